@@ -1,0 +1,70 @@
+"""Mixed-integer models for green transport, with checked plans and valid bounds.
+
+The names in `__all__` are the public interface; the subpackages are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fleetmip.support.errors import FleetmipError, FleetmipWarning, InputError, ModelTooLargeError, SolverError
+
+if TYPE_CHECKING:
+    from fleetmip.checking import check
+    from fleetmip.data.evrp.instance import EvrpInstance
+    from fleetmip.data.instance import Instance
+    from fleetmip.data.verdict import Verdict
+    from fleetmip.instances import generate, read, write
+    from fleetmip.modelling import build, export
+    from fleetmip.models.solvers.registry import solvers
+    from fleetmip.result import Result, read_result
+    from fleetmip.solving.call import solve
+    from fleetmip.support.progress import Progress
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "EvrpInstance",
+    "FleetmipError",
+    "FleetmipWarning",
+    "InputError",
+    "Instance",
+    "ModelTooLargeError",
+    "Progress",
+    "Result",
+    "SolverError",
+    "Verdict",
+    "build",
+    "check",
+    "export",
+    "generate",
+    "read",
+    "read_result",
+    "solve",
+    "solvers",
+    "write",
+]
+
+# Imported on first use, so that `fleetmip --help` loads neither Pyomo nor Numba.
+_HOMES = {
+    "checking": ("check",),
+    "data.evrp.instance": ("EvrpInstance",),
+    "data.instance": ("Instance",),
+    "data.verdict": ("Verdict",),
+    "instances": ("generate", "read", "write"),
+    "modelling": ("build", "export"),
+    "models.solvers.registry": ("solvers",),
+    "result": ("Result", "read_result"),
+    "solving.call": ("solve",),
+    "support.progress": ("Progress",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

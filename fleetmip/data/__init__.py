@@ -1,0 +1,1 @@
+"""Instances, plans and their checkers, file formats, generators and bundled examples."""

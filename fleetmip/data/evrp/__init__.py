@@ -1,0 +1,1 @@
+"""Electric routing with load-dependent energy: its data and its checker."""

@@ -1,0 +1,118 @@
+"""The referee for electric routing: drives each route, prices it, and lists what it breaks.
+
+It shares no logic with the models or the heuristics, so that a fault in those cannot hide here.
+"""
+
+import math
+from collections import Counter
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.verdict import TOLERANCE, Verdict
+from fleetmip.support.errors import quote
+from fleetmip.support.schema import validate
+
+
+class _Route(BaseModel):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+    stops: list[str]
+
+
+class _Plan(BaseModel):
+    routes: list[_Route]
+
+
+def check(instance: EvrpInstance, plan: Any, source: object = "plan") -> Verdict:
+    """Only the stops of the plan are read; every figure is worked out again."""
+    routes = [route.stops for route in validate(_Plan, plan, source).routes]
+    number = {site.id: position for position, site in enumerate(instance.sites)}
+    violations: list[str] = []
+    driven = []
+    priceable = True
+    for position, stops in enumerate(routes, 1):
+        if all(stop == instance.depot.id for stop in stops):
+            continue  # a vehicle that stays at home
+        faults = _faults_of_shape(instance, stops)
+        unknown = [stop for stop in dict.fromkeys(stops) if stop not in number]
+        faults += [f"stop {quote(stop)} is not in the instance" for stop in unknown]
+        priceable = priceable and not unknown
+        driven.append({} if unknown else _drive(instance, [number[stop] for stop in stops], faults))
+        violations += [f"route {position}: {fault}" for fault in faults]
+
+    visits = Counter(stop for stops in routes for stop in stops)
+    for customer in instance.customers:
+        if visits[customer.id] != 1:
+            fault = f"is visited {visits[customer.id]} times" if visits[customer.id] else "is not visited"
+            violations.append(f"customer {quote(customer.id)} {fault}")
+    if instance.max_vehicles is not None and len(driven) > instance.max_vehicles:
+        violations.append(f"{len(driven)} vehicles are used, but max_vehicles is {instance.max_vehicles}")
+    if not priceable:
+        return Verdict(None, violations)
+
+    breakdown = {
+        "energy": instance.energy_price * math.fsum(route["energy"] for route in driven),
+        "vehicles": instance.vehicle_cost * len(driven),
+        "charging": instance.charge_cost * sum(route["charges"] for route in driven),
+    }
+    return Verdict(math.fsum(breakdown.values()), violations, breakdown, {"routes": driven})
+
+
+def _faults_of_shape(instance: EvrpInstance, stops: list[str]) -> list[str]:
+    depot = instance.depot.id
+    faults = []
+    if stops[0] != depot:
+        faults.append(f"starts at {quote(stops[0])}, not at the depot {quote(depot)}")
+    if stops[-1] != depot:
+        faults.append(f"ends at {quote(stops[-1])}, not at the depot {quote(depot)}")
+    if depot in stops[1:-1]:
+        faults.append(f"passes the depot {quote(depot)} between its two ends")
+    return faults
+
+
+def _drive(instance: EvrpInstance, route: list[int], faults: list[str]) -> dict[str, Any]:
+    customers = len(instance.customers)
+    kinds = ["depot" if site == 0 else "customer" if site <= customers else "station" for site in route]
+    drops = [instance.customers[site - 1].demand if 0 < site <= customers else 0.0 for site in route]
+    on_board = [0.0] * (len(route) + 1)  # on arriving at each stop; summed backwards to end at exactly 0
+    for position in reversed(range(len(route))):
+        on_board[position] = on_board[position + 1] + drops[position]
+    if on_board[0] > instance.capacity * (1 + TOLERANCE):
+        faults.append(f"load {on_board[0]:.12g} exceeds the capacity {instance.capacity:.12g}")
+
+    visits = []
+    charge, distance, energy, flat = instance.battery, 0.0, 0.0, False
+    for position, (site, kind) in enumerate(zip(route, kinds, strict=True)):
+        previous = route[max(position - 1, 0)]
+        leg = float(instance.distance_matrix[previous, site])
+        used = leg * (instance.empty_rate + instance.load_rate * on_board[position])
+        distance, energy, charge = distance + leg, energy + used, charge - used
+        if charge < -TOLERANCE * instance.battery and not flat:
+            flat = True  # said once for each stretch between charges
+            ends = f"{quote(instance.ids[previous])} and {quote(instance.ids[site])}"
+            faults.append(f"the battery runs out between {ends}, {-charge:.6g} short")
+        arrival = charge
+        if kind == "station":
+            charge, flat = instance.battery, False
+        visits.append(
+            {
+                "stop": instance.ids[site],
+                "kind": kind,
+                "distance": distance,
+                "delivered": drops[position],
+                "load": on_board[position + 1],
+                "charge_on_arrival": arrival,
+                "charge_on_leaving": charge,
+            }
+        )
+    charges = kinds.count("station")
+    return {
+        "stops": [visit["stop"] for visit in visits],
+        "load": on_board[0],
+        "distance": distance,
+        "energy": energy,
+        "charges": charges,
+        "cost": instance.energy_price * energy + instance.vehicle_cost + instance.charge_cost * charges,
+        "visits": visits,
+    }

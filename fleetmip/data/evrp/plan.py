@@ -1,0 +1,38 @@
+"""Plans for electric routing: making one from site numbers, and laying a checked one out."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.verdict import Plan
+
+
+def plan_from(instance: EvrpInstance, routes: Iterable[Iterable[int]]) -> Plan:
+    """The plan whose routes pass these sites between leaving the depot and coming back."""
+    return {"routes": [{"stops": [instance.ids[site] for site in (0, *route, 0)]} for route in routes]}
+
+
+def routes_of(instance: EvrpInstance, plan: Plan) -> list[list[int]]:
+    """The inverse of `plan_from` for a valid plan, less any route that serves nobody."""
+    number = {name: site for site, name in enumerate(instance.ids)}
+    routes = [[number[name] for name in route["stops"][1:-1]] for route in plan["routes"]]
+    return [route for route in routes if any(site < instance.first_station for site in route)]
+
+
+def rows(plan: Plan) -> list[dict[str, Any]]:
+    """A row for each stop of a checked plan."""
+    return [
+        {"route": number, "position": position, **visit}
+        for number, route in enumerate(plan["routes"], 1)
+        for position, visit in enumerate(route["visits"])
+    ]
+
+
+def describe(plan: Plan) -> list[str]:
+    """A line for each route of a checked plan, with charging stops in brackets."""
+    lines = []
+    for number, route in enumerate(plan["routes"], 1):
+        stops = (f"[{v['stop']}]" if v["kind"] == "station" else v["stop"] for v in route["visits"])
+        figures = f"load {route['load']:g}, distance {route['distance']:.6g}, cost {route['cost']:.6g}"
+        lines.append(f"route {number} ({figures}): {' > '.join(stops)}")
+    return lines

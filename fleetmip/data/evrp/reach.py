@@ -1,0 +1,47 @@
+"""How short a drive between sites can be, when distances may break the triangle inequality."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.geometry import Floats
+
+
+def charge_points(instance: EvrpInstance) -> list[int]:
+    """The depot and the stations: wherever a vehicle can set out with a full battery."""
+    return [0, *range(instance.first_station, len(instance.ids))]
+
+
+def shortest_from(instance: EvrpInstance, sources: Iterable[int], backwards: bool = False) -> Floats:
+    """The shortest drive from any of the sources to each site; backwards, from each site to a source."""
+    distance = instance.distance_matrix.T if backwards else instance.distance_matrix
+    length = distance[list(sources)].min(axis=0)
+    return length if instance.is_metric else settle(distance, length, np.add)
+
+
+def settle(distance: Floats, length: Floats, extend: np.ufunc) -> Floats:
+    """Dijkstra on a dense matrix, from first labels `length`. `np.maximum` gives the least longest hop."""
+    length = length.copy()
+    unsettled = np.ones(len(length), dtype=bool)
+    for _ in range(len(length)):
+        nearest = np.where(unsettled, length, np.inf).argmin()
+        unsettled[nearest] = False
+        np.minimum(length, extend(length[nearest], distance[nearest]), out=length)
+    return length
+
+
+def shortest_by_stations(instance: EvrpInstance) -> Floats:
+    """The shortest drive between each two sites that passes nothing but stations."""
+    if instance.is_metric:
+        return instance.distance_matrix
+    first, shortest = instance.first_station, instance.distance_matrix.copy()
+    for station in range(first, len(shortest)):  # Floyd and Warshall, on the rows of the stations alone
+        np.minimum(shortest[first:], shortest[first:, station, None] + shortest[station], out=shortest[first:])
+    if instance.stations:
+        onward = shortest[first:]
+        for row in shortest[:first]:
+            # A station that is itself reached sooner by way of another is no first stop.
+            useful = row[first:] <= (row[first:, None] + onward[:, first:]).min(axis=0)
+            np.minimum(row, (row[first:][useful, None] + onward[useful]).min(axis=0), out=row)
+    return shortest

@@ -1,0 +1,60 @@
+"""What the instances of all problems have in common."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from fleetmip.data.documents import Document
+from fleetmip.support.schema import Record, validate
+
+Id = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+class Instance(Record):
+    """The data of one problem. Instances are immutable; `replace` gives a changed copy."""
+
+    format: Literal[1] = 1
+    problem: str
+    name: Annotated[str, Field(max_length=1000)] = ""
+
+    #: Groups of fields that state one quantity in different ways: setting one unsets the others.
+    _ALTERNATIVES: ClassVar[tuple[frozenset[str], ...]] = ()
+
+    @classmethod
+    def from_dict(
+        cls, document: Document, overrides: Mapping[str, Any] | None = None, source: object = "instance"
+    ) -> Self:
+        """Validate the fields of an instance file; errors begin with `source`."""
+        overrides = overrides or {}
+        replaced = {name for group in cls._ALTERNATIVES if group & overrides.keys() for name in group}
+        fields = {name: value for name, value in document.items() if name not in replaced}
+        if overrides:
+            source = f"{source} with {', '.join(overrides)} set"
+        return validate(cls, {**fields, **overrides}, source)
+
+    def replace(self, **fields: Any) -> Self:
+        """A copy with some top-level fields changed, validated again."""
+        return self.from_dict(self.to_dict(), fields, self.name or "instance")
+
+    def to_dict(self) -> Document:
+        """The instance as it stands in a JSON file."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def __eq__(self, other: object) -> bool:
+        # Only the fields count: the arrays that instances cache cannot be compared with ==.
+        fields = type(self).model_fields
+        return type(other) is type(self) and all(getattr(self, f) == getattr(other, f) for f in fields)
+
+    def __hash__(self) -> int:
+        return hash((self.problem, self.name))
+
+
+@dataclass(frozen=True)
+class Reader:
+    """A foreign file format: how to tell it by its content, and how to turn it into a document."""
+
+    name: str
+    recognises: Callable[[str], bool]
+    parse: Callable[[str, object], Document]

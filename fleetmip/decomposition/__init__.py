@@ -1,0 +1,1 @@
+"""Methods that solve a model by adding cuts to it."""

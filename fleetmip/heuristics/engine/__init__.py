@@ -1,0 +1,1 @@
+"""Ruin and recreate with annealing, for any problem that can price a route."""

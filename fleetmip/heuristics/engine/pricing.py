@@ -1,0 +1,50 @@
+"""The two questions that the engine asks of a problem.
+
+A problem keeps its data in a NamedTuple of arrays and numbers, and registers two functions for that
+type. Numba picks them by the type when it compiles, so they cost no more than direct calls.
+
+A route is `stops[:size]`: customers, numbered from 1, without the depot. `kind` is the kind of vehicle.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba.extending import overload
+from numpy.typing import NDArray
+
+from fleetmip.data.geometry import Floats
+from fleetmip.heuristics.jit import KERNEL_OPTIONS
+
+Ints = NDArray[np.int32]
+
+
+def price(data: Any, kind: int, stops: Ints, size: int, cutoff: float) -> float:
+    """The exact cost of a route that is not empty.
+
+    Infinity if the route cannot be driven, and also allowed if its cost is `cutoff` or more.
+    The engine has already checked the load against the capacity, and remembers the answers.
+    """
+    raise TypeError("only compiled code can call this")
+
+
+def scan(data: Any, kind: int, stops: Ints, size: int, customer: int, extra: Floats) -> float:
+    """Quick estimates for putting `customer` before each stop, or last.
+
+    Returns an estimate for the route as it is, and sets `extra[:size + 1]` to the increase at each
+    position. Their sum must not exceed the exact cost of the longer route.
+    """
+    raise TypeError("only compiled code can call this")
+
+
+def register(data_type: type, price_route: Callable[..., float], scan_route: Callable[..., float]) -> None:
+    """Tie plain Python functions with the signatures of `price` and `scan` to a type of data."""
+
+    def choose_price(data: Any, kind: Any, stops: Any, size: Any, cutoff: Any) -> Any:
+        return price_route if data.instance_class is data_type else None
+
+    def choose_scan(data: Any, kind: Any, stops: Any, size: Any, customer: Any, extra: Any) -> Any:
+        return scan_route if data.instance_class is data_type else None
+
+    overload(price, jit_options=KERNEL_OPTIONS, strict=False)(choose_price)
+    overload(scan, jit_options=KERNEL_OPTIONS, strict=False)(choose_scan)

@@ -1,0 +1,143 @@
+"""Putting absent customers back, one by one, each where it costs least."""
+
+from typing import Any
+
+import numpy as np
+
+from fleetmip.heuristics.chance import uniform
+from fleetmip.heuristics.engine.pricing import scan
+from fleetmip.heuristics.engine.routes import priced, total_cost, touch
+from fleetmip.heuristics.engine.state import MISSING, REMOVED, SLOTS, Routes, Scratch, Setting
+from fleetmip.heuristics.jit import kernel
+
+_EXACT_TRIES = 4  # positions priced exactly, best estimate first, before settling for the best so far
+_MOST_TRIES = 40  # and before giving up on a customer for whom none has worked
+_NEW_ROUTE_RATE = 0.03  # the first customer gets a vehicle of its own, which greed alone seldom tries
+
+
+@kernel
+def recreate(data: Any, setting: Setting, routes: Routes, scratch: Scratch, ceiling: float) -> None:
+    """Under a finite ceiling on the total cost, stops as soon as the result is sure to be refused."""
+    _sort_removed(setting, scratch)
+    total = total_cost(routes)
+    for turn in range(scratch.tally[REMOVED]):
+        budget = ceiling - total if setting.monotone else np.inf
+        alone = turn == 0 and uniform(scratch.rng) < _NEW_ROUTE_RATE
+        increase = _insert(data, setting, routes, scratch, scratch.removed[turn], budget, alone)
+        if increase < np.inf:
+            total += increase
+        elif ceiling < np.inf:
+            return
+
+
+@kernel
+def _sort_removed(setting: Setting, scratch: Scratch) -> None:
+    """At random, heavy first, far first or near first, in the proportions 4 : 4 : 2 : 1."""
+    rule = 11 * uniform(scratch.rng)
+    for count in range(scratch.tally[REMOVED]):
+        customer = scratch.removed[count]
+        if rule < 4:
+            key = uniform(scratch.rng)
+        elif rule < 8:
+            key = -setting.demand[customer]
+        else:
+            key = setting.remoteness[customer] * (-1.0 if rule < 10 else 1.0)
+        at = count
+        while at > 0 and scratch.keys[at - 1] > key:
+            scratch.keys[at], scratch.removed[at] = scratch.keys[at - 1], scratch.removed[at - 1]
+            at -= 1
+        scratch.keys[at], scratch.removed[at] = key, customer
+
+
+@kernel
+def _insert(
+    data: Any, setting: Setting, routes: Routes, scratch: Scratch, customer: int, budget: float, alone: bool
+) -> float:
+    """Returns the increase in cost, or infinity if there is no place within the budget."""
+    least, best_slot, best_position, best_kind, best_cost = budget, -1, 0, -1, 0.0
+    scratch.trial[0] = customer
+    for kind in range(len(setting.capacity)):
+        if routes.in_use[kind] < setting.available[kind] and setting.demand[customer] <= setting.capacity[kind]:
+            cost = priced(data, scratch, np.int32(kind), scratch.trial, np.int64(1), np.inf)
+            if cost < least:
+                least, best_kind, best_cost = cost, kind, cost
+
+    places = 0 if alone and best_kind >= 0 else _list_places(data, setting, routes, scratch, customer, least)
+    tries = 0
+    while places > 0 and tries < (_EXACT_TRIES if best_slot >= 0 else _MOST_TRIES):
+        places, slot, position = _pop_most_promising(scratch, places, least)
+        if slot < 0 or uniform(scratch.rng) < setting.blink_rate:
+            continue
+        tries += 1
+        size = routes.size[slot]
+        for at in range(size):
+            scratch.trial[at + (at >= position)] = routes.stops[slot, at]
+        scratch.trial[position] = customer
+        cost = priced(data, scratch, routes.kind[slot], scratch.trial, size + 1, routes.cost[slot] + least)
+        if cost - routes.cost[slot] < least:
+            least, best_slot, best_position, best_cost = cost - routes.cost[slot], slot, position, cost
+
+    if best_slot < 0:
+        if best_kind < 0:
+            return np.inf
+        best_slot = _open_route(routes, best_kind)
+    touch(scratch, np.int32(best_slot))
+    for at in range(routes.size[best_slot], best_position, -1):
+        routes.stops[best_slot, at] = routes.stops[best_slot, at - 1]
+    routes.stops[best_slot, best_position] = customer
+    routes.size[best_slot] += 1
+    routes.load[best_slot] += setting.demand[customer]
+    routes.cost[best_slot] = best_cost
+    routes.slot_of[customer] = best_slot
+    routes.tally[MISSING] -= 1
+    return least
+
+
+@kernel
+def _list_places(data: Any, setting: Setting, routes: Routes, scratch: Scratch, customer: int, least: float) -> int:
+    """List the positions whose increase may be below `least`; returns how many there are."""
+    places = 0
+    for slot in range(routes.tally[SLOTS]):
+        kind, size = routes.kind[slot], routes.size[slot]
+        if size == 0 or routes.load[slot] + setting.demand[customer] > setting.capacity[kind]:
+            continue
+        unexplained = routes.cost[slot] - scan(data, kind, routes.stops[slot], size, customer, scratch.extra)
+        for position in range(size + 1):
+            extra = scratch.extra[position]
+            if extra - unexplained < least:
+                scratch.place[places, 0], scratch.place[places, 1] = slot, position
+                scratch.promise[places, 0], scratch.promise[places, 1] = extra, extra - unexplained
+                places += 1
+    return places
+
+
+@kernel
+def _pop_most_promising(scratch: Scratch, places: int, least: float) -> tuple[int, int, int]:
+    """Drop the places that cannot beat `least`, and take the best estimate from the rest.
+
+    Returns how many are left, the slot (-1 if there was none) and the position.
+    """
+    place, promise = scratch.place, scratch.promise
+    kept, best, best_estimate = 0, -1, np.inf
+    for row in range(places):
+        if promise[row, 1] < least:
+            place[kept, 0], place[kept, 1] = place[row, 0], place[row, 1]
+            promise[kept, 0], promise[kept, 1] = promise[row, 0], promise[row, 1]
+            if promise[kept, 0] < best_estimate:
+                best, best_estimate = kept, promise[kept, 0]
+            kept += 1
+    if best < 0:
+        return 0, -1, 0
+    promise[best, 1] = np.inf
+    return kept, place[best, 0], place[best, 1]
+
+
+@kernel
+def _open_route(routes: Routes, kind: int) -> int:
+    slot = 0
+    while routes.size[slot] > 0:
+        slot += 1
+    routes.kind[slot] = kind
+    routes.in_use[kind] += 1
+    routes.tally[SLOTS] = max(routes.tally[SLOTS], slot + 1)
+    return slot

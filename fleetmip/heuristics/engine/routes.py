@@ -1,0 +1,84 @@
+"""Small compiled operations on routes."""
+
+from typing import Any
+
+import numpy as np
+
+from fleetmip.heuristics.chance import scramble
+from fleetmip.heuristics.engine.pricing import Ints, price
+from fleetmip.heuristics.engine.state import SLOTS, TOUCHED, Routes, Scratch
+from fleetmip.heuristics.jit import kernel
+
+
+@kernel
+def priced(data: Any, scratch: Scratch, kind: int, stops: Ints, size: int, cutoff: float) -> float:
+    """`price`, behind a memo: the search meets the same routes again and again."""
+    key = np.uint64(kind + 1)
+    for position in range(size):
+        key = (key + np.uint64(stops[position])) * np.uint64(0x9E3779B97F4A7C15)
+        key ^= key >> np.uint64(29)
+    key = scramble(key + np.uint64(size))
+    cell = key & np.uint64(len(scratch.memo_key) - 1)
+    if scratch.memo_key[cell] == key:
+        if scratch.memo_cost[cell] >= 0:
+            return scratch.memo_cost[cell]
+        if -scratch.memo_cost[cell] >= cutoff:
+            return np.inf
+    if cutoff <= 0:
+        return np.inf
+    cost = price(data, kind, stops, size, cutoff)
+    scratch.memo_key[cell] = key
+    scratch.memo_cost[cell] = cost if cost < np.inf else -cutoff
+    return cost
+
+
+@kernel
+def touch(scratch: Scratch, slot: int) -> None:
+    if not scratch.is_touched[slot]:
+        scratch.is_touched[slot] = True
+        scratch.touched[scratch.tally[TOUCHED]] = slot
+        scratch.tally[TOUCHED] += 1
+
+
+@kernel
+def total_cost(routes: Routes) -> float:
+    total = 0.0
+    for slot in range(routes.tally[SLOTS]):
+        total += routes.cost[slot]
+    return total
+
+
+@kernel
+def reverse(stops: Ints, first: int, last: int) -> None:
+    while first < last:
+        stops[first], stops[last] = stops[last], stops[first]
+        first, last = first + 1, last - 1
+
+
+@kernel
+def copy_slot(source: Routes, target: Routes, slot: int) -> None:
+    for position in range(source.size[slot]):
+        customer = source.stops[slot, position]
+        target.stops[slot, position] = customer
+        target.slot_of[customer] = slot
+    target.size[slot] = source.size[slot]
+    target.kind[slot] = source.kind[slot]
+    target.load[slot] = source.load[slot]
+    target.cost[slot] = source.cost[slot]
+
+
+@kernel
+def copy_counts(source: Routes, target: Routes) -> None:
+    for kind in range(len(source.in_use)):
+        target.in_use[kind] = source.in_use[kind]
+    for place in range(len(source.tally)):
+        target.tally[place] = source.tally[place]
+
+
+@kernel
+def copy_all(source: Routes, target: Routes) -> None:
+    for slot in range(max(source.tally[SLOTS], target.tally[SLOTS])):
+        copy_slot(source, target, slot)
+    for customer in range(len(source.slot_of)):
+        target.slot_of[customer] = source.slot_of[customer]
+    copy_counts(source, target)

@@ -1,0 +1,152 @@
+"""The engine's driver: rounds of annealing, fitted to the time or to a number of iterations."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fleetmip.data.geometry import Floats
+from fleetmip.heuristics.engine import state as arrays
+from fleetmip.heuristics.engine.state import MISSING, SLOTS, Parameters, Routes, Setting
+from fleetmip.heuristics.pacing import Pace
+from fleetmip.heuristics.task import StopReason, Task
+
+# A round lasts this many iterations times the squared number of customers, if the budget allows, and the
+# search ends after so many rounds in a row without a gain.
+_ROUND, _PATIENCE = 200, 10
+_BRIEF_ROUND, _BRIEF_PATIENCE = 40, 3
+_SHORTEST_ROUND = 500
+
+
+class Route(NamedTuple):
+    kind: int
+    customers: list[int]
+    cost: float
+
+
+@dataclass(frozen=True)
+class Routing:
+    """A routing problem as the engine sees it. Row 0 of `demand` and `distance` is the depot."""
+
+    #: A NamedTuple whose type has been registered with `pricing.register`.
+    data: Any
+    #: The problem's `jit.entry` around `step.iterate`, which gives it a disk cache of its own.
+    iterate: Callable[..., float]
+    demand: Floats
+    #: Says which customers are near each other; costs come from the prices alone.
+    distance: Floats
+    cost_per_distance: float
+    #: One entry for each kind of vehicle.
+    capacity: Sequence[float]
+    available: Sequence[int]
+    #: Whether a further customer never makes a route cheaper; if so, hopeless steps end early.
+    monotone: bool
+
+
+class Outcome(NamedTuple):
+    routes: list[Route] | None
+    stop_reason: StopReason
+    iterations: int
+
+
+def search(routing: Routing, parameters: Parameters, task: Task, start: Sequence[Route] = ()) -> Outcome:
+    return _Search(routing, parameters, task).run(start)
+
+
+class _Search:
+    def __init__(self, routing: Routing, parameters: Parameters, task: Task) -> None:
+        self.routing, self.parameters, self.task = routing, parameters, task
+        self.setting = Setting(
+            demand=np.ascontiguousarray(routing.demand, dtype=float),
+            neighbours=arrays.nearest_neighbours(routing.distance),
+            remoteness=routing.distance[0] + routing.distance[:, 0],
+            capacity=np.array(routing.capacity, dtype=float),
+            available=np.array(routing.available, dtype=np.int32),
+            monotone=routing.monotone,
+            mean_removed=float(parameters.mean_removed),
+            longest_string=float(parameters.longest_string),
+            blink_rate=parameters.blink_rate,
+        )
+        self.state = arrays.allocate(self.setting, task.seed)
+        self.customers = len(routing.demand) - 1
+        self.pace = Pace()
+        self.iterations = 0
+
+    def run(self, start: Sequence[Route]) -> Outcome:
+        task = self.task
+        factor, patience = (_BRIEF_ROUND, _BRIEF_PATIENCE) if task.brief else (_ROUND, _PATIENCE)
+        length = max(_SHORTEST_ROUND, factor * self.customers**2)
+        for routes in self.state[:3]:
+            self._load(routes, start)
+        stale = 0
+        while True:
+            before = self._best_cost()
+            self._advance(0.0, 1.0, 1)  # a first solution, whatever the clock says
+            self._anneal(length if task.iterations is None else min(length, task.iterations - self.iterations))
+            stale = 0 if self._best_cost() < before * (1 - 1e-9) else stale + 1
+            if task.iterations is not None and self.iterations >= task.iterations:
+                return self._outcome("iterations")
+            if task.clock.expired:
+                return self._outcome(task.clock.stop_reason)
+            if task.iterations is None and stale >= patience:
+                return self._outcome("completed")
+            arrays.clear(self.state.trial)
+            arrays.clear(self.state.current)
+
+    def _anneal(self, length: int) -> None:
+        """Cool once, over `length` iterations or over the time that is left, whichever ends first."""
+        clock, parameters = self.task.clock, self.parameters
+        first = parameters.first_temperature * self._typical_leg()
+        fall = parameters.last_temperature / parameters.first_temperature
+        seconds = clock.remaining
+        temperature, done = first, 0
+        while done < length and not clock.expired:
+            if self.task.iterations is None and math.isfinite(seconds):
+                # With a count of iterations the clock has no say in the schedule, so that runs repeat.
+                temperature = min(temperature, first * fall ** (1 - clock.remaining / seconds))
+                cooling, temperature = 1.0, min(temperature, first * fall ** (done / length))
+            else:
+                cooling = fall ** (1 / length)
+            with self.pace.slice(min(length - done, 1 + length // 100)) as steps:
+                temperature = self._advance(temperature, cooling, steps)
+            done += steps
+
+    def _advance(self, temperature: float, cooling: float, steps: int) -> float:
+        routing = self.routing
+        temperature = routing.iterate(routing.data, self.setting, self.state, temperature, cooling, steps)
+        self.iterations += steps
+        if math.isfinite(best := self._best_cost()):
+            self.task.report(best=best)
+        return temperature
+
+    def _typical_leg(self) -> float:
+        """The cost of driving to a near neighbour; where driving is free, a part of what else is paid."""
+        near = self.setting.neighbours[1:, 1:6]
+        lengths = np.take_along_axis(self.routing.distance[1:], near, axis=1)
+        leg = float(np.median(lengths)) * self.routing.cost_per_distance if near.size else 0.0
+        return leg or 0.1 * float(self.state.current.cost.sum()) / self.customers
+
+    def _best_cost(self) -> float:
+        best = self.state.best
+        return math.inf if best.tally[MISSING] else float(best.cost.sum())
+
+    def _load(self, routes: Routes, start: Sequence[Route]) -> None:
+        for slot, (kind, customers, cost) in enumerate(start):
+            routes.stops[slot, : len(customers)] = customers
+            routes.size[slot], routes.kind[slot], routes.cost[slot] = len(customers), kind, cost
+            routes.load[slot] = self.setting.demand[customers].sum()
+            routes.slot_of[customers] = slot
+            routes.in_use[kind] += 1
+            routes.tally[SLOTS] += 1
+            routes.tally[MISSING] -= len(customers)
+
+    def _outcome(self, stop_reason: StopReason) -> Outcome:
+        best = self.state.best
+        routes = [
+            Route(int(best.kind[slot]), best.stops[slot, :size].tolist(), float(best.cost[slot]))
+            for slot, size in enumerate(best.size)
+            if size
+        ]
+        return Outcome(None if best.tally[MISSING] else routes, stop_reason, self.iterations)

@@ -1,0 +1,148 @@
+"""The engine's arrays. All are allocated here, since the compiled code allocates nothing."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from fleetmip.data.geometry import Floats
+from fleetmip.heuristics import chance
+from fleetmip.heuristics.engine.pricing import Ints
+from fleetmip.support.schema import Count, Positive, Record, Share
+
+ABSENT = -1
+
+_NEIGHBOURS = 100
+_MEMO_SIZE = 2**18
+
+#: The places in `Routes.tally` and `Scratch.tally`.
+SLOTS, MISSING = 0, 1
+REMOVED, TOUCHED = 0, 1
+
+
+class Parameters(Record):
+    """Temperatures are multiples of the cost of a typical short leg."""
+
+    first_temperature: Positive = 1.0
+    last_temperature: Positive = 0.02
+    mean_removed: Annotated[Count, Field(le=1000)] = 10
+    longest_string: Annotated[Count, Field(le=1000)] = 10
+    blink_rate: Annotated[Share, Field(lt=1)] = 0.01
+
+
+class Setting(NamedTuple):
+    """What the engine knows of a problem, apart from prices. Row 0 of a customer array is not used."""
+
+    demand: Floats
+    neighbours: Ints  # for each customer: itself, then the others from near to far
+    remoteness: Floats  # distance from the depot
+    capacity: Floats  # for each kind of vehicle
+    available: Ints  # for each kind of vehicle
+    monotone: bool  # whether a further customer never makes a route cheaper
+    mean_removed: float
+    longest_string: float
+    blink_rate: float
+
+
+class Routes(NamedTuple):
+    """A solution, in slots of which some are empty. Customers that fit nowhere are `ABSENT`."""
+
+    stops: Ints
+    size: Ints
+    kind: Ints
+    load: Floats
+    cost: Floats
+    slot_of: Ints
+    in_use: Ints  # for each kind of vehicle
+    tally: Ints  # SLOTS: one past the last slot in use; MISSING: absent customers
+
+
+class Scratch(NamedTuple):
+    rng: chance.Rng
+    tally: Ints
+    removed: Ints
+    keys: Floats  # by which the removed are sorted
+    touched: Ints  # the slots that the current step has changed
+    is_touched: NDArray[np.bool_]
+    absences: Floats  # how often each customer has been left out
+    trial: Ints
+    extra: Floats
+    place: Ints  # candidate insertions: slot, position
+    promise: Floats  # candidate insertions: estimated increase, least possible increase
+    memo_key: NDArray[np.uint64]
+    memo_cost: Floats  # an exact cost, or minus a cost that the route is known to reach
+
+
+class State(NamedTuple):
+    trial: Routes
+    current: Routes
+    best: Routes
+    scratch: Scratch
+
+
+def nearest_neighbours(distance: Floats) -> Ints:
+    """From the distances between the depot, in row 0, and the customers."""
+    count = len(distance) - 1
+    width = min(count, _NEIGHBOURS)
+    neighbours = np.zeros((count + 1, width), dtype=np.int32)
+    for customer in range(1, count + 1):
+        both_ways = distance[customer, 1:] + distance[1:, customer]
+        both_ways[customer - 1] = -1
+        near = np.argpartition(both_ways, width - 1)[:width]
+        neighbours[customer] = 1 + near[np.lexsort((near, both_ways[near]))]
+    return neighbours
+
+
+def longest_route(demand: Floats, capacity: float) -> int:
+    """An upper limit on the customers of one route, with one to spare against rounding."""
+    fitting = np.searchsorted(np.cumsum(np.sort(demand[1:])), capacity, side="right")
+    return min(int(fitting) + 1, len(demand) - 1)
+
+
+def allocate(setting: Setting, seed: int) -> State:
+    rows = len(setting.demand)
+    slots = min(rows - 1, int(setting.available.sum()))
+    longest = longest_route(setting.demand, setting.capacity.max())
+
+    def ints(*shape: int) -> Ints:
+        return np.zeros(shape, dtype=np.int32)
+
+    def routes() -> Routes:
+        empty = Routes(
+            stops=ints(slots, longest),
+            size=ints(slots),
+            kind=ints(slots),
+            load=np.zeros(slots),
+            cost=np.zeros(slots),
+            slot_of=ints(rows),
+            in_use=ints(len(setting.capacity)),
+            tally=ints(2),
+        )
+        clear(empty)
+        return empty
+
+    scratch = Scratch(
+        rng=chance.seeded(seed),
+        tally=ints(2),
+        removed=ints(rows),
+        keys=np.zeros(rows),
+        touched=ints(slots),
+        is_touched=np.zeros(slots, dtype=np.bool_),
+        absences=np.zeros(rows),
+        trial=ints(longest + 1),
+        extra=np.zeros(longest + 1),
+        place=ints(rows + slots, 2),
+        promise=np.zeros((rows + slots, 2)),
+        memo_key=np.zeros(_MEMO_SIZE, dtype=np.uint64),
+        memo_cost=np.zeros(_MEMO_SIZE),
+    )
+    return State(routes(), routes(), routes(), scratch)
+
+
+def clear(routes: Routes) -> None:
+    """Leave every customer absent."""
+    for array in (routes.size, routes.load, routes.cost, routes.in_use):
+        array.fill(0)
+    routes.slot_of.fill(ABSENT)
+    routes.tally[:] = 0, len(routes.slot_of) - 1

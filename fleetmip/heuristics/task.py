@@ -1,0 +1,41 @@
+"""What every heuristic is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from fleetmip.data.verdict import Plan
+from fleetmip.support.clock import Clock
+from fleetmip.support.progress import Report, ignore
+from fleetmip.support.schema import Record
+
+StopReason = Literal["time_limit", "interrupt", "iterations", "completed"]
+
+
+@dataclass(frozen=True)
+class Task:
+    clock: Clock = field(default_factory=Clock)
+    seed: int = 0
+    iterations: int | None = None
+    #: A valid plan to improve on.
+    start: Plan | None = None
+    #: An exact method follows, so a good plan soon is worth more than the last small gain.
+    brief: bool = False
+    report: Report = ignore
+
+
+@dataclass(frozen=True)
+class Found:
+    plan: Plan | None
+    stop_reason: StopReason
+    iterations: int
+
+
+@dataclass(frozen=True)
+class Heuristic:
+    """`run(instance, parameters, task)` returns a first plan however little time it is given."""
+
+    run: Callable[[Any, Any, Task], Found]
+    parameters: type[Record]
+    #: Runs the compiled code once, so that compiling is over before the time is shared out.
+    warm_up: Callable[[], object]

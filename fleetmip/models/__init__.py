@@ -1,0 +1,1 @@
+"""Pyomo formulations, access to solvers, and export."""

@@ -1,0 +1,1 @@
+"""Formulations and bounds for electric routing."""

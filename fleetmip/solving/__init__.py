@@ -1,0 +1,1 @@
+"""The solve call: its options, its methods and its result."""

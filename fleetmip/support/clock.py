@@ -1,0 +1,86 @@
+"""The time limit and Ctrl-C, as one object that every long loop consults."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+class OutOfTime(Exception):
+    """Raised by `Clock.check` to leave work that is worth nothing unless it is finished."""
+
+
+@dataclass
+class _Call:
+    """What a clock shares with its parts."""
+
+    started: float = field(default_factory=time.monotonic)
+    paused_at: float | None = None
+    interrupted: bool = False
+
+
+class Clock:
+    """Wall time since the start of a call, less the time spent compiling."""
+
+    def __init__(self, limit: float = math.inf, started: float | None = None) -> None:
+        self._call = _Call() if started is None else _Call(started)
+        self._deadline = limit
+
+    @property
+    def elapsed(self) -> float:
+        return (self._call.paused_at or time.monotonic()) - self._call.started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._deadline - self.elapsed)
+
+    @property
+    def interrupted(self) -> bool:
+        return self._call.interrupted
+
+    @property
+    def expired(self) -> bool:
+        return self._call.interrupted or self.elapsed >= self._deadline
+
+    @property
+    def stop_reason(self) -> Literal["interrupt", "time_limit"]:
+        """Why work that this clock stopped came to an end."""
+        return "interrupt" if self.interrupted else "time_limit"
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTime
+
+    def part(self, seconds: float) -> "Clock":
+        """A clock for one step of the call, which runs out `seconds` from now."""
+        part = Clock(self.elapsed + seconds)
+        part._call = self._call
+        return part
+
+    def interrupt(self) -> None:
+        self._call.interrupted = True
+
+    def pause(self) -> None:
+        self._call.paused_at = self._call.paused_at or time.monotonic()
+
+    def resume(self) -> None:
+        if self._call.paused_at is not None:
+            self._call.started += time.monotonic() - self._call.paused_at
+            self._call.paused_at = None
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Let Ctrl-C stop this clock instead of raising. Only the main thread receives signals."""
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or previous is None:
+            yield
+            return
+        signal.signal(signal.SIGINT, lambda *_: self.interrupt())
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,90 @@
+"""Validation with pydantic, and its errors put into short sentences."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import PydanticCustomError
+
+from fleetmip.support.errors import InputError, quote, suggest
+
+MAX_MAGNITUDE = 1e12
+_MAX_REPORTED = 3
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"should be a number, not {str(value).lower()}")
+    return value
+
+
+Number = Annotated[
+    float, Field(allow_inf_nan=False, ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE), BeforeValidator(_not_boolean)
+]
+NonNegative = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Whole = Annotated[int, Field(ge=0, le=int(MAX_MAGNITUDE)), BeforeValidator(_not_boolean)]
+Count = Annotated[Whole, Field(ge=1)]
+Seed = Annotated[Whole, Field(lt=2**31 - 1)]
+
+
+class Record(BaseModel):
+    """An immutable record that refuses unknown fields and suggests the one that was meant."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_fields(cls, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            for key in data:
+                if key not in cls.model_fields:
+                    message = f"unknown field {quote(key)}; {suggest(str(key), cls.model_fields)}"
+                    raise PydanticCustomError("value_error", "{error}", {"error": message})
+        return data
+
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def validate(schema: type[M], data: Any, source: object) -> M:
+    """Build a record, or raise an `InputError` that names the source, the place and the cause."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        # A list whose entries fail is also reported as too short, which would only mislead.
+        faults = error.errors(include_url=False)
+        faults = [fault for fault in faults if fault["type"] != "too_short"] or faults
+        shown = "; ".join(_describe(fault, data) for fault in faults[:_MAX_REPORTED])
+        rest = f" (and {len(faults) - _MAX_REPORTED} more)" if len(faults) > _MAX_REPORTED else ""
+        raise InputError(f"{source}: {shown}{rest}") from None
+
+
+def _describe(fault: Mapping[str, Any], data: Any) -> str:
+    kind, context = fault["type"], fault.get("ctx", {})
+    if kind == "missing":
+        cause = "is required"
+    elif kind == "value_error":
+        cause = str(context["error"])
+    elif kind == "too_short":
+        cause = f"needs at least {context['min_length']} entry"
+    else:
+        wanted = {"model_type": "should be an object", "tuple_type": "should be a list"}.get(kind)
+        cause = f"{wanted or fault['msg'].removeprefix('Input ')}, got {quote(fault['input'])}"
+    place = _place(fault["loc"], data)
+    return f"{place}: {cause}" if place else cause
+
+
+def _place(location: Sequence[int | str], data: Any) -> str:
+    """Such as `customers[2].demand (id 'C3')`."""
+    text, owner = "", ""
+    for step in location:
+        text += f"[{step}]" if isinstance(step, int) else f".{step}"
+        try:
+            data = data[step]
+        except (LookupError, TypeError):
+            data = None
+        if isinstance(data, Mapping) and "id" in data:
+            owner = f" (id {quote(data['id'])})"
+    return text.removeprefix(".") + owner

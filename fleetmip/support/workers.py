@@ -1,0 +1,64 @@
+"""Threads for native code, so that the caller stays free to keep the time limit and hear Ctrl-C."""
+
+import atexit
+import threading
+import time
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from fleetmip.support.clock import Clock, OutOfTime
+
+T = TypeVar("T")
+
+GRACE_SECONDS = 1.0
+_POLL_SECONDS = 0.05
+
+_running: set[threading.Thread] = set()
+
+
+class Worker(Generic[T]):
+    """Runs a job in a thread of its own, starting at once."""
+
+    def __init__(self, job: Callable[[], T]) -> None:
+        self._error: BaseException | None = None
+        self._thread = threading.Thread(target=self._run, args=(job,), daemon=True)
+        _running.add(self._thread)
+        self._thread.start()
+
+    def _run(self, job: Callable[[], T]) -> None:
+        try:
+            self._value = job()
+        except BaseException as error:  # raised again in the thread that waits
+            self._error = error
+        finally:
+            _running.discard(self._thread)
+
+    def wait(self, clock: Clock, cancel: Callable[[], None] = lambda: None) -> T:
+        """The job's value.
+
+        Once the clock has run out, `cancel` is called and the job has a moment to end. Solvers can be
+        deaf for many seconds inside one LP, so a job that overstays is left to end in the background,
+        and `OutOfTime` is raised.
+        """
+        while self._thread.is_alive() and not clock.expired:
+            self._thread.join(_POLL_SECONDS)
+        give_up = time.monotonic() + GRACE_SECONDS
+        while self._thread.is_alive():
+            if time.monotonic() > give_up:
+                raise OutOfTime
+            cancel()
+            self._thread.join(_POLL_SECONDS)
+        if self._error is not None:
+            raise self._error
+        return self._value
+
+
+def any_running() -> bool:
+    return bool(_running)
+
+
+@atexit.register
+def _join_all() -> None:
+    # Native code that calls back into a finalised interpreter aborts the process.
+    for thread in list(_running):
+        thread.join()
