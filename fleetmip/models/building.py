@@ -1,0 +1,85 @@
+"""Building a model within the limits of size and time, and remembering where it came from."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from fleetmip.models.formulation import Blueprint, Formulation, Model
+from fleetmip.support.clock import Clock
+from fleetmip.support.errors import InputError, ModelTooLargeError
+
+MAX_SIZE = 1_000_000  # variables plus rows
+_BYTES_EACH = 2000  # in Pyomo and in the solver together, before any branching
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a model was when it was built, to tell later what its user has changed."""
+
+    formulation: Formulation
+    variables: frozenset[str]
+    objective: Any
+    sense: Any
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Origin":
+        # A clone of the model has its own objective, but can share the immutable formulation.
+        return Origin(self.formulation, self.variables, deepcopy(self.objective, memo), self.sense)
+
+    def has_its_objective(self, model: Model) -> bool:
+        active = list(model.component_data_objects(pyo.Objective, active=True))
+        return len(active) == 1 and active[0].expr is self.objective and active[0].sense == self.sense
+
+
+def require_buildable(blueprint: Blueprint, clock: Clock) -> None:
+    size = blueprint.size(MAX_SIZE, clock)
+    if size > MAX_SIZE:
+        raise ModelTooLargeError(
+            f"{blueprint.instance.name or 'instance'}: the {blueprint.name} model is too large to build: an "
+            f"estimated {size / 1e6:,.1f} million variables and rows or more ({size * _BYTES_EACH / 1e9:,.0f} GB), "
+            f"where the limit is {MAX_SIZE / 1e6:g} million; use --method auto or --method heuristic instead"
+        )
+
+
+def build_model(blueprint: Blueprint, clock: Clock) -> Model:
+    """Raises `OutOfTime` soon after the clock runs out."""
+    require_buildable(blueprint, clock)
+    m = pyo.ConcreteModel(name=f"{blueprint.instance.problem}_{blueprint.name}")
+    vars(m)["Constraint"] = _watched(m.Constraint, clock)  # stands in for Pyomo's decorator
+    with PauseGC():
+        blueprint.fill(m, clock)
+    del vars(m)["Constraint"]
+    if isinstance(blueprint, Formulation):
+        objective = next(m.component_data_objects(pyo.Objective, active=True))
+        m._origin = Origin(blueprint, frozenset(m.component_map(pyo.Var)), objective.expr, objective.sense)
+    return m
+
+
+def origin_of(model: Model) -> Origin:
+    origin = getattr(model, "_origin", None)
+    if not isinstance(origin, Origin):
+        raise InputError("model: expected a model that fleetmip.build returned")
+    return origin
+
+
+def _watched(constraint: Callable[..., Any], clock: Clock) -> Callable[..., Any]:
+    """`m.Constraint`, but with an eye on the clock. Rows are skipped, since Pyomo logs what a rule raises."""
+
+    def decorator_for(*sets: Any, **keywords: Any) -> Callable[..., Any]:
+        def decorate(rule: Callable[..., Any]) -> Any:
+            @wraps(rule)
+            def timed(*arguments: Any) -> Any:
+                return pyo.Constraint.Skip if clock.expired else rule(*arguments)
+
+            clock.check()
+            component = constraint(*sets, **keywords)(timed if sets else rule)
+            clock.check()
+            return component
+
+        return decorate
+
+    return decorator_for

@@ -1,0 +1,78 @@
+"""Chains of stations, from any first station to any last one."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.geometry import Floats
+from fleetmip.support.clock import Clock
+
+
+class Chains(NamedTuple):
+    """One entry for each chain. A single station is a chain of length 0."""
+
+    stations: list[tuple[int, ...]]
+    first: NDArray[np.intp]
+    last: NDArray[np.intp]
+    length: Floats
+    longest_hop: Floats
+    stops: Floats
+
+
+class _Chain(NamedTuple):
+    length: float
+    longest_hop: float
+    stations: tuple[int, ...]  # numbered from 0
+
+
+def station_chains(instance: EvrpInstance, battery: float, heaviest: float, clock: Clock) -> Chains:
+    """Those that no other with the same ends beats in length, longest hop and number of stops."""
+    offset = instance.first_station
+    hops = instance.distance_matrix[offset:, offset:].copy()
+    hops[hops * instance.empty_rate > battery] = np.inf
+    rate = instance.empty_rate + instance.load_rate * heaviest
+    # Hops that the heaviest load can drive are all equally good.
+    strain = np.where(instance.distance_matrix[offset:, offset:] * rate > battery, hops, 0.0)
+    chains = [chain for first in range(len(hops)) for chain in _chains_from(first, hops, strain, clock)]
+    stations = [tuple(offset + station for station in chain.stations) for chain in chains]
+    return Chains(
+        stations=stations,
+        first=np.array([chain[0] for chain in stations], dtype=np.intp),
+        last=np.array([chain[-1] for chain in stations], dtype=np.intp),
+        length=np.array([chain.length for chain in chains]),
+        longest_hop=np.array([chain.longest_hop for chain in chains]),
+        stops=np.array([len(chain) for chain in stations], dtype=float),
+    )
+
+
+def _chains_from(first: int, hops: Floats, strain: Floats, clock: Clock) -> list[_Chain]:
+    """Grown by one stop in each round, so an earlier chain never has more stops than a later one."""
+    kept = frontier = [_Chain(0.0, 0.0, (first,))]
+    # The length and longest hop of what is kept, by last station, with infinity in the unused places.
+    marks = np.full((2, len(hops), 1), np.inf)
+    marks[:, first, 0] = 0.0
+    filled = [int(station == first) for station in range(len(hops))]
+    while frontier:
+        candidates = []
+        for chain in frontier:
+            clock.check()
+            length = chain.length + hops[chain.stations[-1]]
+            hop = np.maximum(chain.longest_hop, strain[chain.stations[-1]])
+            beaten = ((marks[0] <= length[:, None]) & (marks[1] <= hop[:, None])).any(axis=1)
+            for last in np.flatnonzero(~beaten & np.isfinite(length)).tolist():
+                candidates.append(_Chain(float(length[last]), float(hop[last]), (*chain.stations, last)))
+        frontier, least_hop = [], [math.inf] * len(hops)
+        for chain in sorted(candidates):
+            last = chain.stations[-1]
+            if chain.longest_hop < least_hop[last]:
+                least_hop[last] = chain.longest_hop
+                if filled[last] == marks.shape[2]:
+                    marks = np.concatenate([marks, np.full_like(marks, np.inf)], axis=2)
+                marks[:, last, filled[last]] = chain.length, chain.longest_hop
+                filled[last] += 1
+                frontier.append(chain)
+        kept = kept + frontier
+    return kept

@@ -1,0 +1,90 @@
+"""The ways from one customer to the next: the direct arc, and every chain of stations worth keeping.
+
+The load does not change along a link, so its energy and cost are linear in that load.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.evrp.reach import charge_points, shortest_from
+from fleetmip.data.geometry import Floats
+from fleetmip.data.verdict import TOLERANCE
+from fleetmip.models.evrp.chains import Chains, station_chains
+from fleetmip.support.clock import Clock
+
+_SLACK = 1 + 2 * TOLERANCE  # whatever the checker allows must be in the model
+
+
+class Link(NamedTuple):
+    stations: tuple[int, ...]
+    first_leg: float  # for a direct arc, both legs are the arc
+    last_leg: float
+    length: float
+    most_load: float
+
+
+class Linker:
+    def __init__(self, instance: EvrpInstance, clock: Clock) -> None:
+        self.instance = instance
+        self.capacity = min(instance.capacity * _SLACK, float(instance.demands.sum()) * _SLACK)
+        self.battery = instance.battery * _SLACK
+        #: The shortest drive from a charge point to each site, and from each site to one.
+        self.since_charge = shortest_from(instance, charge_points(instance))
+        self.until_charge = shortest_from(instance, charge_points(instance), backwards=True)
+        self._chains: Chains = station_chains(instance, self.battery, self.capacity, clock)
+
+    def between(self, i: int, j: int) -> list[Link]:
+        """The links from site i to site j that some vehicle can drive and no other link beats."""
+        instance, chains = self.instance, self._chains
+        distance = instance.distance_matrix
+        least_load = instance.demands[j]
+        arc = distance[i, j : j + 1]
+        direct = self._most_load(i, j, arc, arc, np.zeros(1), joined=True)[0]
+        links = [Link((), float(arc[0]), float(arc[0]), float(arc[0]), float(direct))] if direct >= least_load else []
+
+        first, last = distance[i, chains.first], distance[chains.last, j]
+        most_load = self._most_load(i, j, first, last, chains.longest_hop, joined=False)
+        length = first + chains.length + last
+        # What is compared, each the less the better. A vehicle leaves the depot full, so from there the first
+        # leg matters only for the load that it allows; and no charge is needed after coming home.
+        marks = np.array([first * (i != 0), last * (j != 0), -most_load, *self._costs(length, chains.stops, j)])
+        open_ = np.flatnonzero(most_load >= least_load)
+        if links and (i == 0 or j == 0):
+            own = np.array([arc * (i != 0), arc * (j != 0), [-direct], *self._costs(arc, np.zeros(1), j)])
+            open_ = open_[~(marks[:, open_] >= own).all(axis=0)]
+        open_ = open_[np.lexsort((chains.stops[open_], *marks[:, open_]))]
+        while len(open_):
+            best = open_[0]
+            legs = float(first[best]), float(last[best]), float(length[best]), float(most_load[best])
+            links.append(Link(chains.stations[best], *legs))
+            open_ = open_[~(marks[:, open_] >= marks[:, [best]]).all(axis=0)]
+        return links
+
+    def _costs(self, length: Floats, stops: Floats, j: int) -> tuple[Floats, Floats]:
+        """With the least and the greatest load; a link that is no dearer at both is no dearer between."""
+        instance = self.instance
+        light, heavy = (
+            instance.energy_price * (instance.empty_rate + instance.load_rate * load) * length
+            for load in (instance.demands[j], self.capacity if j else 0.0)
+        )
+        return light + instance.charge_cost * stops, heavy + instance.charge_cost * stops
+
+    def _most_load(self, i: int, j: int, first: Floats, last: Floats, hop: Floats, joined: bool) -> Floats:
+        """The greatest load that each link can carry, or a negative number if it cannot be driven."""
+        instance = self.instance
+        dropped, before = instance.demands[i], self.since_charge[i]
+        # Energy that is needed besides: for carrying i's demand to i, and for reaching a charge after j.
+        opening = before * instance.load_rate * dropped
+        closing = self.until_charge[j] * instance.empty_rate
+        if joined:
+            stretches = [(before + first, opening + closing)]
+        else:
+            stretches = [(before + first, opening), (hop, 0.0), (last, closing)]
+        most = np.full(len(first), self.capacity - dropped if j else 0.0)
+        for length, besides in stretches:
+            spare, slope = self.battery - besides - instance.empty_rate * length, instance.load_rate * length
+            unlimited = np.where(spare >= 0, np.inf, -1.0)
+            most = np.minimum(most, np.divide(spare, slope, out=unlimited, where=slope > 0))
+        return most

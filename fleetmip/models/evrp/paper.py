@@ -1,0 +1,207 @@
+"""Equations (2) to (15) of "Electric vehicle routing with consumption that depends on the load"."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import pyomo.environ as pyo
+
+from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.evrp.plan import routes_of
+from fleetmip.data.verdict import Plan
+from fleetmip.models.evrp.tours import chosen, light_customers, loads_along, tours
+from fleetmip.models.formulation import DoesNotFit, Formulation, Model, Settings, Values
+from fleetmip.models.rows import grouped
+from fleetmip.support.clock import Clock
+from fleetmip.support.errors import quote
+
+_USUAL_COPIES = 2
+
+
+class Paper(Formulation):
+    """A station can be visited as often as it has copies; copy 2 of S1 is the node "S1.2"."""
+
+    name = "paper"
+    decisions = ("x",)
+    heeds = ("station_copies",)
+    instance: EvrpInstance
+
+    def __init__(self, instance: EvrpInstance, settings: Settings) -> None:
+        self.instance = instance
+        needed = max(self._station_visits(settings.start).values(), default=0) if settings.start else 0
+        self.copies = settings.station_copies or max(_USUAL_COPIES, needed)
+
+    @property
+    def restriction(self) -> str | None:
+        # No best plan visits a station twice on one leg, and there is a leg for each customer and vehicle.
+        legs = len(self.instance.customers) + self.instance.most_vehicles
+        if not self.instance.stations or self.copies >= legs:
+            return None
+        return f"allows each station {self.copies} visit{'s' * (self.copies > 1)} (--station-copies)"
+
+    def size(self, limit: int, clock: Clock) -> int:
+        copies = len(self.instance.stations) * self.copies
+        arcs = (self.instance.first_station + copies) ** 2 - copies * self.copies
+        light = len(light_customers(self.instance))
+        return 6 * arcs + ((light + copies) ** 2 if light else 0)
+
+    def fill(self, m: Model, clock: Clock) -> None:
+        instance, site = self.instance, self._site_of
+        depot, battery, capacity = instance.depot.id, instance.battery, instance.capacity
+        distance = instance.distance_matrix.tolist()
+
+        def d(i: str, j: str) -> float:
+            return distance[site[i]][site[j]]
+
+        m.nodes = pyo.Set(initialize=list(site))
+        m.customers = pyo.Set(initialize=[customer.id for customer in instance.customers])
+        m.stations = pyo.Set(initialize=list(site)[instance.first_station :])
+        m.stops = pyo.Set(initialize=list(site)[1:])
+        m.charge_points = pyo.Set(initialize=[depot, *m.stations])
+        m.arcs = pyo.Set(initialize=[(i, j) for i in site for j in site if site[i] != site[j]], dimen=2)
+        leaving, entering = grouped(m.arcs, 0), grouped(m.arcs, 1)
+        m.arcs_to_customers = pyo.Set(initialize=[arc for j in m.customers for arc in entering[j]], dimen=2)
+        m.arcs_to_stations = pyo.Set(initialize=[arc for j in m.stations for arc in entering[j]], dimen=2)
+        clock.check()
+
+        m.x = pyo.Var(m.arcs, domain=pyo.Binary, doc="(14) The arc is driven.")
+        m.w = pyo.Var(m.arcs, bounds=(0, capacity), doc="(15) The load on the arc.")
+        m.y = pyo.Var(m.nodes, bounds=(0, battery), doc="(15) The charge on leaving the node.")
+        m.q = pyo.Var(m.stations, bounds=(0, battery), doc="(15) The charge on reaching the station.")
+
+        @m.Expression(m.arcs, doc="The energy used on the arc.")
+        def energy(m: Model, i: str, j: str) -> Any:
+            return d(i, j) * instance.empty_rate * m.x[i, j] + d(i, j) * instance.load_rate * m.w[i, j]
+
+        @m.Objective(sense=pyo.minimize, doc="(2) The cost of energy, vehicles and charging stops.")
+        def eq02_cost(m: Model) -> Any:
+            return (
+                instance.energy_price * sum(m.energy.values())
+                + instance.vehicle_cost * sum(m.x[arc] for arc in leaving[depot])
+                + instance.charge_cost * sum(m.x[arc] for arc in m.arcs_to_stations)
+            )
+
+        @m.Constraint(m.customers, doc="(3) Each customer is left once.")
+        def eq03_visit_customer(m: Model, i: str) -> Any:
+            return sum(m.x[arc] for arc in leaving[i]) == 1
+
+        @m.Constraint(m.stations, doc="(4) Each copy of a station is left at most once.")
+        def eq04_visit_station(m: Model, i: str) -> Any:
+            return sum(m.x[arc] for arc in leaving[i]) <= 1
+
+        @m.Constraint(m.nodes, doc="(5) As many vehicles leave a node as enter it.")
+        def eq05_vehicle_flow(m: Model, j: str) -> Any:
+            return sum(m.x[arc] for arc in leaving[j]) - sum(m.x[arc] for arc in entering[j]) == 0
+
+        @m.Constraint(m.stops, doc="(6) The load falls by the demand.")
+        def eq06_load_flow(m: Model, i: str) -> Any:
+            demand = float(instance.demands[site[i]])
+            return sum(m.w[arc] for arc in entering[i]) == demand + sum(m.w[arc] for arc in leaving[i])
+
+        @m.Constraint(m.arcs, doc="(7) Only a driven arc carries load, and at most the capacity.")
+        def eq07_capacity(m: Model, i: str, j: str) -> Any:
+            return m.w[i, j] <= capacity * m.x[i, j]
+
+        @m.Constraint(m.arcs_to_customers, doc="(8) Charge falls by at least the energy of the arc.")
+        def eq08_energy_at_customer(m: Model, i: str, j: str) -> Any:
+            return m.energy[i, j] - battery * (1 - m.x[i, j]) <= m.y[i] - m.y[j]
+
+        @m.Constraint(m.arcs_to_customers, doc="(9) Charge falls by at most the energy of the arc.")
+        def eq09_energy_at_customer(m: Model, i: str, j: str) -> Any:
+            return m.y[i] - m.y[j] <= m.energy[i, j] + battery * (1 - m.x[i, j])
+
+        @m.Constraint(m.arcs_to_stations, doc="(10) On the way to a station, by at least the energy.")
+        def eq10_energy_at_station(m: Model, i: str, j: str) -> Any:
+            return m.energy[i, j] - battery * (1 - m.x[i, j]) <= m.y[i] - m.q[j]
+
+        @m.Constraint(m.arcs_to_stations, doc="(11) On the way to a station, by at most the energy.")
+        def eq11_energy_at_station(m: Model, i: str, j: str) -> Any:
+            return m.y[i] - m.q[j] <= m.energy[i, j] + battery * (1 - m.x[i, j])
+
+        @m.Constraint(m.stops, doc="(12) The charge suffices to drive home empty.")
+        def eq12_energy_to_depot(m: Model, i: str) -> Any:
+            return m.y[i] >= d(i, depot) * instance.empty_rate * m.x[i, depot]
+
+        @m.Constraint(m.charge_points, doc="(13) Vehicles leave the depot and the stations full.")
+        def eq13_full_charge(m: Model, i: str) -> Any:
+            return m.y[i] == battery
+
+        if instance.max_vehicles is not None:
+
+            @m.Constraint(doc="The fleet is limited, as in the paper's tables.")
+            def fix_fleet_size(m: Model) -> Any:
+                return sum(m.x[arc] for arc in leaving[depot]) <= instance.max_vehicles
+
+        if light := self._light_nodes:
+            m.light = pyo.Set(initialize=light)
+            m.light_arcs = pyo.Set(initialize=[(i, j) for i in light for j in light if (i, j) in m.arcs], dimen=2)
+            m.order = pyo.Var(m.light, bounds=(0, len(light) - 1), doc="Rises along a run of nodes without demand.")
+
+            @m.Constraint(m.light_arcs, doc="Nodes without demand form no loop, which (6) would allow.")
+            def fix_no_subtour(m: Model, i: str, j: str) -> Any:
+                return m.order[j] >= m.order[i] + 1 - len(light) * (1 - m.x[i, j])
+
+    def write(self, plan: Plan) -> Values:
+        instance, depot, light = self.instance, self.instance.depot.id, set(self._light_nodes)
+        for station, visits in self._station_visits(plan).items():
+            if visits > self.copies:
+                raise DoesNotFit(f"it visits {quote(instance.ids[station])} {visits} times, but the model {self.restriction}")
+        values: Values = defaultdict(dict)
+        values["y"] = {(node,): instance.battery for node in self._site_of}
+        visited: Counter[int] = Counter()
+        for route in routes_of(instance, plan):
+            here, charge, order = depot, instance.battery, 0
+            for (start, end), load in zip(pairwise([0, *route, 0]), loads_along(instance, route), strict=True):
+                visited[end] += 1
+                is_station = end >= instance.first_station
+                there = self._copy(end, visited[end]) if is_station else instance.ids[end]
+                values["x"][here, there], values["w"][here, there] = 1, load
+                charge -= instance.distance_matrix[start, end] * (instance.empty_rate + instance.load_rate * load)
+                if end:
+                    values["q" if is_station else "y"][there,] = max(charge, 0.0)
+                if there in light:
+                    values["order"][there,] = order
+                here, order = there, order + 1 if there in light else 0
+                charge = instance.battery if is_station else charge
+        return values
+
+    def read(self, values: Values) -> Plan:
+        instance, site = self.instance, self._site_of
+        routes = []
+        for tour in tours(chosen(values, "x"), instance.depot.id):
+            sites = [0, *(site[j] for _, j in tour)]
+            if any(0 < number < instance.first_station for number in sites):
+                routes.append({"stops": [instance.ids[number] for number in sites]})
+        return {"routes": routes}
+
+    def labels(self) -> Iterable[str]:
+        return self._site_of
+
+    def _station_visits(self, plan: Plan) -> Counter[int]:
+        sites = (site for route in routes_of(self.instance, plan) for site in route)
+        return Counter(site for site in sites if site >= self.instance.first_station)
+
+    def _copy(self, station: int, number: int) -> str:
+        return f"{self.instance.ids[station]}{self._separator}{number}"
+
+    @cached_property
+    def _separator(self) -> str:
+        """A dot, or more of them if a copy could otherwise be taken for another site."""
+        separator, stations = ".", {station.id for station in self.instance.stations}
+        while any(name.rpartition(separator)[0] in stations for name in self.instance.ids):
+            separator += "."
+        return separator
+
+    @cached_property
+    def _site_of(self) -> dict[str, int]:
+        ids, first = self.instance.ids, self.instance.first_station
+        copies = {self._copy(s, k): s for s in range(first, len(ids)) for k in range(1, self.copies + 1)}
+        return dict(zip(ids[:first], range(first), strict=True)) | copies
+
+    @cached_property
+    def _light_nodes(self) -> list[str]:
+        """A loop of stations alone does no harm, so they count only beside a customer without demand."""
+        light = light_customers(self.instance)
+        return [*light, *list(self._site_of)[self.instance.first_station :]] if light else []

@@ -1,0 +1,183 @@
+"""An exact formulation without copies: customers are joined by links, and load and charge flow on them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.evrp.plan import routes_of
+from fleetmip.data.verdict import Plan
+from fleetmip.models.evrp.flows import add_flows, energy_terms
+from fleetmip.models.evrp.links import Link, Linker
+from fleetmip.models.evrp.tours import chosen, light_customers, loads_along, tours
+from fleetmip.models.formulation import DoesNotFit, Formulation, Index, Model, NotAPlan, Settings, Values
+from fleetmip.models.rows import grouped, possibly_empty
+from fleetmip.support.clock import Clock
+
+DIRECT = "direct"
+
+_SAMPLED_PAIRS = 60
+_PER_LINK, _PER_PAIR = 3, 2.5  # variables and rows
+
+
+class Strong(Formulation):
+    """A link is (from, to, way), where the way is "direct" or names its stations, as in "via.S1.S4"."""
+
+    name = "strong"
+    decisions = ("drive",)
+    instance: EvrpInstance
+
+    def __init__(self, instance: EvrpInstance, settings: Settings) -> None:
+        self.instance = instance
+        self._linker: Linker | None = None
+        self._links: dict[Index, Link] | None = None
+
+    def size(self, limit: int, clock: Clock) -> int:
+        nodes = self.instance.first_station
+        pairs = nodes * (nodes - 1)
+        if (least := int(pairs * (_PER_LINK + _PER_PAIR))) > limit:
+            return least
+        sample = [divmod(int(k), nodes - 1) for k in np.random.default_rng(0).permutation(pairs)[:_SAMPLED_PAIRS]]
+        linker, links = self._get_linker(clock), 0
+        for i, j in sample:
+            clock.check()
+            links += len(linker.between(i, j + (j >= i)))
+        return int(pairs * (_PER_LINK * links / len(sample) + _PER_PAIR))
+
+    def fill(self, m: Model, clock: Clock) -> None:
+        instance, linker, links = self.instance, self._get_linker(clock), self._get_links(clock)
+        battery = instance.battery
+        demand = {customer.id: customer.demand for customer in instance.customers}
+        site = {name: number for number, name in enumerate(instance.ids)}
+        leaving, entering = grouped(links, 0), grouped(links, 1)
+        add_flows(m, instance, links, clock)
+
+        def energy(link: Index, length: float, constant: float = 0.0) -> Any:
+            return sum(energy_terms(m, instance, link, length, demand, constant))
+
+        # Every other link is last charged at the depot or at its own last station, so its charge is known.
+        m.direct_arcs = pyo.Set(initialize=[link[:2] for link in links if self._carries_charge(link)], dimen=2)
+        m.charge = pyo.Var(m.direct_arcs, bounds=(0, battery), doc="The charge with which the arc is begun.")
+
+        @m.Constraint(m.customers, doc="A vehicle leaves with no more charge than it came with.")
+        def charge_flow(m: Model, i: str) -> Any:
+            arriving = sum(
+                m.charge[link[:2]] + energy(link, -links[link].length)
+                if self._carries_charge(link)
+                else energy(link, -links[link].last_leg, battery)
+                for link in entering[i]
+            )
+            needed = sum(
+                m.charge[link[:2]] if self._carries_charge(link) else energy(link, links[link].first_leg)
+                for link in leaving[i]
+            )
+            return possibly_empty(needed <= arriving)
+
+        @m.Constraint(m.direct_arcs, doc="Only a driven arc carries charge, less what reaching its start took.")
+        def charge_limit(m: Model, i: str, j: str) -> Any:
+            since = float(linker.since_charge[site[i]])
+            at_most = battery - since * instance.load_rate * demand[i]
+            return m.charge[i, j] <= energy((i, j, DIRECT), -since, at_most)
+
+        @m.Constraint(m.direct_arcs, doc="The charge suffices for the arc, and to reach a charge after it.")
+        def charge_suffices(m: Model, i: str, j: str) -> Any:
+            reserve = float(linker.until_charge[site[j]]) * instance.empty_rate
+            return m.charge[i, j] >= energy((i, j, DIRECT), links[i, j, DIRECT].length, reserve)
+
+        if len(light := light_customers(instance)) > 1:
+            parallel = grouped(links, slice(2))
+            m.light = pyo.Set(initialize=light)
+            m.light_arcs = pyo.Set(initialize=[(i, j) for i in light for j in light if (i, j) in parallel], dimen=2)
+            m.order = pyo.Var(m.light, bounds=(0, len(light) - 1), doc="Rises along customers without demand.")
+
+            @m.Constraint(m.light_arcs, doc="Customers without demand form no loop of their own.")
+            def no_subtour(m: Model, i: str, j: str) -> Any:
+                return m.order[j] >= m.order[i] + 1 - len(light) * (1 - sum(m.drive[k] for k in parallel[i, j]))
+
+
+    def write(self, plan: Plan) -> Values:
+        """A chain that the model lacks is replaced by one that beats it."""
+        instance, links = self.instance, self._get_links(Clock())
+        parallel, light = grouped(links, slice(2)), light_customers(instance)
+        values: Values = defaultdict(dict)
+        for route in routes_of(instance, plan):
+            sites = [0, *route, 0]
+            ends = [position for position, site in enumerate(sites) if site < instance.first_station]
+            loads, charge, order = loads_along(instance, route), instance.battery, 0
+            for start, end in pairwise(ends):
+                i, j, load = instance.ids[sites[start]], instance.ids[sites[end]], loads[start]
+                index = self._best_match(parallel[i, j], sites[start : end + 1], load)
+                values["drive"][index] = 1
+                if sites[end]:
+                    values["surplus"][index] = loads[end]
+                if self._carries_charge(index):
+                    values["charge"][i, j] = charge
+                else:
+                    charge = instance.battery
+                charge -= links[index].last_leg * (instance.empty_rate + instance.load_rate * load)
+                if j in light and len(light) > 1:
+                    values["order"][j,] = order
+                order = order + 1 if j in light else 0
+        return values
+
+    def read(self, values: Values) -> Plan:
+        ids, links, depot = self.instance.ids, self._get_links(Clock()), self.instance.depot.id
+        driven = chosen(values, "drive")
+        for index in driven:
+            if index not in links:
+                raise NotAPlan(f"the model has no link {list(index)}")
+        routes = [
+            [depot, *(stop for link in tour for stop in (*(ids[s] for s in links[link].stations), link[1]))]
+            for tour in tours(driven, depot)
+        ]
+        return {"routes": [{"stops": stops} for stops in routes]}
+
+    def labels(self) -> Iterable[str]:
+        return {label for index in self._get_links(Clock()) for label in index}
+
+    def _carries_charge(self, link: Index) -> bool:
+        return link[2] == DIRECT and self.instance.depot.id not in link[:2]
+
+    def _best_match(self, candidates: list[Index], sites: list[int], load: float) -> Index:
+        """The cheapest link that needs no more charge than these sites do, and leaves no less."""
+        instance, links = self.instance, self._get_links(Clock())
+        first_leg, last_leg = instance.distance_matrix[sites[0], sites[1]], instance.distance_matrix[sites[-2], sites[-1]]
+        price = instance.energy_price * (instance.empty_rate + instance.load_rate * load)
+        fitting = [
+            index
+            for index in candidates
+            if links[index].most_load >= load
+            and (sites[0] == 0 or links[index].first_leg <= first_leg)
+            and (sites[-1] == 0 or links[index].last_leg <= last_leg)
+            and (len(sites) == 2 or not self._carries_charge(index))
+        ]
+        if not fitting:
+            raise DoesNotFit(f"no link of the model passes {', '.join(instance.ids[site] for site in sites)}")
+
+        def cost(index: Index) -> tuple[float, bool]:
+            link = links[index]
+            return price * link.length + instance.charge_cost * len(link.stations), link.stations != tuple(sites[1:-1])
+
+        return min(fitting, key=cost)
+
+    def _get_linker(self, clock: Clock) -> Linker:
+        if self._linker is None:
+            self._linker = Linker(self.instance, clock)
+        return self._linker
+
+    def _get_links(self, clock: Clock) -> dict[Index, Link]:
+        if self._links is None:
+            ids, linker, links = self.instance.ids, self._get_linker(clock), {}
+            for i, j in np.argwhere(~np.eye(self.instance.first_station, dtype=bool)).tolist():
+                clock.check()
+                for link in linker.between(i, j):
+                    way = ".".join(["via", *(ids[s] for s in link.stations)]) if link.stations else DIRECT
+                    while (ids[i], ids[j], way) in links:  # ids with dots can spell the same way twice
+                        way += "."
+                    links[ids[i], ids[j], way] = link
+            self._links = links
+        return self._links

@@ -1,0 +1,142 @@
+"""A Pyomo model as arrays: the one form in which every solver receives it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+from pyomo.common.gc_manager import PauseGC
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from fleetmip.data.geometry import Floats
+from fleetmip.models.formulation import Model
+from fleetmip.support.clock import Clock
+from fleetmip.support.errors import InputError
+
+_TOLERANCE = 1e-6
+_UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Expression, pyo.Objective, pyo.Param, pyo.Var, pyo.Suffix}
+_UNDERSTOOD |= {pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.BuildAction, pyo.BuildCheck}
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Minimise `cost @ x + offset` with `row_lower <= rows @ x <= row_upper` and `lower <= x <= upper`."""
+
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    integer: NDArray[np.bool_]
+    rows: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+
+    def objective(self, x: Floats) -> float:
+        return float(self.cost @ x) + self.offset
+
+    def broken_rows(self, x: Floats, tolerance: float = _TOLERANCE) -> NDArray[np.intp]:
+        activity = self.rows @ x
+        slack = tolerance * np.maximum(1.0, abs(self.rows) @ np.abs(x))
+        return np.flatnonzero((activity < self.row_lower - slack) | (activity > self.row_upper + slack))
+
+    def broken_columns(self, x: Floats, tolerance: float = _TOLERANCE) -> NDArray[np.intp]:
+        slack = tolerance * np.maximum(1.0, np.abs(x))
+        fractional = self.integer & (np.abs(x - np.round(x)) > tolerance)
+        return np.flatnonzero(fractional | ~((x >= self.lower - slack) & (x <= self.upper + slack)))
+
+    def admits(self, x: Floats, tolerance: float = _TOLERANCE) -> bool:
+        return len(self.broken_columns(x, tolerance)) == 0 and len(self.broken_rows(x, tolerance)) == 0
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the bounds on the columns alone keep the objective from falling for ever."""
+        return bool(np.isfinite(self.lower[self.cost > 0]).all() and np.isfinite(self.upper[self.cost < 0]).all())
+
+    def relaxed(self) -> "Matrix":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def with_fixed(self, columns: NDArray[np.bool_], x: Floats) -> "Matrix":
+        """Values outside the present bounds leave the matrix infeasible."""
+        lower = np.where(columns, np.maximum(x, self.lower), self.lower)
+        return replace(self, lower=lower, upper=np.where(columns, np.minimum(x, self.upper), self.upper))
+
+    def with_row(self, coefficients: Floats, lower: float, upper: float) -> "Matrix":
+        rows = sparse.vstack([self.rows, sparse.csr_array(coefficients[None, :])], format="csr")
+        row_lower, row_upper = np.append(self.row_lower, lower), np.append(self.row_upper, upper)
+        return replace(self, rows=rows, row_lower=row_lower, row_upper=row_upper)
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """A matrix, with the Pyomo object behind each column and row."""
+
+    matrix: Matrix
+    variables: list[Any]
+    constraints: list[Any]
+    #: -1 if the model maximises, for its objective is negated in the matrix; else 1.
+    sign: int
+
+
+def compile_model(model: Model, clock: Clock) -> Compiled:
+    """Pyomo's own compiler cannot be stopped, and leaves out the columns of fixed and unused variables."""
+    for kind in model.collect_ctypes(active=True) - _UNDERSTOOD:
+        for component in model.component_objects(kind, active=True):
+            raise InputError(f"model: {component.name} is a {kind.__name__}; only linear rows can be solved")
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"model: needs one active objective, but has {len(objectives)}")
+    sign = 1 if objectives[0].is_minimizing() else -1
+    variables = list(model.component_data_objects(pyo.Var))
+    column = {id(variable): number for number, variable in enumerate(variables)}
+
+    def terms(expression: Any, owner: Any) -> tuple[list[int], Any, float]:
+        clock.check()
+        repn = generate_standard_repn(expression, quadratic=False)
+        if not repn.is_linear():
+            raise InputError(f"model: {owner.name} is not linear; only linear rows can be solved")
+        try:
+            return [column[id(variable)] for variable in repn.linear_vars], repn.linear_coefs, repn.constant
+        except KeyError:
+            raise InputError(f"model: {owner.name} uses a variable of another model") from None
+
+    with PauseGC():
+        constraints, row_bounds, starts, indices, data = [], [], [0], [], []
+        for constraint in model.component_data_objects(pyo.Constraint, active=True):
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            columns, coefficients, constant = terms(body, constraint)
+            constraints.append(constraint)
+            row_bounds.append(_interval(lower, upper, constant))
+            indices += columns
+            data += coefficients
+            starts.append(len(indices))
+        columns, coefficients, constant = terms(objectives[0].expr, objectives[0])
+        bounds = np.array([_column_bounds(variable, clock) for variable in variables], dtype=float)
+
+    cost = np.zeros(len(variables))
+    cost[columns] = coefficients
+    sides = np.array(row_bounds, dtype=float).reshape(-1, 2)
+    matrix = Matrix(
+        cost=sign * cost,
+        offset=sign * float(constant),
+        lower=bounds[:, 0],
+        upper=bounds[:, 1],
+        integer=bounds[:, 2] > 0,
+        rows=sparse.csr_array((data, indices, starts), shape=(len(constraints), len(variables)), dtype=float),
+        row_lower=sides[:, 0],
+        row_upper=sides[:, 1],
+    )
+    if not (np.isfinite(matrix.rows.data).all() and np.isfinite(cost).all()) or np.isnan(sides).any():
+        raise InputError("model: a coefficient is not a finite number")
+    return Compiled(matrix, variables, constraints, sign)
+
+
+def _interval(lower: float | None, upper: float | None, shift: float = 0.0) -> tuple[float, float]:
+    return -np.inf if lower is None else lower - shift, np.inf if upper is None else upper - shift
+
+
+def _column_bounds(variable: Any, clock: Clock) -> tuple[float, float, bool]:
+    clock.check()
+    bounds = (variable.value, variable.value) if variable.fixed else _interval(*variable.bounds)
+    return *bounds, variable.is_integer()

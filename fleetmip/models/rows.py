@@ -1,0 +1,24 @@
+"""Small aids for writing rows."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import pyomo.environ as pyo
+
+from fleetmip.models.formulation import Index
+
+
+def grouped(indices: Iterable[Index], by: int | slice) -> defaultdict[Any, list[Index]]:
+    """Indices by one or more of their places, such as arcs by their tail."""
+    groups = defaultdict(list)
+    for index in indices:
+        groups[index[by]].append(index)
+    return groups
+
+
+def possibly_empty(relation: Any) -> Any:
+    """A row whose sums may have no terms, so that Python has already reduced it to true or false."""
+    if isinstance(relation, bool):
+        return pyo.Constraint.Skip if relation else pyo.Constraint.Infeasible
+    return relation

@@ -1,0 +1,115 @@
+"""What every solver is asked, and what it answers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from fleetmip.data.geometry import Floats
+from fleetmip.models.matrix import Matrix
+from fleetmip.models.solvers.scaling import Scaling
+from fleetmip.support.clock import Clock, OutOfTime
+from fleetmip.support.errors import SolverError
+from fleetmip.support.progress import Report, ignore
+
+StopReason = Literal["gap", "infeasible", "time_limit", "interrupt", "solver_limit"]
+StartFate = Literal["none", "accepted", "rejected", "unsupported", "unconfirmed"]
+
+DEFAULT_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Limits:
+    """None leaves a setting to the solver, and so is never an option that it cannot honour."""
+
+    gap: float | None = None
+    threads: int | None = None
+    seed: int = 0
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def relative_gap(self) -> float:
+        return DEFAULT_GAP if self.gap is None else self.gap
+
+
+@dataclass(frozen=True)
+class Answer:
+    """In the terms of the matrix. Having a solution and having a bound are separate matters."""
+
+    stop_reason: StopReason
+    x: Floats | None = None
+    bound: float | None = None
+    start: StartFate = "none"
+
+
+@dataclass
+class Run:
+    """One solve. The solver keeps `x`, `bound` and `fate` up to date, for it may have to be left running."""
+
+    matrix: Matrix
+    start: Floats | None
+    limits: Limits
+    clock: Clock
+    report: Report
+    x: Floats | None = None
+    bound: float | None = None
+    fate: StartFate = "none"
+
+    def found(self, x: Floats) -> None:
+        self.x = x
+        self.report(best=self.matrix.objective(x))
+
+    def proved(self, bound: float) -> None:
+        if math.isfinite(bound) and (self.bound is None or bound > self.bound):
+            self.bound = bound
+            self.report(bound=bound)
+
+
+class Solver(ABC):
+    name: str
+    takes_start: bool = True
+    takes_gap: bool = True
+    takes_threads: bool = True
+    in_process: bool = True
+
+    @abstractmethod
+    def version(self) -> str: ...
+
+    @abstractmethod
+    def _solve(self, run: Run) -> StopReason:
+        """May raise `OutOfTime`, and then what `run` holds is the answer."""
+
+    def require(self, limits: Limits) -> None:
+        """Refuse what this solver cannot honour, before any time is spent."""
+        if not self.takes_threads and (limits.threads or 1) > 1:
+            raise SolverError(f"threads: {self.name} runs on one thread and cannot honour {limits.threads}")
+        if not self.takes_gap and limits.gap is not None:
+            raise SolverError(f"gap: no translation is known for {self.name}; use its own solver option")
+
+    def solve(
+        self, matrix: Matrix, limits: Limits, clock: Clock, start: Floats | None = None, report: Report = ignore
+    ) -> Answer:
+        self.require(limits)
+        scaling = Scaling.of(matrix)
+
+        def unscaled(best: float | None = None, bound: float | None = None) -> None:
+            report(scaling.original_cost(best), scaling.original_cost(bound))
+
+        given = start / scaling.columns if start is not None and self.takes_start else None
+        run = Run(scaling.apply(matrix), given, limits, clock, unscaled)
+        if start is not None:
+            run.fate = "unconfirmed" if self.takes_start else "unsupported"
+        try:
+            clock.check()
+            stop_reason = self._solve(run)
+        except OutOfTime:
+            stop_reason = "time_limit"
+        run, x = replace(run), None  # a copy, since a solver that was left running still writes to the original
+        if run.x is not None:
+            x = run.x * scaling.columns
+            x[matrix.integer] = np.round(x[matrix.integer])
+        bound = None if stop_reason == "infeasible" else scaling.original_cost(run.bound)
+        return Answer(clock.stop_reason if stop_reason == "time_limit" else stop_reason, x, bound, run.fate)

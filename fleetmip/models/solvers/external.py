@@ -1,0 +1,181 @@
+"""Any other solver that Pyomo knows."""
+
+import math
+import re
+import signal
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
+from pyomo.opt import SolutionStatus
+from pyomo.opt import TerminationCondition as Ended
+from pyomo.opt.solver import SystemCallSolver
+
+from fleetmip.models.formulation import Model
+from fleetmip.models.solvers.base import Run, Solver, StopReason
+from fleetmip.models.solvers.dialects import dialect_of
+from fleetmip.support.clock import Clock, OutOfTime
+from fleetmip.support.errors import SolverError
+from fleetmip.support.logs import silenced
+from fleetmip.support.workers import GRACE_SECONDS, Worker
+
+_SHARE = 0.95  # of the time left is the solver's; the rest is for the files
+
+
+class External(Solver):
+    def __init__(self, name: str, interface: str) -> None:
+        self.name, self._interface, self._dialect = name, interface, dialect_of(name)
+        probe = pyo.SolverFactory(interface)
+        self.takes_start = bool(getattr(probe, "warm_start_capable", bool)())
+        self.takes_gap = self._dialect.gap is not None
+        self.takes_threads = self._dialect.threads is not None
+        self.in_process = not isinstance(probe, SystemCallSolver)
+
+    def version(self) -> str:
+        with silenced("pyomo"):
+            return ".".join(map(str, (pyo.SolverFactory(self._interface).version() or ())[:3]))
+
+    def _solve(self, run: Run) -> StopReason:
+        model, dialect = _as_pyomo(run), self._dialect
+        budget = run.clock.part(_SHARE * run.clock.remaining)
+        results, log = Worker(lambda: self._call(model, run, budget.remaining)).wait(run.clock)
+        if run.start is not None and dialect.start_taken:
+            run.fate = "accepted" if re.search(dialect.start_taken, log) else "rejected"
+        _take_solution(model, results, run)
+
+        ended = results.solver.termination_condition
+        timed_out = ended == Ended.maxTimeLimit or "TIME LIMIT" in log or budget.expired
+        if not dialect.interfaces:  # nothing says that this solver's claims are proofs: it may be a local one
+            return "time_limit" if timed_out else "solver_limit"
+        if ended == Ended.infeasible or (ended == Ended.infeasibleOrUnbounded and run.matrix.is_bounded):
+            return "time_limit" if timed_out else "infeasible"  # CBC says both if stopped in preprocessing
+        if ended in (Ended.error, Ended.unbounded, Ended.infeasibleOrUnbounded, Ended.licensingProblems):
+            raise SolverError(f"{self.name} ended with the status: {ended}")
+        self._take_bound(results, log, run)
+        if run.x is not None and run.bound is not None:
+            objective = run.matrix.objective(run.x)
+            if run.bound >= objective - run.limits.relative_gap * abs(objective):
+                return "gap"
+        return "time_limit" if timed_out else "solver_limit"
+
+    def _take_bound(self, results: Any, log: str, run: Run) -> None:
+        dialect = self._dialect
+        if dialect.bound is None:
+            run.proved(-math.inf if results.problem.lower_bound is None else results.problem.lower_bound)
+            return
+        for printed in re.findall(dialect.bound, log)[-1:]:
+            run.proved(_surely_below(float(printed)))
+        if results.solver.termination_condition == Ended.optimal and run.x is not None:
+            objective = run.matrix.objective(run.x)
+            if "within gap tolerance" not in log:
+                run.proved(objective)
+            for printed in re.findall(r"integer gap of (\S+)", log)[-1:]:
+                run.proved(objective + _surely_below(-float(printed)))
+
+    def _call(self, model: Model, run: Run, seconds: float) -> tuple[Any, str]:
+        dialect, solver = self._dialect, pyo.SolverFactory(self._interface)
+        arguments: dict[str, Any] = {"load_solutions": False}
+        options: dict[str, Any] = dict(dialect.always)
+        if math.isfinite(seconds):
+            limit = dialect.seconds(max(seconds, 0.01))
+            (options if dialect.time_limit else arguments)[dialect.time_limit or "timelimit"] = limit
+        if dialect.gap:
+            options[dialect.gap] = run.limits.relative_gap
+        if dialect.threads and run.limits.threads:
+            options[dialect.threads] = run.limits.threads
+        solver.options.update({**options, **run.limits.options})
+
+        with tempfile.TemporaryDirectory(prefix="fleetmip-") as folder, silenced("pyomo"):
+            log_file, failure = Path(folder, "solver.log"), None
+            if isinstance(solver, SystemCallSolver):
+                solver._execute_command = lambda command: _execute(command, log_file, run.clock)
+            elif dialect.interfaces:
+                arguments["logfile"] = str(log_file)
+            if run.start is not None:
+                arguments["warmstart"] = True
+                if dialect.start_file:
+                    start_file = Path(folder, "start.soln")
+                    start_file.write_text("".join(f"{k} x({k}) {v!r}\n" for k, v in enumerate(run.start.tolist())))
+                    arguments |= {"warmstart_file": str(start_file), "symbolic_solver_labels": True}
+            try:
+                if hasattr(solver, "set_instance"):
+                    solver.set_instance(model)
+                results = solver.solve(model, **arguments)
+            except Exception as error:  # each interface has exceptions of its own
+                failure = error
+            log = log_file.read_text(errors="replace") if log_file.exists() else ""
+        if dialect.option_refused and (refusal := re.search(dialect.option_refused, log)):
+            raise SolverError(f"solver_options: {self.name} says: {refusal[0].strip()}")
+        if failure is not None:
+            run.clock.check()
+            raise SolverError(f"{self.name} failed: {' '.join(str(failure).split())[:300]}") from failure
+        return results, log
+
+
+def _take_solution(model: Model, results: Any, run: Run) -> None:
+    if len(results.solution) == 0 or results.solution(0).status == SolutionStatus.infeasible:
+        return
+    with silenced("pyomo"):
+        results.solver.status = pyo.SolverStatus.ok  # or Pyomo refuses to load what a limit left
+        model.solutions.load_from(results)
+    matrix = run.matrix
+    x = np.clip([variable.value or 0.0 for variable in model.x.values()], matrix.lower, matrix.upper)
+    if matrix.admits(x, tolerance=1e-4):  # a solver that is stopped early may offer its last LP point
+        run.found(x)
+
+
+def _as_pyomo(run: Run) -> Model:
+    """A plain model of the matrix, so that a solver that is left running never touches the user's."""
+    matrix, m = run.matrix, pyo.ConcreteModel()
+    m.x = pyo.Var(range(len(matrix.cost)))
+    columns = list(m.x.values())
+    for number, variable in enumerate(columns):
+        run.clock.check()
+        variable.domain = pyo.Integers if matrix.integer[number] else pyo.Reals
+        variable.bounds = float(matrix.lower[number]), float(matrix.upper[number])
+        if run.start is not None:
+            variable.set_value(float(run.start[number]), skip_validation=True)
+    m.cost = pyo.Objective(
+        expr=LinearExpression(constant=matrix.offset, linear_coefs=matrix.cost.tolist(), linear_vars=columns)
+    )
+    m.rows = pyo.ConstraintList()
+    starts, indices, data = matrix.rows.indptr, matrix.rows.indices.tolist(), matrix.rows.data.tolist()
+    for row, (lower, upper) in enumerate(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)):
+        run.clock.check()
+        span = slice(starts[row], starts[row + 1])
+        terms = [columns[number] for number in indices[span]]
+        body = LinearExpression(constant=0, linear_coefs=data[span], linear_vars=terms)
+        m.rows.add(body == lower if lower == upper else (lower, body, upper))
+    return m
+
+
+def _execute(command: Any, log_file: Path, clock: Clock) -> tuple[int, str]:
+    """Stands in for Pyomo's way to run a program, which offers no means to stop it."""
+    clock.check()
+    with log_file.open("w") as log, tempfile.TemporaryFile("w+") as script:
+        script.write(command.get("script") or "")
+        script.seek(0)
+        with subprocess.Popen(
+            command.cmd, stdin=script, stdout=log, stderr=log, env=command.env, cwd=command.get("cwd")
+        ) as process:
+            while process.poll() is None and not clock.expired:
+                time.sleep(0.01)
+            try:
+                process.send_signal(signal.SIGINT)  # on which most solvers write what they have
+                process.wait(GRACE_SECONDS * 0.7)
+            except (subprocess.TimeoutExpired, ValueError):  # Windows refuses this signal
+                process.kill()
+                raise OutOfTime from None
+    return process.returncode, log_file.read_text(errors="replace")
+
+
+def _surely_below(value: float) -> float:
+    """A printed bound, less what rounding may have added. CBC prints eight digits, and GLPK ten."""
+    if abs(value) >= 1e20:
+        return -math.inf
+    return value - 1e-7 * abs(value)

@@ -1,0 +1,125 @@
+"""HiGHS, in process."""
+
+import re
+from typing import Any
+
+import highspy
+import numpy as np
+
+from fleetmip.models.matrix import Matrix
+from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
+from fleetmip.support.errors import SolverError, quote
+from fleetmip.support.workers import Worker
+
+# HiGHS tells the fate of a start only in its log, in words that depend on its version.
+_START_VERDICT = re.compile(r"(?:MIP start solution is|feasibility of MIP solution .*:) (in)?feasible")
+
+_Status = highspy.HighsModelStatus
+_STOP_REASONS: dict[Any, StopReason] = {
+    _Status.kOptimal: "gap",
+    _Status.kInfeasible: "infeasible",
+    _Status.kTimeLimit: "time_limit",
+    _Status.kInterrupt: "time_limit",
+    _Status.kSolutionLimit: "solver_limit",
+    _Status.kIterationLimit: "solver_limit",
+    _Status.kObjectiveBound: "solver_limit",
+    _Status.kObjectiveTarget: "solver_limit",
+    _Status.kMemoryLimit: "solver_limit",
+    _Status.kUnknown: "solver_limit",
+}
+
+
+class Highs(Solver):
+    name = "highs"
+
+    def version(self) -> str:
+        return highspy.Highs().version()
+
+    def require(self, limits: Limits) -> None:
+        super().require(limits)
+        _configured(limits)
+
+    def _solve(self, run: Run) -> StopReason:
+        highs = _configured(run.limits)
+        _pass(run.matrix, highs)
+        is_mip = bool(run.matrix.integer.any())
+        if run.start is not None:
+            highs.setSolution(len(run.start), np.arange(len(run.start), dtype=np.int32), run.start)
+        _follow(highs, run, is_mip)
+        if "time_limit" not in run.limits.options:
+            highs.setOptionValue("time_limit", run.clock.remaining)
+
+        def job() -> None:
+            highs.run()
+            highspy.Highs.resetGlobalScheduler(False)  # or the next run could not change `threads`
+
+        Worker(job).wait(run.clock)
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == _Status.kUnboundedOrInfeasible and run.matrix.is_bounded:
+            status = _Status.kInfeasible
+        if status not in _STOP_REASONS:
+            raise SolverError(f"highs ended with the status: {highs.modelStatusToString(status)}")
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            run.found(np.array(highs.getSolution().col_value))
+        if is_mip:
+            run.proved(info.mip_dual_bound)
+        elif status == _Status.kOptimal:
+            run.proved(info.objective_function_value)
+        return _STOP_REASONS[status]
+
+
+def _configured(limits: Limits) -> Any:
+    highs = highspy.Highs()
+    ours = {"log_to_console": False, "mip_rel_gap": limits.relative_gap, "mip_abs_gap": 0.0, "random_seed": limits.seed}
+    threads = {} if limits.threads is None else {"threads": limits.threads}
+    for name, value in {**ours, **threads, **limits.options}.items():
+        # As text, any value is converted to the option's own type or else refused.
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+        if highs.setOptionValue(name, text) != highspy.HighsStatus.kOk:
+            known = highs.getOptionType(name)[0] == highspy.HighsStatus.kOk
+            cause = f"refuses the value {quote(value)} for" if known else "has no option"
+            raise SolverError(f"solver_options: highs {cause} {quote(name)}")
+    return highs
+
+
+def _pass(matrix: Matrix, highs: Any) -> None:
+    rows = matrix.rows
+    status = highs.passModel(
+        rows.shape[1],
+        rows.shape[0],
+        rows.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        matrix.offset,
+        matrix.cost,
+        matrix.lower,
+        matrix.upper,
+        matrix.row_lower,
+        matrix.row_upper,
+        rows.indptr.astype(np.int32),
+        rows.indices.astype(np.int32),
+        rows.data,
+        matrix.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("highs refused the model; its coefficients may be too far apart")
+
+
+def _follow(highs: Any, run: Run, is_mip: bool) -> None:
+    def on_log(event: Any) -> None:
+        if run.fate == "unconfirmed" and (verdict := _START_VERDICT.search(event.message)):
+            run.fate = "rejected" if verdict[1] else "accepted"
+
+    def on_poll(event: Any) -> None:
+        if is_mip:
+            run.proved(event.data_out.mip_dual_bound)
+        if run.clock.expired:
+            event.interrupt()
+
+    highs.cbLogging += on_log
+    if is_mip:
+        highs.cbMipImprovingSolution += lambda event: run.found(np.array(event.data_out.mip_solution))
+        highs.cbMipInterrupt += on_poll
+    else:
+        highs.cbSimplexInterrupt += on_poll
+        highs.cbIpmInterrupt += on_poll

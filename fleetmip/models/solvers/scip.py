@@ -1,0 +1,138 @@
+"""SCIP, in process. The model and its variables are ours to hold, as callbacks need them to be."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE
+from pyscipopt.scip import Expr, ExprCons, Term
+
+from fleetmip.data.geometry import Floats
+from fleetmip.models.matrix import Matrix
+from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
+from fleetmip.support.clock import Clock
+from fleetmip.support.errors import SolverError, quote
+from fleetmip.support.workers import Worker
+
+_STOP_REASONS: dict[str, StopReason] = {
+    "optimal": "gap",
+    "gaplimit": "gap",
+    "infeasible": "infeasible",
+    "timelimit": "time_limit",
+    "userinterrupt": "time_limit",
+}
+
+
+class Scip(Solver):
+    name = "scip"
+    takes_threads = False
+
+    def version(self) -> str:
+        scip = pyscipopt.Model()
+        return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+
+    def require(self, limits: Limits) -> None:
+        super().require(limits)
+        _configured(limits)
+
+    def _solve(self, run: Run) -> StopReason:
+        scip = _configured(run.limits)
+        columns = _pass(run.matrix, scip, run.clock)
+        if run.start is not None:
+            run.fate = "accepted" if _offer(scip, columns, run.start) else "rejected"
+        _follow(scip, columns, run)
+        if "limits/time" not in run.limits.options:
+            scip.setParam("limits/time", min(run.clock.remaining, scip.infinity()))
+
+        def job() -> None:
+            try:
+                scip.optimizeNogil()
+            except Exception as error:  # PySCIPOpt raises nothing more specific
+                raise SolverError(f"scip failed: {error}") from error
+
+        Worker(job).wait(run.clock, cancel=lambda: _interrupt(scip))
+        status = scip.getStatus()
+        if status == "inforunbd" and run.matrix.is_bounded:
+            status = "infeasible"
+        if status in ("unbounded", "inforunbd"):
+            raise SolverError(f"scip ended with the status: {status}")
+        _take_solution(scip, columns, run)
+        _take_bound(scip, run)
+        return _STOP_REASONS.get(status, "solver_limit")
+
+
+def _configured(limits: Limits) -> Any:
+    scip = pyscipopt.Model()
+    if "display/verblevel" not in limits.options:
+        scip.hideOutput()
+    # SCIP divides its gap by the smaller of objective and bound, so it never stops before ours is met.
+    ours = {"limits/gap": limits.relative_gap, "misc/catchctrlc": False, "randomization/randomseedshift": limits.seed}
+    scip.setParams(ours)
+    defaults = scip.getParams() if limits.options else {}
+    for name, value in limits.options.items():
+        if name not in defaults:
+            raise SolverError(f"solver_options: scip has no option {quote(name)}")
+        try:
+            scip.setParam(name, value)
+            taken = scip.getParam(name) == value  # PySCIPOpt would turn 2.5 into 2, and any text into true
+        except (ValueError, TypeError, OverflowError, AttributeError):
+            taken = False
+        if not taken:
+            raise SolverError(f"solver_options: scip refuses the value {quote(value)} for {quote(name)}")
+    return scip
+
+
+def _pass(matrix: Matrix, scip: Any, clock: Clock) -> list[Any]:
+    def finite(side: float) -> float | None:
+        return side if math.isfinite(side) else None
+
+    columns = []
+    for cost, lower, upper, integer in zip(matrix.cost, matrix.lower, matrix.upper, matrix.integer, strict=True):
+        clock.check()
+        kind = "C" if not integer else "B" if lower >= 0 and upper <= 1 else "I"
+        columns.append(scip.addVar(vtype=kind, lb=finite(lower), ub=finite(upper), obj=cost))
+    scip.addObjoffset(matrix.offset)
+
+    terms = [Term(column) for column in columns]
+    starts, indices, data = matrix.rows.indptr.tolist(), matrix.rows.indices.tolist(), matrix.rows.data.tolist()
+    for row, (lower, upper) in enumerate(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)):
+        clock.check()
+        if math.isfinite(lower) or math.isfinite(upper):
+            body = Expr({terms[indices[at]]: data[at] for at in range(starts[row], starts[row + 1])})
+            scip.addCons(ExprCons(body, lhs=finite(lower), rhs=finite(upper)))
+    return columns
+
+
+def _offer(scip: Any, columns: list[Any], start: Floats) -> bool:
+    solution = scip.createOrigSol()
+    for number in np.flatnonzero(start):
+        scip.setSolVal(solution, columns[number], start[number])
+    return scip.checkSol(solution, printreason=False, original=True) and scip.addSol(solution)
+
+
+def _follow(scip: Any, columns: list[Any], run: Run) -> None:
+    def on_event(model: Any, event: Any) -> None:
+        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+            _take_solution(model, columns, run)
+        else:
+            _take_bound(model, run)
+
+    scip.attachEventHandlerCallback(on_event, [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED])
+
+
+def _take_solution(scip: Any, columns: list[Any], run: Run) -> None:
+    if scip.getNSols() > 0:
+        solution = scip.getBestSol()
+        run.found(np.array([scip.getSolVal(solution, column) for column in columns]))
+
+
+def _take_bound(scip: Any, run: Run) -> None:
+    if scip.getStage() >= pyscipopt.SCIP_STAGE.TRANSFORMED and not scip.isInfinity(abs(scip.getDualbound())):
+        run.proved(scip.getDualbound())
+
+
+def _interrupt(scip: Any) -> None:
+    # SCIP prints an error if it is interrupted between these stages; the caller will ask again.
+    if scip.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
+        scip.interruptSolve()

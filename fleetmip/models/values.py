@@ -1,0 +1,45 @@
+"""Moving between a formulation's values and the columns of a compiled model."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from fleetmip.data.geometry import Floats
+from fleetmip.models.formulation import DoesNotFit, Index, Model, Values
+from fleetmip.models.matrix import Compiled
+
+
+def _key(variable: Any) -> tuple[str, Index]:
+    index = variable.index()
+    return variable.parent_component().name, index if isinstance(index, tuple) else (index,)
+
+
+def to_columns(model: Model, compiled: Compiled, values: Values, own: frozenset[str]) -> Floats:
+    """Every variable of the components in `own` gets a value; those that a user added get NaN."""
+    known = {id(model.component(name)) for name in own}
+    x = np.array([0.0 if id(variable.parent_component()) in known else np.nan for variable in compiled.variables])
+    column = {id(variable): number for number, variable in enumerate(compiled.variables)}
+    for name, entries in values.items():
+        component = model.component(name)
+        for index, value in entries.items():
+            key = index if len(index) > 1 else index[0]
+            if component is None or key not in component:
+                raise DoesNotFit(f"the model has no variable {name}{list(index)}")
+            x[column[id(component[key])]] = value
+    return x
+
+
+def to_values(compiled: Compiled, x: Floats) -> Values:
+    values: Values = defaultdict(dict)
+    for number in np.flatnonzero(x):
+        name, index = _key(compiled.variables[number])
+        values[name][index] = float(x[number])
+    return values
+
+
+def load(compiled: Compiled, x: Floats) -> None:
+    """Leave a solution in the Pyomo variables, for the user to look at."""
+    for variable, value in zip(compiled.variables, x.tolist(), strict=True):
+        if not variable.fixed:
+            variable.set_value(value, skip_validation=True)
