@@ -6,7 +6,13 @@ The names in `__all__` are the public interface; the subpackages are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fleetmip.support.errors import FleetmipError, FleetmipWarning, InputError, ModelTooLargeError, SolverError
+from fleetmip.support.errors import (
+    FleetmipError,
+    FleetmipWarning,
+    InputError,
+    ModelTooLargeError,
+    SolverError,
+)
 
 if TYPE_CHECKING:
     from fleetmip.checking import check

@@ -25,7 +25,11 @@ def read(source: PathLike | Mapping[str, Any], /, problem: str | None = None, **
         label, document = "instance", dict(source)
     elif isinstance(source, str | os.PathLike):
         label = os.fspath(source)
-        path = examples.locate(label.removeprefix(examples.PREFIX)) if label.startswith(examples.PREFIX) else label
+        path = (
+            examples.locate(label.removeprefix(examples.PREFIX))
+            if label.startswith(examples.PREFIX)
+            else label
+        )
         document = {"name": Path(path).stem} | _parse(read_text(path), label)
     else:
         raise InputError(f"expected the path of an instance file or a dict, got {quote(source)}")
@@ -60,7 +64,9 @@ def _parse(text: str, source: str) -> Document:
 
 def generate(problem: str, /, seed: int = 0, **sizes: Any) -> Instance:
     """A random instance. The same seed and sizes give the same instance."""
-    generator = validate(problem_named(problem).generator.load(), {"seed": seed, **sizes}, f"generate {problem}")
+    generator = validate(
+        problem_named(problem).generator.load(), {"seed": seed, **sizes}, f"generate {problem}"
+    )
     return read(generator.document(), problem)
 
 

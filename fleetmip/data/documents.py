@@ -1,6 +1,7 @@
 """The JSON in which instances, plans and results are kept."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from fleetmip.support.errors import InputError, quote
@@ -38,20 +39,20 @@ def parse(text: str, source: object) -> Document:
         raise InputError(f"{source}: a number has too many digits") from None
     if not isinstance(document, dict):
         raise InputError(f"{source}: expected a JSON object, got {quote(document)}")
-    if _nested_deeper(document, MAX_NESTING):
+    if nested_too_deep(document):
         raise too_deep
     return document
 
 
-def _nested_deeper(document: Document, limit: int) -> bool:
+def nested_too_deep(document: Document) -> bool:
     level: list[Any] = [document]
-    for _ in range(limit):
+    for _ in range(MAX_NESTING):
         contents = (item.values() if isinstance(item, dict) else item for item in level)
         level = [child for children in contents for child in children if type(child) in (dict, list)]
     return bool(level)
 
 
-def require_known_format(document: Document, source: object) -> None:
+def require_known_format(document: Mapping[str, Any], source: object) -> None:
     version = document.get("format", FORMAT)
     if version != FORMAT or isinstance(version, bool):
         raise InputError(

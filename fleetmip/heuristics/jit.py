@@ -52,7 +52,9 @@ class _PauseWhileCompiling(event.Listener):
         if not self._told:
             self._told = True
             self._clock.pause()
-            _log.warning("Compiling the heuristic. This happens once and does not count against the time limit.")
+            _log.warning(
+                "Compiling the heuristic. This happens once and does not count against the time limit."
+            )
 
     def on_end(self, _: Any) -> None:
         pass

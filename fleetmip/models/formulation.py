@@ -1,7 +1,7 @@
 """What a formulation is: it builds a model, writes a plan into its variables, and reads one out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -55,11 +55,13 @@ class Blueprint(ABC):
 class Formulation(Blueprint):
     """A blueprint whose solutions are plans."""
 
-    #: The variables that `read` needs. Their names tell a solution file's formulation, so no two
-    #: formulations of a problem share one.
-    decisions: ClassVar[tuple[str, ...]]
+    #: The variables that `read` needs, each with its number of indices. Their names tell a solution
+    #: file's formulation, so no two formulations of a problem share one.
+    decisions: ClassVar[Mapping[str, int]]
     #: The fields of `Settings` that a user may set and that this formulation heeds.
     heeds: ClassVar[tuple[str, ...]] = ()
+    #: Up to so many columns, solvers prove this model sooner by branching alone than with their own cuts.
+    plain_branching_columns: ClassVar[int] = 0
 
     @abstractmethod
     def __init__(self, instance: Any, settings: Settings) -> None: ...

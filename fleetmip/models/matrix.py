@@ -52,7 +52,9 @@ class Matrix:
     @property
     def is_bounded(self) -> bool:
         """Whether the bounds on the columns alone keep the objective from falling for ever."""
-        return bool(np.isfinite(self.lower[self.cost > 0]).all() and np.isfinite(self.upper[self.cost < 0]).all())
+        return bool(
+            np.isfinite(self.lower[self.cost > 0]).all() and np.isfinite(self.upper[self.cost < 0]).all()
+        )
 
     def relaxed(self) -> "Matrix":
         return replace(self, integer=np.zeros_like(self.integer))
@@ -112,7 +114,9 @@ def compile_model(model: Model, clock: Clock) -> Compiled:
             data += coefficients
             starts.append(len(indices))
         columns, coefficients, constant = terms(objectives[0].expr, objectives[0])
-        bounds = np.array([_column_bounds(variable, clock) for variable in variables], dtype=float)
+        bounds = np.array([_column_bounds(variable, clock) for variable in variables], dtype=float).reshape(
+            -1, 3
+        )
 
     cost = np.zeros(len(variables))
     cost[columns] = coefficients

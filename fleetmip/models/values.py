@@ -18,7 +18,9 @@ def _key(variable: Any) -> tuple[str, Index]:
 def to_columns(model: Model, compiled: Compiled, values: Values, own: frozenset[str]) -> Floats:
     """Every variable of the components in `own` gets a value; those that a user added get NaN."""
     known = {id(model.component(name)) for name in own}
-    x = np.array([0.0 if id(variable.parent_component()) in known else np.nan for variable in compiled.variables])
+    x = np.array(
+        [0.0 if id(variable.parent_component()) in known else np.nan for variable in compiled.variables]
+    )
     column = {id(variable): number for number, variable in enumerate(compiled.variables)}
     for name, entries in values.items():
         component = model.component(name)

@@ -22,6 +22,10 @@ class SolverError(FleetmipError):
     """A solver that is missing, refuses an option or fails."""
 
 
+class SolverFailure(SolverError):
+    """A solver that was set up rightly, but broke down on the model."""
+
+
 class FleetmipWarning(UserWarning):
     """Something that was dropped or assumed, and that the user should know of."""
 
@@ -49,8 +53,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"choose from {', '.join(choices)}" if choices else "there are none to choose from"
 
 
-def listing(items: Iterable[str], limit: int = 5) -> str:
+def listing(items: Iterable[str], limit: int = 5, separator: str = ", ") -> str:
     """Join the first few items and count the rest."""
     items = list(items)
     rest = f" and {len(items) - limit} more" if len(items) > limit else ""
-    return ", ".join(items[:limit]) + rest
+    return separator.join(items[:limit]) + rest

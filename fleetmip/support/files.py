@@ -24,7 +24,7 @@ _MARKS = (
 )
 
 
-def read_text(path: PathLike) -> str:
+def read_text(path: PathLike, allow_empty: bool = False) -> str:
     """The text of a file, with every kind of line end turned into a newline."""
     too_large = InputError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
     try:
@@ -37,7 +37,7 @@ def read_text(path: PathLike) -> str:
     if len(raw) > MAX_FILE_BYTES:
         raise too_large
     text = _decode(raw, path).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if not text.strip():
+    if not (allow_empty or text.strip()):
         raise InputError(f"{path}: the file is empty")
     return text
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+DEFAULT_GAP = 1e-6
+
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
     """The one definition of the gap, for every solver and method."""

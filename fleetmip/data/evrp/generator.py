@@ -45,7 +45,9 @@ class Generator(Record):
                 {"id": f"C{number}", "x": x, "y": y, "demand": demand}
                 for number, ((x, y), demand) in enumerate(customers, 1)
             ],
-            "stations": [{"id": f"S{number}", "x": x, "y": y} for number, (x, y) in enumerate(chargers[1:], 1)],
+            "stations": [
+                {"id": f"S{number}", "x": x, "y": y} for number, (x, y) in enumerate(chargers[1:], 1)
+            ],
             "capacity": 100,
             "battery": max(_USUAL_BATTERY, math.ceil(needed)),
             "empty_rate": _EMPTY_RATE,

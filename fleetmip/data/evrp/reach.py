@@ -37,7 +37,9 @@ def shortest_by_stations(instance: EvrpInstance) -> Floats:
         return instance.distance_matrix
     first, shortest = instance.first_station, instance.distance_matrix.copy()
     for station in range(first, len(shortest)):  # Floyd and Warshall, on the rows of the stations alone
-        np.minimum(shortest[first:], shortest[first:, station, None] + shortest[station], out=shortest[first:])
+        np.minimum(
+            shortest[first:], shortest[first:, station, None] + shortest[station], out=shortest[first:]
+        )
     if instance.stations:
         onward = shortest[first:]
         for row in shortest[:first]:

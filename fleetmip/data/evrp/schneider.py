@@ -46,7 +46,13 @@ def _parse(text: str, source: object) -> Document:
         if field not in settings:
             raise InputError(f"{source}: the line '{letter} ... /value/' that gives {field} is missing")
     warn(f"{source}: time windows are not part of this problem and are ignored")
-    return {"depot": sites["d"][0], "customers": sites["c"], "stations": sites["f"], "load_rate": 0, **settings}
+    return {
+        "depot": sites["d"][0],
+        "customers": sites["c"],
+        "stations": sites["f"],
+        "load_rate": 0,
+        **settings,
+    }
 
 
 READER = Reader("Schneider E-VRPTW", lambda text: bool(_HEADER.search(text, 0, 2000)), _parse)

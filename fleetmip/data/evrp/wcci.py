@@ -70,7 +70,9 @@ def _parse(text: str, source: object) -> Document:
         raise InputError(f"{source}: STATIONS is {numbers['STATIONS']:g}, but {len(stations)} are listed")
     # Published sets disagree on whether DIMENSION counts the stations.
     if numbers["DIMENSION"] not in (len(points), len(points) - len(stations)):
-        raise InputError(f"{source}: DIMENSION is {numbers['DIMENSION']:g}, but {len(points)} nodes are listed")
+        raise InputError(
+            f"{source}: DIMENSION is {numbers['DIMENSION']:g}, but {len(points)} nodes are listed"
+        )
     if numbers["ENERGY_CONSUMPTION"] == 0:
         raise InputError(f"{source}: ENERGY_CONSUMPTION should be greater than 0")
 

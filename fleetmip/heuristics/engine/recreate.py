@@ -57,7 +57,10 @@ def _insert(
     least, best_slot, best_position, best_kind, best_cost = budget, -1, 0, -1, 0.0
     scratch.trial[0] = customer
     for kind in range(len(setting.capacity)):
-        if routes.in_use[kind] < setting.available[kind] and setting.demand[customer] <= setting.capacity[kind]:
+        if (
+            routes.in_use[kind] < setting.available[kind]
+            and setting.demand[customer] <= setting.capacity[kind]
+        ):
             cost = priced(data, scratch, np.int32(kind), scratch.trial, np.int64(1), np.inf)
             if cost < least:
                 least, best_kind, best_cost = cost, kind, cost
@@ -94,7 +97,9 @@ def _insert(
 
 
 @kernel
-def _list_places(data: Any, setting: Setting, routes: Routes, scratch: Scratch, customer: int, least: float) -> int:
+def _list_places(
+    data: Any, setting: Setting, routes: Routes, scratch: Scratch, customer: int, least: float
+) -> int:
     """List the positions whose increase may be below `least`; returns how many there are."""
     places = 0
     for slot in range(routes.tally[SLOTS]):

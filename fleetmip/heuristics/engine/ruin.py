@@ -53,7 +53,9 @@ def _take_out(routes: Routes, scratch: Scratch, customer: int) -> None:
 
 
 @kernel
-def _remove_string(setting: Setting, routes: Routes, scratch: Scratch, slot: int, centre: int, length: int) -> None:
+def _remove_string(
+    setting: Setting, routes: Routes, scratch: Scratch, slot: int, centre: int, length: int
+) -> None:
     rng, stops, size = scratch.rng, routes.stops[slot], routes.size[slot]
     spared = 0
     if 1 < length < size and uniform(rng) < _SPLIT_RATE:

@@ -84,7 +84,9 @@ class _Search:
         while True:
             before = self._best_cost()
             self._advance(0.0, 1.0, 1)  # a first solution, whatever the clock says
-            self._anneal(length if task.iterations is None else min(length, task.iterations - self.iterations))
+            self._anneal(
+                length if task.iterations is None else min(length, task.iterations - self.iterations)
+            )
             stale = 0 if self._best_cost() < before * (1 - 1e-9) else stale + 1
             if task.iterations is not None and self.iterations >= task.iterations:
                 return self._outcome("iterations")

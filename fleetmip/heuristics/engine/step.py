@@ -8,12 +8,23 @@ from fleetmip.heuristics.chance import allowance
 from fleetmip.heuristics.engine.recreate import recreate
 from fleetmip.heuristics.engine.routes import copy_all, copy_counts, copy_slot, priced, total_cost
 from fleetmip.heuristics.engine.ruin import ruin
-from fleetmip.heuristics.engine.state import ABSENT, MISSING, REMOVED, TOUCHED, Routes, Scratch, Setting, State
+from fleetmip.heuristics.engine.state import (
+    ABSENT,
+    MISSING,
+    REMOVED,
+    TOUCHED,
+    Routes,
+    Scratch,
+    Setting,
+    State,
+)
 from fleetmip.heuristics.jit import kernel
 
 
 @kernel
-def iterate(data: Any, setting: Setting, state: State, temperature: float, cooling: float, steps: int) -> float:
+def iterate(
+    data: Any, setting: Setting, state: State, temperature: float, cooling: float, steps: int
+) -> float:
     """Run some steps, and return the temperature reached. From no routes, one step builds a solution."""
     trial, current, best, scratch = state
     for _ in range(steps):
@@ -29,7 +40,9 @@ def iterate(data: Any, setting: Setting, state: State, temperature: float, cooli
             for turn in range(scratch.tally[TOUCHED]):
                 _polish(data, setting, trial, scratch, scratch.touched[turn])
             _copy_changes(trial, current, scratch)
-            if current.tally[MISSING] == 0 and (best.tally[MISSING] > 0 or total_cost(current) < total_cost(best)):
+            if current.tally[MISSING] == 0 and (
+                best.tally[MISSING] > 0 or total_cost(current) < total_cost(best)
+            ):
                 copy_all(current, best)
         else:
             _copy_changes(current, trial, scratch)
@@ -61,7 +74,9 @@ def _polish(data: Any, setting: Setting, routes: Routes, scratch: Scratch, slot:
         return
     for kind in range(len(setting.capacity)):
         own = kind == routes.kind[slot]
-        if not own and (routes.in_use[kind] >= setting.available[kind] or routes.load[slot] > setting.capacity[kind]):
+        if not own and (
+            routes.in_use[kind] >= setting.available[kind] or routes.load[slot] > setting.capacity[kind]
+        ):
             continue
         for turned in range(1 if own else 0, 2):
             for at in range(size):

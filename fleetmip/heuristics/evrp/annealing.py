@@ -96,7 +96,9 @@ def _routes(net: Network, strings: _Strings) -> list[list[int]] | None:
 
 
 @entry
-def _move(net: Network, strings: _Strings, rng: chance.Rng, temperature: float, weight: float, steps: int) -> None:
+def _move(
+    net: Network, strings: _Strings, rng: chance.Rng, temperature: float, weight: float, steps: int
+) -> None:
     current, trial, best = np.int64(_CURRENT), np.int64(_TRIAL), np.int64(_BEST)
     _evaluate(net, strings, current)
     for step in range(steps + 1):

@@ -152,7 +152,10 @@ def _add_label(net: Network, count: int, cost: float, charge: float, last_charge
 
 @kernel
 def _move_label(net: Network, source: int, target: int) -> None:
-    net.labels[target, COST], net.labels[target, CHARGE] = net.labels[source, COST], net.labels[source, CHARGE]
+    net.labels[target, COST], net.labels[target, CHARGE] = (
+        net.labels[source, COST],
+        net.labels[source, CHARGE],
+    )
     net.last_charge[target] = net.last_charge[source]
 
 

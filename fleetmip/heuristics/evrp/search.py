@@ -43,7 +43,9 @@ pricing.register(Network, _price, _scan)
 
 
 @entry
-def _iterate(net: Network, setting: Setting, state: State, temperature: float, cooling: float, steps: int) -> float:
+def _iterate(
+    net: Network, setting: Setting, state: State, temperature: float, cooling: float, steps: int
+) -> float:
     return step.iterate(net, setting, state, temperature, cooling, steps)
 
 

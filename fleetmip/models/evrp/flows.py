@@ -42,8 +42,12 @@ def add_flows(m: Model, instance: EvrpInstance, links: Mapping[Index, Link], clo
     def cost(m: Model) -> Any:
         def terms() -> Any:
             for index, link in links.items():
-                fixed = instance.charge_cost * len(link.stations) + instance.vehicle_cost * (index[0] == depot)
-                yield from energy_terms(m, instance, index, instance.energy_price * link.length, demand, fixed)
+                fixed = instance.charge_cost * len(link.stations) + instance.vehicle_cost * (
+                    index[0] == depot
+                )
+                yield from energy_terms(
+                    m, instance, index, instance.energy_price * link.length, demand, fixed
+                )
 
         return sum(terms())
 
@@ -57,7 +61,9 @@ def add_flows(m: Model, instance: EvrpInstance, links: Mapping[Index, Link], clo
 
     @m.Constraint(m.customers, doc="What arrives beyond a customer's demand is carried on.")
     def load_flow(m: Model, i: str) -> Any:
-        onward = sum(demand[link[1]] * m.drive[link] + m.surplus[link] for link in leaving[i] if link[1] != depot)
+        onward = sum(
+            demand[link[1]] * m.drive[link] + m.surplus[link] for link in leaving[i] if link[1] != depot
+        )
         return possibly_empty(sum(m.surplus[link] for link in entering[i]) == onward)
 
     @m.Constraint(m.loaded_links, doc="Only a driven link carries load, and what capacity and battery allow.")
@@ -80,7 +86,12 @@ def add_flows(m: Model, instance: EvrpInstance, links: Mapping[Index, Link], clo
 
 
 def energy_terms(
-    m: Model, instance: EvrpInstance, link: Index, length: float, demand: Mapping[str, float], constant: float = 0.0
+    m: Model,
+    instance: EvrpInstance,
+    link: Index,
+    length: float,
+    demand: Mapping[str, float],
+    constant: float = 0.0,
 ) -> list[Any]:
     """The energy for `length` with the link's load, plus `constant`, if the link is driven; else zero."""
     rate = instance.empty_rate + instance.load_rate * demand.get(link[1], 0.0)

@@ -42,14 +42,20 @@ class Linker:
         least_load = instance.demands[j]
         arc = distance[i, j : j + 1]
         direct = self._most_load(i, j, arc, arc, np.zeros(1), joined=True)[0]
-        links = [Link((), float(arc[0]), float(arc[0]), float(arc[0]), float(direct))] if direct >= least_load else []
+        links = (
+            [Link((), float(arc[0]), float(arc[0]), float(arc[0]), float(direct))]
+            if direct >= least_load
+            else []
+        )
 
         first, last = distance[i, chains.first], distance[chains.last, j]
         most_load = self._most_load(i, j, first, last, chains.longest_hop, joined=False)
         length = first + chains.length + last
         # What is compared, each the less the better. A vehicle leaves the depot full, so from there the first
         # leg matters only for the load that it allows; and no charge is needed after coming home.
-        marks = np.array([first * (i != 0), last * (j != 0), -most_load, *self._costs(length, chains.stops, j)])
+        marks = np.array(
+            [first * (i != 0), last * (j != 0), -most_load, *self._costs(length, chains.stops, j)]
+        )
         open_ = np.flatnonzero(most_load >= least_load)
         if links and (i == 0 or j == 0):
             own = np.array([arc * (i != 0), arc * (j != 0), [-direct], *self._costs(arc, np.zeros(1), j)])

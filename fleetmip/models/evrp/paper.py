@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import pyomo.environ as pyo
 
@@ -24,8 +24,9 @@ class Paper(Formulation):
     """A station can be visited as often as it has copies; copy 2 of S1 is the node "S1.2"."""
 
     name = "paper"
-    decisions = ("x",)
+    decisions: ClassVar = {"x": 2}
     heeds = ("station_copies",)
+    plain_branching_columns = 2000
     instance: EvrpInstance
 
     def __init__(self, instance: EvrpInstance, settings: Settings) -> None:
@@ -136,8 +137,12 @@ class Paper(Formulation):
 
         if light := self._light_nodes:
             m.light = pyo.Set(initialize=light)
-            m.light_arcs = pyo.Set(initialize=[(i, j) for i in light for j in light if (i, j) in m.arcs], dimen=2)
-            m.order = pyo.Var(m.light, bounds=(0, len(light) - 1), doc="Rises along a run of nodes without demand.")
+            m.light_arcs = pyo.Set(
+                initialize=[(i, j) for i in light for j in light if (i, j) in m.arcs], dimen=2
+            )
+            m.order = pyo.Var(
+                m.light, bounds=(0, len(light) - 1), doc="Rises along a run of nodes without demand."
+            )
 
             @m.Constraint(m.light_arcs, doc="Nodes without demand form no loop, which (6) would allow.")
             def fix_no_subtour(m: Model, i: str, j: str) -> Any:
@@ -147,18 +152,24 @@ class Paper(Formulation):
         instance, depot, light = self.instance, self.instance.depot.id, set(self._light_nodes)
         for station, visits in self._station_visits(plan).items():
             if visits > self.copies:
-                raise DoesNotFit(f"it visits {quote(instance.ids[station])} {visits} times, but the model {self.restriction}")
+                raise DoesNotFit(
+                    f"it visits {quote(instance.ids[station])} {visits} times, but the model {self.restriction}"
+                )
         values: Values = defaultdict(dict)
         values["y"] = {(node,): instance.battery for node in self._site_of}
         visited: Counter[int] = Counter()
         for route in routes_of(instance, plan):
             here, charge, order = depot, instance.battery, 0
-            for (start, end), load in zip(pairwise([0, *route, 0]), loads_along(instance, route), strict=True):
+            for (start, end), load in zip(
+                pairwise([0, *route, 0]), loads_along(instance, route), strict=True
+            ):
                 visited[end] += 1
                 is_station = end >= instance.first_station
                 there = self._copy(end, visited[end]) if is_station else instance.ids[end]
                 values["x"][here, there], values["w"][here, there] = 1, load
-                charge -= instance.distance_matrix[start, end] * (instance.empty_rate + instance.load_rate * load)
+                charge -= instance.distance_matrix[start, end] * (
+                    instance.empty_rate + instance.load_rate * load
+                )
                 if end:
                     values["q" if is_station else "y"][there,] = max(charge, 0.0)
                 if there in light:
@@ -172,7 +183,13 @@ class Paper(Formulation):
         routes = []
         for tour in tours(chosen(values, "x"), instance.depot.id):
             sites = [0, *(site[j] for _, j in tour)]
-            if any(0 < number < instance.first_station for number in sites):
+            # Through a station at the depot, a vehicle may go nowhere at no cost.
+            is_idle = not any(0 < number < instance.first_station for number in sites) and not (
+                instance.vehicle_cost
+                or instance.charge_cost
+                or instance.distance_matrix[sites[:-1], sites[1:]].any()
+            )
+            if not is_idle:
                 routes.append({"stops": [instance.ids[number] for number in sites]})
         return {"routes": routes}
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pyomo.environ as pyo
@@ -28,7 +28,8 @@ class Strong(Formulation):
     """A link is (from, to, way), where the way is "direct" or names its stations, as in "via.S1.S4"."""
 
     name = "strong"
-    decisions = ("drive",)
+    decisions: ClassVar = {"drive": 3}
+    plain_branching_columns = 2000
     instance: EvrpInstance
 
     def __init__(self, instance: EvrpInstance, settings: Settings) -> None:
@@ -41,7 +42,9 @@ class Strong(Formulation):
         pairs = nodes * (nodes - 1)
         if (least := int(pairs * (_PER_LINK + _PER_PAIR))) > limit:
             return least
-        sample = [divmod(int(k), nodes - 1) for k in np.random.default_rng(0).permutation(pairs)[:_SAMPLED_PAIRS]]
+        sample = [
+            divmod(int(k), nodes - 1) for k in np.random.default_rng(0).permutation(pairs)[:_SAMPLED_PAIRS]
+        ]
         linker, links = self._get_linker(clock), 0
         for i, j in sample:
             clock.check()
@@ -60,7 +63,9 @@ class Strong(Formulation):
             return sum(energy_terms(m, instance, link, length, demand, constant))
 
         # Every other link is last charged at the depot or at its own last station, so its charge is known.
-        m.direct_arcs = pyo.Set(initialize=[link[:2] for link in links if self._carries_charge(link)], dimen=2)
+        m.direct_arcs = pyo.Set(
+            initialize=[link[:2] for link in links if self._carries_charge(link)], dimen=2
+        )
         m.charge = pyo.Var(m.direct_arcs, bounds=(0, battery), doc="The charge with which the arc is begun.")
 
         @m.Constraint(m.customers, doc="A vehicle leaves with no more charge than it came with.")
@@ -77,7 +82,9 @@ class Strong(Formulation):
             )
             return possibly_empty(needed <= arriving)
 
-        @m.Constraint(m.direct_arcs, doc="Only a driven arc carries charge, less what reaching its start took.")
+        @m.Constraint(
+            m.direct_arcs, doc="Only a driven arc carries charge, less what reaching its start took."
+        )
         def charge_limit(m: Model, i: str, j: str) -> Any:
             since = float(linker.since_charge[site[i]])
             at_most = battery - since * instance.load_rate * demand[i]
@@ -91,13 +98,18 @@ class Strong(Formulation):
         if len(light := light_customers(instance)) > 1:
             parallel = grouped(links, slice(2))
             m.light = pyo.Set(initialize=light)
-            m.light_arcs = pyo.Set(initialize=[(i, j) for i in light for j in light if (i, j) in parallel], dimen=2)
-            m.order = pyo.Var(m.light, bounds=(0, len(light) - 1), doc="Rises along customers without demand.")
+            m.light_arcs = pyo.Set(
+                initialize=[(i, j) for i in light for j in light if (i, j) in parallel], dimen=2
+            )
+            m.order = pyo.Var(
+                m.light, bounds=(0, len(light) - 1), doc="Rises along customers without demand."
+            )
 
             @m.Constraint(m.light_arcs, doc="Customers without demand form no loop of their own.")
             def no_subtour(m: Model, i: str, j: str) -> Any:
-                return m.order[j] >= m.order[i] + 1 - len(light) * (1 - sum(m.drive[k] for k in parallel[i, j]))
-
+                return m.order[j] >= m.order[i] + 1 - len(light) * (
+                    1 - sum(m.drive[k] for k in parallel[i, j])
+                )
 
     def write(self, plan: Plan) -> Values:
         """A chain that the model lacks is replaced by one that beats it."""
@@ -145,7 +157,10 @@ class Strong(Formulation):
     def _best_match(self, candidates: list[Index], sites: list[int], load: float) -> Index:
         """The cheapest link that needs no more charge than these sites do, and leaves no less."""
         instance, links = self.instance, self._get_links(Clock())
-        first_leg, last_leg = instance.distance_matrix[sites[0], sites[1]], instance.distance_matrix[sites[-2], sites[-1]]
+        first_leg, last_leg = (
+            instance.distance_matrix[sites[0], sites[1]],
+            instance.distance_matrix[sites[-2], sites[-1]],
+        )
         price = instance.energy_price * (instance.empty_rate + instance.load_rate * load)
         fitting = [
             index
@@ -160,7 +175,9 @@ class Strong(Formulation):
 
         def cost(index: Index) -> tuple[float, bool]:
             link = links[index]
-            return price * link.length + instance.charge_cost * len(link.stations), link.stations != tuple(sites[1:-1])
+            return price * link.length + instance.charge_cost * len(link.stations), link.stations != tuple(
+                sites[1:-1]
+            )
 
         return min(fitting, key=cost)
 

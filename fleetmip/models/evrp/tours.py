@@ -13,7 +13,9 @@ _NEGLIGIBLE = 1e-4
 
 def light_customers(instance: EvrpInstance) -> list[str]:
     """Those whom the flow of load cannot keep from forming a loop of their own."""
-    return [customer.id for customer in instance.customers if customer.demand <= _NEGLIGIBLE * instance.capacity]
+    return [
+        customer.id for customer in instance.customers if customer.demand <= _NEGLIGIBLE * instance.capacity
+    ]
 
 
 def loads_along(instance: EvrpInstance, route: Sequence[int]) -> list[float]:

@@ -13,12 +13,10 @@ from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import SolverError
-from fleetmip.support.progress import Report, ignore
+from fleetmip.support.progress import DEFAULT_GAP, Report, ignore
 
 StopReason = Literal["gap", "infeasible", "time_limit", "interrupt", "solver_limit"]
 StartFate = Literal["none", "accepted", "rejected", "unsupported", "unconfirmed"]
-
-DEFAULT_GAP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,8 @@ class Limits:
     threads: int | None = None
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: Advice to spend less on cuts and restarts and, given a start, on heuristics. `options` overrule it.
+    plain_branching: bool = False
 
     @property
     def relative_gap(self) -> float:
@@ -90,9 +90,13 @@ class Solver(ABC):
             raise SolverError(f"gap: no translation is known for {self.name}; use its own solver option")
 
     def solve(
-        self, matrix: Matrix, limits: Limits, clock: Clock, start: Floats | None = None, report: Report = ignore
+        self,
+        matrix: Matrix,
+        limits: Limits,
+        clock: Clock,
+        start: Floats | None = None,
+        report: Report = ignore,
     ) -> Answer:
-        self.require(limits)
         scaling = Scaling.of(matrix)
 
         def unscaled(best: float | None = None, bound: float | None = None) -> None:
@@ -107,7 +111,10 @@ class Solver(ABC):
             stop_reason = self._solve(run)
         except OutOfTime:
             stop_reason = "time_limit"
-        run, x = replace(run), None  # a copy, since a solver that was left running still writes to the original
+        run, x = (
+            replace(run),
+            None,
+        )  # a copy, since a solver that was left running still writes to the original
         if run.x is not None:
             x = run.x * scaling.columns
             x[matrix.integer] = np.round(x[matrix.integer])

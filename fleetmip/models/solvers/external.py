@@ -15,12 +15,14 @@ from pyomo.core.expr import LinearExpression
 from pyomo.opt import SolutionStatus
 from pyomo.opt import TerminationCondition as Ended
 from pyomo.opt.solver import SystemCallSolver
+from scipy import sparse
 
 from fleetmip.models.formulation import Model
-from fleetmip.models.solvers.base import Run, Solver, StopReason
+from fleetmip.models.matrix import Matrix
+from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
 from fleetmip.models.solvers.dialects import dialect_of
 from fleetmip.support.clock import Clock, OutOfTime
-from fleetmip.support.errors import SolverError
+from fleetmip.support.errors import SolverError, SolverFailure
 from fleetmip.support.logs import silenced
 from fleetmip.support.workers import GRACE_SECONDS, Worker
 
@@ -40,6 +42,16 @@ class External(Solver):
         with silenced("pyomo"):
             return ".".join(map(str, (pyo.SolverFactory(self._interface).version() or ())[:3]))
 
+    def require(self, limits: Limits) -> None:
+        super().require(limits)
+        if limits.options:  # only the solver itself knows its options, so it is tried on a trifle
+            one = np.ones(1)
+            self.solve(
+                Matrix(one, 0.0, 0 * one, one, one > 0, sparse.csr_array([[1.0]]), one, one),
+                limits,
+                Clock(10),
+            )
+
     def _solve(self, run: Run) -> StopReason:
         model, dialect = _as_pyomo(run), self._dialect
         budget = run.clock.part(_SHARE * run.clock.remaining)
@@ -55,7 +67,7 @@ class External(Solver):
         if ended == Ended.infeasible or (ended == Ended.infeasibleOrUnbounded and run.matrix.is_bounded):
             return "time_limit" if timed_out else "infeasible"  # CBC says both if stopped in preprocessing
         if ended in (Ended.error, Ended.unbounded, Ended.infeasibleOrUnbounded, Ended.licensingProblems):
-            raise SolverError(f"{self.name} ended with the status: {ended}")
+            raise SolverFailure(f"{self.name} ended with the status: {ended}")
         self._take_bound(results, log, run)
         if run.x is not None and run.bound is not None:
             objective = run.matrix.objective(run.x)
@@ -100,7 +112,9 @@ class External(Solver):
                 arguments["warmstart"] = True
                 if dialect.start_file:
                     start_file = Path(folder, "start.soln")
-                    start_file.write_text("".join(f"{k} x({k}) {v!r}\n" for k, v in enumerate(run.start.tolist())))
+                    start_file.write_text(
+                        "".join(f"{k} x({k}) {v!r}\n" for k, v in enumerate(run.start.tolist()))
+                    )
                     arguments |= {"warmstart_file": str(start_file), "symbolic_solver_labels": True}
             try:
                 if hasattr(solver, "set_instance"):
@@ -113,7 +127,7 @@ class External(Solver):
             raise SolverError(f"solver_options: {self.name} says: {refusal[0].strip()}")
         if failure is not None:
             run.clock.check()
-            raise SolverError(f"{self.name} failed: {' '.join(str(failure).split())[:300]}") from failure
+            raise SolverFailure(f"{self.name} failed: {' '.join(str(failure).split())[:300]}") from failure
         return results, log
 
 
@@ -145,7 +159,9 @@ def _as_pyomo(run: Run) -> Model:
     )
     m.rows = pyo.ConstraintList()
     starts, indices, data = matrix.rows.indptr, matrix.rows.indices.tolist(), matrix.rows.data.tolist()
-    for row, (lower, upper) in enumerate(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)):
+    for row, (lower, upper) in enumerate(
+        zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
+    ):
         run.clock.check()
         span = slice(starts[row], starts[row + 1])
         terms = [columns[number] for number in indices[span]]

@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
-from fleetmip.support.errors import SolverError, quote
+from fleetmip.support.errors import SolverError, SolverFailure, quote
 from fleetmip.support.workers import Worker
 
 # HiGHS tells the fate of a start only in its log, in words that depend on its version.
@@ -27,6 +27,18 @@ _STOP_REASONS: dict[Any, StopReason] = {
     _Status.kMemoryLimit: "solver_limit",
     _Status.kUnknown: "solver_limit",
 }
+_PLAIN_BRANCHING = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 2,
+}
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0,
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    },
+}
 
 
 class Highs(Solver):
@@ -40,7 +52,7 @@ class Highs(Solver):
         _configured(limits)
 
     def _solve(self, run: Run) -> StopReason:
-        highs = _configured(run.limits)
+        highs = _configured(run.limits, has_start=run.start is not None)
         _pass(run.matrix, highs)
         is_mip = bool(run.matrix.integer.any())
         if run.start is not None:
@@ -58,7 +70,7 @@ class Highs(Solver):
         if status == _Status.kUnboundedOrInfeasible and run.matrix.is_bounded:
             status = _Status.kInfeasible
         if status not in _STOP_REASONS:
-            raise SolverError(f"highs ended with the status: {highs.modelStatusToString(status)}")
+            raise SolverFailure(f"highs ended with the status: {highs.modelStatusToString(status)}")
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             run.found(np.array(highs.getSolution().col_value))
         if is_mip:
@@ -68,9 +80,13 @@ class Highs(Solver):
         return _STOP_REASONS[status]
 
 
-def _configured(limits: Limits) -> Any:
+def _configured(limits: Limits, has_start: bool = False) -> Any:
     highs = highspy.Highs()
-    ours = {"log_to_console": False, "mip_rel_gap": limits.relative_gap, "mip_abs_gap": 0.0, "random_seed": limits.seed}
+    highs.setOptionValue("log_to_console", False)
+    if limits.plain_branching:
+        for name, advice in (_PLAIN_BRANCHING | (_NO_HEURISTICS if has_start else {})).items():
+            highs.setOptionValue(name, advice)  # mere advice, so a version that lacks one may refuse it
+    ours = {"mip_rel_gap": limits.relative_gap, "mip_abs_gap": 0.0, "random_seed": limits.seed}
     threads = {} if limits.threads is None else {"threads": limits.threads}
     for name, value in {**ours, **threads, **limits.options}.items():
         # As text, any value is converted to the option's own type or else refused.
@@ -102,7 +118,7 @@ def _pass(matrix: Matrix, highs: Any) -> None:
         matrix.integer.astype(np.int32),
     )
     if status == highspy.HighsStatus.kError:
-        raise SolverError("highs refused the model; its coefficients may be too far apart")
+        raise SolverFailure("highs refused the model; its coefficients may be too far apart")
 
 
 def _follow(highs: Any, run: Run, is_mip: bool) -> None:

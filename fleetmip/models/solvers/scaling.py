@@ -28,7 +28,9 @@ class Scaling:
     @classmethod
     def of(cls, matrix: Matrix) -> "Scaling":
         columns = np.where(matrix.integer, 1.0, _excess(np.maximum(abs(matrix.lower), abs(matrix.upper))))
-        span = np.where(matrix.integer | np.isinf(matrix.upper - matrix.lower), 1.0, matrix.upper - matrix.lower)
+        span = np.where(
+            matrix.integer | np.isinf(matrix.upper - matrix.lower), 1.0, matrix.upper - matrix.lower
+        )
         costs = np.abs(matrix.cost * span)
         # Not the largest cost: a huge one is mostly a way to forbid something.
         typical = np.median(costs[costs > 0]) if costs.any() else _TARGET

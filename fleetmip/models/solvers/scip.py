@@ -12,7 +12,7 @@ from fleetmip.data.geometry import Floats
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import SolverError, quote
+from fleetmip.support.errors import SolverError, SolverFailure, quote
 from fleetmip.support.workers import Worker
 
 _STOP_REASONS: dict[str, StopReason] = {
@@ -37,7 +37,7 @@ class Scip(Solver):
         _configured(limits)
 
     def _solve(self, run: Run) -> StopReason:
-        scip = _configured(run.limits)
+        scip = _configured(run.limits, has_start=run.start is not None)
         columns = _pass(run.matrix, scip, run.clock)
         if run.start is not None:
             run.fate = "accepted" if _offer(scip, columns, run.start) else "rejected"
@@ -49,25 +49,33 @@ class Scip(Solver):
             try:
                 scip.optimizeNogil()
             except Exception as error:  # PySCIPOpt raises nothing more specific
-                raise SolverError(f"scip failed: {error}") from error
+                raise SolverFailure(f"scip failed: {error}") from error
 
         Worker(job).wait(run.clock, cancel=lambda: _interrupt(scip))
         status = scip.getStatus()
         if status == "inforunbd" and run.matrix.is_bounded:
             status = "infeasible"
         if status in ("unbounded", "inforunbd"):
-            raise SolverError(f"scip ended with the status: {status}")
+            raise SolverFailure(f"scip ended with the status: {status}")
         _take_solution(scip, columns, run)
         _take_bound(scip, run)
         return _STOP_REASONS.get(status, "solver_limit")
 
 
-def _configured(limits: Limits) -> Any:
+def _configured(limits: Limits, has_start: bool = False) -> Any:
     scip = pyscipopt.Model()
     if "display/verblevel" not in limits.options:
         scip.hideOutput()
+    if limits.plain_branching:
+        scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+        if has_start:
+            scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
     # SCIP divides its gap by the smaller of objective and bound, so it never stops before ours is met.
-    ours = {"limits/gap": limits.relative_gap, "misc/catchctrlc": False, "randomization/randomseedshift": limits.seed}
+    ours = {
+        "limits/gap": limits.relative_gap,
+        "misc/catchctrlc": False,
+        "randomization/randomseedshift": limits.seed,
+    }
     scip.setParams(ours)
     defaults = scip.getParams() if limits.options else {}
     for name, value in limits.options.items():
@@ -88,15 +96,23 @@ def _pass(matrix: Matrix, scip: Any, clock: Clock) -> list[Any]:
         return side if math.isfinite(side) else None
 
     columns = []
-    for cost, lower, upper, integer in zip(matrix.cost, matrix.lower, matrix.upper, matrix.integer, strict=True):
+    for cost, lower, upper, integer in zip(
+        matrix.cost, matrix.lower, matrix.upper, matrix.integer, strict=True
+    ):
         clock.check()
         kind = "C" if not integer else "B" if lower >= 0 and upper <= 1 else "I"
         columns.append(scip.addVar(vtype=kind, lb=finite(lower), ub=finite(upper), obj=cost))
     scip.addObjoffset(matrix.offset)
 
     terms = [Term(column) for column in columns]
-    starts, indices, data = matrix.rows.indptr.tolist(), matrix.rows.indices.tolist(), matrix.rows.data.tolist()
-    for row, (lower, upper) in enumerate(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)):
+    starts, indices, data = (
+        matrix.rows.indptr.tolist(),
+        matrix.rows.indices.tolist(),
+        matrix.rows.data.tolist(),
+    )
+    for row, (lower, upper) in enumerate(
+        zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
+    ):
         clock.check()
         if math.isfinite(lower) or math.isfinite(upper):
             body = Expr({terms[indices[at]]: data[at] for at in range(starts[row], starts[row + 1])})

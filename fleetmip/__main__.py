@@ -1,0 +1,3 @@
+from fleetmip.cli import main
+
+main()

@@ -1,0 +1,66 @@
+"""Arguments that several commands share, and what is done with them."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fleetmip.support.errors import InputError, quote
+from fleetmip.support.files import require_writable
+
+if TYPE_CHECKING:
+    from fleetmip.data.instance import Instance
+    from fleetmip.options import Config
+
+
+def option(help_text: str, metavar: str, *names: str) -> Any:
+    return typer.Option(*names, help=help_text, metavar=metavar, show_default=False)
+
+
+def argument(help_text: str, metavar: str) -> Any:
+    return typer.Argument(help=help_text, metavar=metavar, show_default=False)
+
+
+InstanceFile = Annotated[str, argument("A JSON, Schneider or WCCI file, or example:evrp.", "INSTANCE")]
+ProblemKey = Annotated[str | None, option("The problem, if the file does not say.", "KEY", "--problem")]
+Overrides = Annotated[
+    list[str] | None, option("Replace a field of the instance; repeatable.", "FIELD=VALUE", "--set")
+]
+ConfigFile = Annotated[str | None, option("A TOML file of options; flags beat it.", "FILE", "--config")]
+FormulationName = Annotated[str | None, option("strong (default) or paper.", "NAME", "--formulation")]
+StationCopies = Annotated[
+    int | None, option("Visits to each station that `paper` allows.", "N", "--station-copies")
+]
+ResultFile = Annotated[str | None, option("Write the result as JSON.", "FILE", "--out")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
+
+
+def overrides_from(assignments: list[str] | None) -> dict[str, Any]:
+    """A value is read as JSON where it is JSON, and else as text."""
+    fields = {}
+    for assignment in assignments or []:
+        name, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (name and equals):
+            raise InputError(f"--set: expected FIELD=VALUE, got {quote(assignment)}")
+        try:
+            fields[name] = json.loads(text)
+        except (ValueError, RecursionError):
+            fields[name] = text
+    return fields
+
+
+def instance_from(path: str, config: "Config") -> "Instance":
+    from fleetmip.instances import read
+
+    if "problem" in config.set:
+        raise InputError("--set: the problem cannot be changed; use --problem if the file does not say it")
+    return read(path, config.problem, **config.set)
+
+
+def require_output(path: str | None, *inputs: str | None) -> None:
+    """Refuse, before any work, an output that cannot be written or that would replace an input."""
+    if path is not None:
+        require_writable(path)
+        if any(other is not None and Path(path).resolve() == Path(other).resolve() for other in inputs):
+            raise InputError(f"{path}: writing here would replace another file of this command")

@@ -1,0 +1,138 @@
+"""The application, and its shorter commands."""
+
+from typing import Annotated
+
+import typer
+
+import fleetmip
+from fleetmip.cli import EXIT_NO_PLAN
+from fleetmip.cli import arguments as shared
+from fleetmip.cli.arguments import argument, option
+from fleetmip.cli.solve import solve
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command()(solve)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fleetmip {fleetmip.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
+) -> None:
+    """Mixed-integer models for green transport. Try: fleetmip solve example:evrp"""
+
+
+@app.command()
+def check(
+    path: shared.InstanceFile,
+    plan: Annotated[str, argument("A result, a bare plan, or a solver's solution for an export.", "PLAN")],
+    problem: shared.ProblemKey = None,
+    overrides: shared.Overrides = None,
+    config_file: shared.ConfigFile = None,
+    out: Annotated[str | None, option("Write a valid plan as a result file.", "FILE")] = None,
+    as_json: shared.AsJson = False,
+) -> None:
+    """Price a plan and list every violation."""
+    from fleetmip.data.documents import render
+    from fleetmip.options import configure
+    from fleetmip.reports.text import findings
+    from fleetmip.result import result_for
+
+    shared.require_output(out, path, plan, config_file)
+    instance = shared.instance_from(
+        path, configure(config_file, problem=problem, set=shared.overrides_from(overrides))
+    )
+    verdict = fleetmip.check(instance, plan)
+    if verdict.valid and out is not None:
+        figures = {"objective": verdict.objective, "breakdown": verdict.breakdown, "plan": verdict.plan}
+        result_for(instance, status="feasible", stop_reason="completed", method="check", **figures).write(out)
+    print(render(verdict.to_dict()).rstrip() if as_json else findings(verdict))
+    if not verdict.valid:
+        raise typer.Exit(EXIT_NO_PLAN)
+
+
+@app.command()
+def export(
+    path: shared.InstanceFile,
+    target: Annotated[str, argument("The file to write: .lp or .mps.", "FILE")],
+    problem: shared.ProblemKey = None,
+    overrides: shared.Overrides = None,
+    config_file: shared.ConfigFile = None,
+    formulation: shared.FormulationName = None,
+    station_copies: shared.StationCopies = None,
+) -> None:
+    """Write a formulation as an LP or MPS file, with named rows."""
+    from fleetmip.models.export import format_of
+    from fleetmip.options import configure
+
+    format_of(target)
+    shared.require_output(target, path)
+    shape = {"formulation": formulation, "station_copies": station_copies}
+    config = configure(config_file, problem=problem, set=shared.overrides_from(overrides), **shape)
+    model = fleetmip.build(
+        shared.instance_from(path, config), config.formulation, station_copies=config.station_copies
+    )
+    fleetmip.export(model, target)
+    print(f"{target}: {model.nvariables()} variables, {model.nconstraints()} rows")
+
+
+@app.command()
+def convert(
+    path: shared.InstanceFile,
+    target: Annotated[str, argument("The JSON file to write.", "FILE")],
+    problem: shared.ProblemKey = None,
+    overrides: shared.Overrides = None,
+    config_file: shared.ConfigFile = None,
+) -> None:
+    """Write any readable instance in the native JSON layout."""
+    from fleetmip.options import configure
+
+    instance = shared.instance_from(
+        path, configure(config_file, problem=problem, set=shared.overrides_from(overrides))
+    )
+    fleetmip.write(instance, target)
+    print(f"{target}: written")
+
+
+@app.command()
+def generate(
+    problem: Annotated[str, argument("The problem: evrp.", "KEY")],
+    out: Annotated[str, option("The JSON file to write.", "FILE")],
+    customers: Annotated[int | None, option("Number of customers (default 10).", "N")] = None,
+    stations: Annotated[
+        int | None, option("Number of stations (default: grows with the customers).", "N")
+    ] = None,
+    seed: Annotated[int, option("Random seed (default 0).", "N")] = 0,
+    overrides: shared.Overrides = None,
+) -> None:
+    """Make a random instance."""
+    sizes = {
+        name: size for name, size in (("customers", customers), ("stations", stations)) if size is not None
+    }
+    fleetmip.write(fleetmip.generate(problem, seed, **sizes).replace(**shared.overrides_from(overrides)), out)
+    print(f"{out}: written")
+
+
+@app.command()
+def solvers(as_json: shared.AsJson = False) -> None:
+    """List the solvers that are installed, and what each can do."""
+    import json
+
+    rows = fleetmip.solvers()
+    if as_json:
+        print(json.dumps(rows, indent=2))
+        return
+    words = {True: "yes", False: "no", None: "-"}
+    for cells in [[key.replace("_", " ") for key in rows[0]], *(row.values() for row in rows)]:
+        print("".join(f"{words.get(cell, cell):<13}" for cell in cells).rstrip())

@@ -1,0 +1,76 @@
+"""`fleetmip solve`."""
+
+import time
+from typing import Annotated
+
+import typer
+
+from fleetmip.cli import EXIT_INTERRUPTED, EXIT_NO_PLAN
+from fleetmip.cli import arguments as shared
+from fleetmip.cli.arguments import option
+from fleetmip.support.clock import Clock
+from fleetmip.support.errors import warn
+from fleetmip.support.logs import stdout_to_stderr
+
+
+def solve(
+    path: shared.InstanceFile,
+    problem: shared.ProblemKey = None,
+    overrides: shared.Overrides = None,
+    method: Annotated[str | None, option("auto (default), milp or heuristic.", "NAME")] = None,
+    formulation: shared.FormulationName = None,
+    solver: Annotated[str | None, option("highs (default), scip, or see `fleetmip solvers`.", "NAME")] = None,
+    heuristic: Annotated[str | None, option("search (default), sweep or annealing.", "NAME")] = None,
+    time_limit: Annotated[
+        float | None, option("Wall time for the whole call (default 60).", "SECONDS")
+    ] = None,
+    gap: Annotated[float | None, option("Relative gap that counts as optimal (default 1e-6).", "G")] = None,
+    seed: Annotated[int | None, option("Random seed (default 0).", "N")] = None,
+    iterations: Annotated[
+        int | None, option("Stop the heuristic by count, so that runs repeat.", "N")
+    ] = None,
+    threads: Annotated[int | None, option("Threads for the solver.", "N")] = None,
+    warm_start: Annotated[
+        bool | None,
+        option("Start the solver from the heuristic's plan (default).", "", "--warm-start/--no-warm-start"),
+    ] = None,
+    start: Annotated[str | None, option("Start from this result, plan or solution file.", "FILE")] = None,
+    config_file: shared.ConfigFile = None,
+    station_copies: shared.StationCopies = None,
+    out: shared.ResultFile = None,
+    as_json: shared.AsJson = False,
+    plot: Annotated[str | None, option("Draw the plan as .png, .svg or .pdf.", "FILE")] = None,
+) -> None:
+    """Find a checked plan, and a bound on how far from optimal it can be."""
+    flags, started = dict(locals()), time.monotonic()
+    from fleetmip.cli.live import live_progress
+    from fleetmip.options import Config, configure
+    from fleetmip.solving.call import run
+
+    given = {name: value for name, value in flags.items() if name in Config.model_fields}
+    config = configure(config_file, **given, set=shared.overrides_from(overrides), print_json=as_json or None)
+    shared.require_output(config.out, path, config_file)
+    if config.plot is not None:
+        from fleetmip.reports.pictures import format_of
+
+        format_of(config.plot)
+        shared.require_output(config.plot, path, config.out)
+    instance = shared.instance_from(path, config)
+
+    clock = Clock(config.time_limit, started)
+    with clock.catching_ctrl_c():  # also while writing, so that a second Ctrl-C loses nothing
+        with stdout_to_stderr(), live_progress(clock, config.time_limit) as watcher:
+            result = run(instance, config, clock, watcher=watcher)
+        try:
+            if config.out is not None:
+                result.write(config.out)
+        finally:
+            print(result.to_json().rstrip() if config.print_json else result)
+    if config.plot is not None and result.plan is not None:
+        result.plot(config.plot)
+    elif config.plot is not None:
+        warn(f"{config.plot}: not written, for there is no plan to draw")
+    if result.stop_reason == "interrupt":
+        raise typer.Exit(EXIT_INTERRUPTED)
+    if result.plan is None:
+        raise typer.Exit(EXIT_NO_PLAN)

@@ -1,0 +1,33 @@
+"""Writing a model as an LP or MPS file."""
+
+from pathlib import Path
+
+import pyomo.environ as pyo
+from pyomo.common.errors import PyomoException
+
+from fleetmip.models.formulation import Model
+from fleetmip.models.names import Labeler
+from fleetmip.support.errors import InputError
+from fleetmip.support.files import PathLike, atomic_path
+from fleetmip.support.logs import silenced
+
+
+def format_of(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".lp", ".mps"):
+        raise InputError(f"{path}: the name should end in .lp or .mps, which says the format")
+    return suffix[1:]
+
+
+def write_model(model: Model, path: PathLike) -> None:
+    kind, options = format_of(path), {}
+    if kind == "mps" and all(
+        goal.is_minimizing() for goal in model.component_data_objects(pyo.Objective, active=True)
+    ):
+        options["skip_objective_sense"] = True  # the default sense, in a section that not every reader knows
+    with atomic_path(path) as scratch, silenced("pyomo"):
+        try:
+            _, symbols = model.write(str(scratch), format=kind, io_options={"labeler": Labeler(), **options})
+        except (ValueError, RuntimeError, PyomoException) as error:
+            raise InputError(f"{path}: the model cannot be written: {' '.join(str(error).split())}") from None
+    model.solutions.delete_symbol_map(symbols)

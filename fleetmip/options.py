@@ -1,0 +1,86 @@
+"""The options of a solve, and the config file that holds them."""
+
+import math
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StrictBool
+
+from fleetmip.data.documents import MAX_NESTING, nested_too_deep
+from fleetmip.models.formulation import MAX_STATION_COPIES
+from fleetmip.support.errors import InputError
+from fleetmip.support.files import PathLike, read_text
+from fleetmip.support.schema import MAX_MAGNITUDE, Count, NonNegative, Record, Seed, Share, validate
+
+_PATHS = ("start", "out", "plot")
+
+_Seconds = Annotated[
+    NonNegative, BeforeValidator(lambda value: MAX_MAGNITUDE if value == math.inf else value)
+]
+
+
+class Options(Record):
+    """None stands for a default that depends on the problem or the solver."""
+
+    method: Literal["auto", "milp", "heuristic"] = "auto"
+    formulation: str = "strong"
+    solver: str = "highs"
+    heuristic: str | None = None
+    time_limit: _Seconds = 60.0
+    gap: Share | None = None
+    seed: Seed = 0
+    iterations: Count | None = None
+    threads: Annotated[Count, Field(le=1024)] | None = None
+    warm_start: StrictBool = True
+    start: Any = None
+    station_copies: Annotated[Count, Field(le=MAX_STATION_COPIES)] | None = None
+    solver_options: dict[str, Any] = Field(default_factory=dict)
+    heuristic_options: dict[str, Any] = Field(default_factory=dict)
+
+
+class Config(Options):
+    """The options, and what else the command line takes."""
+
+    problem: str | None = None
+    set: dict[str, Any] = Field(default_factory=dict)
+    out: str | None = None
+    plot: str | None = None
+    print_json: StrictBool = False
+
+
+def configure(path: PathLike | None, **given: Any) -> Config:
+    """What is given beats the file, in tables key by key. None means not given."""
+    fields = _read(path) if path is not None else {}
+    for name, value in given.items():
+        if isinstance(value, Mapping) and name in ("set", "solver_options", "heuristic_options"):
+            fields[name] = {**fields.get(name, {}), **value}
+        elif value is not None:
+            fields[name] = value
+    return validate(Config, fields, "option")
+
+
+def _read(path: PathLike) -> dict[str, Any]:
+    too_deep = InputError(f"{path}: nested deeper than the limit of {MAX_NESTING} levels")
+    try:
+        table = tomllib.loads(read_text(path, allow_empty=True))
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    except RecursionError:
+        raise too_deep from None
+    if nested_too_deep(table):
+        raise too_deep
+
+    fields: dict[str, Any] = {}
+    for key, value in table.items():  # keys may be spelt as the flags are
+        name = {"json": "print_json"}.get(key, key.replace("-", "_"))
+        if name == "no_warm_start":
+            name, value = "warm_start", not value if isinstance(value, bool) else value
+        if name in fields:
+            raise InputError(f"{path}: {key}: this option is given twice")
+        fields[name] = str(Path(path).parent / value) if name in _PATHS and isinstance(value, str) else value
+    validate(Config, fields, path)
+    return fields

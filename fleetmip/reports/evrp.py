@@ -1,0 +1,57 @@
+"""The picture of an electric routing plan: the map, and the battery along each route."""
+
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.verdict import Plan
+from fleetmip.reports.text import printable
+
+_MOST_LABELS = 40
+_MOST_IN_LEGEND = 10
+
+
+def draw(instance: EvrpInstance, plan: Plan, canvas: Figure) -> None:
+    area, battery = canvas.subplots(1, 2, width_ratios=(1.1, 1))
+    position = dict(zip(instance.ids, instance.positions, strict=True))
+    for number, route in enumerate(plan["routes"]):
+        colour = colormaps["tab10"](number % 10)
+        x, y = zip(*(position[stop] for stop in route["stops"]), strict=True)
+        area.plot(x, y, color=colour, linewidth=1.4)
+        # With a load, the direction matters.
+        middle = (x[0] + x[1]) / 2, (y[0] + y[1]) / 2
+        area.annotate(
+            "", middle, (x[0], y[0]), arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkB": 0}
+        )
+        levels = [
+            (visit["distance"], visit[moment])
+            for visit in route["visits"]
+            for moment in ("charge_on_arrival", "charge_on_leaving")
+        ]
+        battery.plot(*zip(*levels, strict=True), color=colour, marker=".", label=f"route {number + 1}")
+
+    _draw_sites(instance, area)
+    battery.set(xlabel="distance driven", ylabel="charge", ylim=(0, 1.05 * instance.battery), xlim=(0, None))
+    battery.grid(alpha=0.3)
+    if len(plan["routes"]) <= _MOST_IN_LEGEND:
+        _legend(battery)
+
+
+def _draw_sites(instance: EvrpInstance, area: Axes) -> None:
+    points, first = instance.positions, instance.first_station
+    area.scatter(*points[0], marker="s", s=70, color="black", zorder=4, label="depot")
+    area.scatter(*points[1:first].T, s=22 if first < 200 else 4, color="0.25", zorder=3, label="customer")
+    if instance.stations:
+        area.scatter(
+            *points[first:].T, marker="^", s=80, color="gold", edgecolor="black", zorder=3, label="station"
+        )
+    if len(points) <= _MOST_LABELS:
+        for name, point in zip(instance.ids, points, strict=True):
+            area.annotate(printable(name[:16]), point, (5, 5), textcoords="offset points", fontsize=8)
+    area.set_aspect("equal", adjustable="datalim")
+    _legend(area)
+
+
+def _legend(axes: Axes) -> None:
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize=9)

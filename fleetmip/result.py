@@ -1,0 +1,94 @@
+"""The result of a solve, and its file."""
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import Field, PrivateAttr
+
+from fleetmip.data import documents
+from fleetmip.data.instance import Instance
+from fleetmip.data.verdict import Plan
+from fleetmip.problems import problem_named
+from fleetmip.support.errors import InputError
+from fleetmip.support.files import PathLike, read_text, write_text
+from fleetmip.support.schema import Record, validate
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.figure import Figure
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Result(Record):
+    """`objective` is the checker's price of `plan`; `status` and `bound` hold for the whole problem."""
+
+    format: Literal[1] = 1
+    problem: str
+    instance: str = ""
+    status: Status
+    stop_reason: str
+    message: str | None = None
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    method: str
+    formulation: str | None = None
+    solver: str | None = None
+    heuristic: str | None = None
+    seed: int | None = None
+    iterations: int | None = None
+    runtime: float | None = None
+    #: What the solver said of the model that it was given, which may be a restricted one.
+    model: dict[str, Any] | None = None
+    breakdown: dict[str, float] | None = None
+    plan: Plan | None = Field(default=None, repr=False)
+
+    _solved: Instance | None = PrivateAttr(default=None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as it stands in a JSON file."""
+        return self.model_dump(mode="json")
+
+    def to_json(self) -> str:
+        return documents.render(self.to_dict())
+
+    def write(self, path: PathLike) -> None:
+        write_text(path, self.to_json())
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The plan as a table; empty if there is no plan."""
+        import pandas
+
+        return pandas.DataFrame(problem_named(self.problem).rows.load()(self.plan) if self.plan else [])
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Draw the plan, and save the picture if given a .png, .svg or .pdf path."""
+        from fleetmip.reports.pictures import picture
+
+        if self._solved is None:
+            raise InputError("drawing needs the instance: use read_result(path, instance)")
+        return picture(self._solved, self, path)
+
+    def __str__(self) -> str:
+        from fleetmip.reports.text import summary
+
+        return summary(self)
+
+
+def result_for(instance: Instance, **fields: Any) -> Result:
+    result = Result(problem=instance.problem, instance=instance.name, **fields)
+    result._solved = instance
+    return result
+
+
+def read_result(path: PathLike, instance: Instance | None = None) -> Result:
+    """Read a result file as it was written. Given the instance, the plan must pass the checker again."""
+    document = documents.parse(read_text(path), path)
+    documents.require_known_format(document, path)
+    result = validate(Result, document, path)
+    if instance is not None and result.plan is not None:
+        verdict = problem_named(instance.problem).checker.load()(instance, result.plan, path)
+        if not verdict.valid:
+            raise InputError(f"{path}: the plan does not suit the instance: {verdict.violations[0]}")
+    result._solved = instance
+    return result

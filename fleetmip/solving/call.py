@@ -1,0 +1,154 @@
+"""`fleetmip.solve`."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any
+
+from fleetmip.checking import verdict_on
+from fleetmip.data.instance import Instance
+from fleetmip.instances import problem_of
+from fleetmip.models.formulation import Model
+from fleetmip.options import Options, configure
+from fleetmip.problems import choose
+from fleetmip.result import Result, result_for
+from fleetmip.solving.job import Job
+from fleetmip.solving.standing import Standing
+from fleetmip.support.clock import Clock, OutOfTime
+from fleetmip.support.errors import InputError, SolverFailure, listing, warn
+from fleetmip.support.files import PathLike
+from fleetmip.support.progress import DEFAULT_GAP, Progress, relative_gap
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str | None = None,
+    formulation: str | None = None,
+    solver: str | None = None,
+    heuristic: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    seed: int | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    warm_start: bool | None = None,
+    start: Mapping[str, Any] | Result | PathLike | None = None,
+    station_copies: int | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    heuristic_options: Mapping[str, Any] | None = None,
+    config: PathLike | None = None,
+    model: Model | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Solve an instance. An option that is not given comes from the `config` file, or else has its default.
+
+    `model` is one that `build` returned, perhaps with rows added; the result then speaks of the problem
+    with those rows. `progress` is called, possibly from another thread, whenever a figure improves.
+    Ctrl-C ends the solve and returns the best plan so far, with the stop reason "interrupt".
+    """
+    given = {name: value for name, value in locals().items() if name in Options.model_fields}
+    problem_of(instance)
+    options = configure(config, **given)
+    if options.problem not in (None, instance.problem):
+        raise InputError(
+            f"{config}: problem: is {options.problem!r}, but the instance is {instance.problem!r}"
+        )
+    clock = Clock(options.time_limit)
+    with clock.catching_ctrl_c():
+        return run(
+            instance.replace(**options.set) if options.set else instance, options, clock, model, progress
+        )
+
+
+def run(
+    instance: Instance,
+    options: Options,
+    clock: Clock,
+    model: Model | None = None,
+    watcher: Callable[[Progress], object] | None = None,
+) -> Result:
+    job = Job(instance, options, clock, Standing(instance, clock, watcher), model, {"method": options.method})
+    _vet(job)
+    if obstacles := job.problem.obstacles.load()(instance):
+        job.standing.infeasible = True
+        job.facts["message"] = listing(obstacles, separator="; ")
+    else:
+        _take_start(job)
+        try:
+            import_module(f"{__package__}.{options.method}").solve(job)
+        except OutOfTime:
+            job.facts["stop_reason"] = clock.stop_reason
+        except SolverFailure as failure:
+            if job.standing.best is None:
+                raise
+            warn(f"{failure}; the best plan so far is kept")
+            job.facts |= {"stop_reason": "solver_error", "message": str(failure)}
+    if job.standing.watcher_error is not None:
+        raise job.standing.watcher_error
+    return _result(job)
+
+
+def _vet(job: Job) -> None:
+    """Refuse a wrong option at once, even one that this solve would never reach."""
+    options = job.options
+    choose(job.problem.formulations, options.formulation, "formulation")
+    choose(job.problem.heuristics, job.heuristic_name, "heuristic")
+    if options.heuristic_options:
+        from fleetmip.solving.heuristic import chosen_heuristic
+
+        chosen_heuristic(job)
+    if options.method != "heuristic" or options.solver_options or "solver" in options.model_fields_set:
+        _ = job.solver
+    if job.model is not None:
+        _vet_model(job)
+    elif options.station_copies is not None:
+        from fleetmip.modelling import warn_of_unheeded
+
+        warn_of_unheeded(job.instance, options)
+
+
+def _vet_model(job: Job) -> None:
+    from fleetmip.models.building import origin_of
+
+    options, built = job.options, origin_of(job.model).formulation
+    if built.instance != job.instance:
+        raise InputError("model: was built for another instance")
+    if options.method == "heuristic":
+        raise InputError("model: a heuristic cannot honour a model's rows; use the method 'milp' or 'auto'")
+    if "formulation" in options.model_fields_set and options.formulation != built.name:
+        raise InputError(f"formulation: the model was built as {built.name!r}, not {options.formulation!r}")
+    if options.station_copies is not None:
+        raise InputError("station_copies: the model is built already; give this option to build")
+
+
+def _take_start(job: Job) -> None:
+    if job.options.start is not None:
+        verdict = verdict_on(job.instance, job.options.start)
+        job.standing.offer(verdict)
+        if not verdict.valid:
+            warn(f"the start is dropped: {verdict.violations[0]}")
+
+
+def _result(job: Job) -> Result:
+    standing, facts = job.standing, job.facts
+    status, bound = standing.conclude(DEFAULT_GAP if job.options.gap is None else job.options.gap)
+    if job.clock.interrupted:
+        facts["stop_reason"] = "interrupt"
+    elif status == "infeasible":
+        facts["stop_reason"] = "infeasible"
+    elif status == "optimal":
+        facts |= {"stop_reason": "gap", "message": None}
+    elif facts["stop_reason"] in ("gap", "infeasible"):  # said of the model, but not true of the problem
+        facts["stop_reason"] = "completed"
+    if standing.best is not None:
+        facts |= {"plan": standing.best.plan, "breakdown": standing.best.breakdown}
+    return result_for(
+        job.instance,
+        status=status,
+        objective=standing.objective,
+        bound=bound,
+        gap=relative_gap(standing.objective, bound),
+        seed=job.options.seed,
+        runtime=round(job.clock.elapsed, 3),
+        **facts,
+    )

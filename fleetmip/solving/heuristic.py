@@ -1,0 +1,49 @@
+"""The method `heuristic`, which also gives the other methods their start."""
+
+from collections.abc import Callable
+
+from fleetmip.heuristics.jit import compile_first
+from fleetmip.heuristics.task import Heuristic, Task
+from fleetmip.problems import choose
+from fleetmip.solving.job import Job
+from fleetmip.support.errors import warn
+from fleetmip.support.schema import Record, validate
+
+
+def chosen_heuristic(job: Job) -> tuple[Heuristic, Record]:
+    heuristic = choose(job.problem.heuristics, job.heuristic_name, "heuristic").load()
+    return heuristic, validate(heuristic.parameters, job.options.heuristic_options, "heuristic_options")
+
+
+def solve(job: Job, share: float = 1.0, when_ready: Callable[[], None] = lambda: None) -> None:
+    job.facts["method"] = "heuristic"
+    search(job, share, when_ready=when_ready)
+    if job.standing.best is None:
+        job.facts["message"] = f"{job.heuristic_name} found no plan, which does not prove that there is none"
+
+
+def search(
+    job: Job, share: float = 1.0, brief: bool = False, when_ready: Callable[[], None] = lambda: None
+) -> None:
+    """Improve on the standing plan, in a share of the time that is left once the heuristic is compiled."""
+    heuristic, parameters = chosen_heuristic(job)
+    options, standing = job.options, job.standing
+    standing.begin("compiling")
+    compile_first(heuristic.warm_up, job.clock)
+    standing.begin(job.heuristic_name)
+    when_ready()
+    # A count of iterations is not cut short to save time for a later step, or runs would not repeat.
+    clock = job.clock if options.iterations else job.clock.part(share * job.clock.remaining)
+    start = None if standing.best is None else standing.best.plan
+    task = Task(clock, options.seed, options.iterations, start, brief, standing.report)
+    found = heuristic.run(job.instance, parameters, task)
+    job.facts |= {
+        "heuristic": job.heuristic_name,
+        "iterations": found.iterations,
+        "stop_reason": found.stop_reason,
+    }
+    if found.plan is not None:
+        verdict = standing.check(found.plan)
+        standing.offer(verdict)
+        if not verdict.valid:
+            warn(f"the checker refused the plan from {job.heuristic_name}: {verdict.violations[0]}")
