@@ -44,10 +44,11 @@ def verdict_on(instance: Instance, plan: Any, compare_objective: bool = False) -
     if plan["plan"] is None:
         return Verdict(None, ["the result holds no plan"])
     verdict, stated = checker(instance, plan["plan"], source), plan.get("objective")
-    comparable = compare_objective and verdict.objective is not None and isinstance(stated, float)
-    if comparable and not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=1e-9):
+    if not (compare_objective and isinstance(stated, float)) or verdict.objective is None:
+        return verdict
+    if not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=1e-9):
         warn(
-            f"{source}: states the objective {stated:.10g}, but the plan's price is {verdict.objective:.10g}; "
+            f"{source}: states the objective {stated:.10g}, but the price is {verdict.objective:.10g}; "
             "was it solved with other --set values?"
         )
     return verdict

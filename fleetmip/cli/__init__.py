@@ -1,5 +1,6 @@
 """The command line. Whatever is slow to import is imported inside the commands."""
 
+import gc
 import os
 import sys
 import warnings
@@ -23,6 +24,7 @@ def main() -> None:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(code)
+    gc.freeze()  # spares the interpreter half a second of collecting what Numba and Pyomo hold
     sys.exit(code)
 
 

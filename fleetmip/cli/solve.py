@@ -41,7 +41,7 @@ def solve(
     as_json: shared.AsJson = False,
     plot: Annotated[str | None, option("Draw the plan as .png, .svg or .pdf.", "FILE")] = None,
 ) -> None:
-    """Find a checked plan, and a bound on how far from optimal it can be."""
+    """Find a checked plan, and a bound on the optimum."""
     flags, started = dict(locals()), time.monotonic()
     from fleetmip.cli.live import live_progress
     from fleetmip.options import Config, configure

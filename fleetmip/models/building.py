@@ -40,7 +40,8 @@ def require_buildable(blueprint: Blueprint, clock: Clock) -> None:
     if size > MAX_SIZE:
         raise ModelTooLargeError(
             f"{blueprint.instance.name or 'instance'}: the {blueprint.name} model is too large to build: an "
-            f"estimated {size / 1e6:,.1f} million variables and rows or more ({size * _BYTES_EACH / 1e9:,.0f} GB), "
+            f"estimated {size / 1e6:,.1f} million variables and rows or more "
+            f"({size * _BYTES_EACH / 1e9:,.0f} GB), "
             f"where the limit is {MAX_SIZE / 1e6:g} million; use --method auto or --method heuristic instead"
         )
 

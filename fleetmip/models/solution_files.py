@@ -17,7 +17,8 @@ _LAYOUTS = [
     for pattern in (
         rf"{_NAME}\s+(?P<value>\S+)(\s+\d+|\s+\(obj:.*\))?",  # HiGHS, also sparse; SCIP; Gurobi
         rf"(\*\*\s*)?\d+\s+{_NAME}\s+(?P<value>\S+)\s+\S+",  # CBC
-        rf"\d+\s+([A-Z]{{2}}\s+)?{_NUMBER}\s+{_NUMBER}\s+(?P<value>\S+)\s+({_NUMBER}\s+)?([A-Za-z]+\s+)?{_NAME}",  # HiGHS, pretty
+        # HiGHS, pretty: index, status, bounds, value, dual, type, name
+        rf"\d+\s+([A-Z]{{2}}\s+)?({_NUMBER}\s+){{2}}(?P<value>\S+)\s+({_NUMBER}\s+)?([A-Za-z]+\s+)?{_NAME}",
         rf'<variable name="{_NAME}".* value="(?P<value>[^"]*)".*',  # CPLEX
     )
 ]

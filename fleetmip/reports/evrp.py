@@ -40,11 +40,12 @@ def draw(instance: EvrpInstance, plan: Plan, canvas: Figure) -> None:
 
 def _draw_sites(instance: EvrpInstance, area: Axes) -> None:
     points, first = instance.positions, instance.first_station
-    area.scatter(*points[0], marker="s", s=70, color="black", zorder=4, label="depot")
-    area.scatter(*points[1:first].T, s=22 if first < 200 else 4, color="0.25", zorder=3, label="customer")
+    x, y = points.T
+    area.scatter(x[0], y[0], marker="s", s=70, color="black", zorder=4, label="depot")
+    area.scatter(x[1:first], y[1:first], s=22 if first < 200 else 4, color="0.25", zorder=3, label="customer")
     if instance.stations:
         area.scatter(
-            *points[first:].T, marker="^", s=80, color="gold", edgecolor="black", zorder=3, label="station"
+            x[first:], y[first:], marker="^", s=80, color="gold", edgecolor="black", zorder=3, label="station"
         )
     if len(points) <= _MOST_LABELS:
         for name, point in zip(instance.ids, points, strict=True):

@@ -64,7 +64,8 @@ def findings(verdict: Verdict) -> str:
 
 
 def _objective(value: float, breakdown: Mapping[str, float]) -> str:
-    return f"objective  {figure(value)}  ({', '.join(f'{name} {figure(part)}' for name, part in breakdown.items())})"
+    parts = ", ".join(f"{name} {figure(part)}" for name, part in breakdown.items())
+    return f"objective  {figure(value)}  ({parts})"
 
 
 def _joined(lines: Iterable[str]) -> str:

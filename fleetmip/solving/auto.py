@@ -42,7 +42,7 @@ def solve(job: Job) -> None:
 
 
 def _suits_exact_model(job: Job) -> bool:
-    """Naming another formulation, or forgoing the heuristic, asks for the model at any size that can be built."""
+    """Naming another formulation, or forgoing the heuristic, asks for the model if it can be built."""
     options = job.options
     is_asked_for = options.formulation != Options().formulation or not options.warm_start
     limit = MAX_SIZE if is_asked_for else _EXACT_SIZE

@@ -22,7 +22,7 @@ def silenced(name: str) -> Iterator[None]:
 
 @contextmanager
 def stdout_to_stderr() -> Iterator[None]:
-    """Send what libraries print, from Python or from C, to standard error. Standard output is the result's."""
+    """Send what libraries print, from Python or from C, to standard error."""
     sys.stdout.flush()
     saved = os.dup(1)
     os.dup2(2, 1)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from fleetmip.data.geometry import Floats
 from fleetmip.heuristics.jit import KERNEL_OPTIONS
 
-Ints = NDArray[np.int32]
+Ints = NDArray[np.int64]
 
 
 def price(data: Any, kind: int, stops: Ints, size: int, cutoff: float) -> float:

@@ -61,7 +61,7 @@ def _insert(
             routes.in_use[kind] < setting.available[kind]
             and setting.demand[customer] <= setting.capacity[kind]
         ):
-            cost = priced(data, scratch, np.int32(kind), scratch.trial, np.int64(1), np.inf)
+            cost = priced(data, scratch, kind, scratch.trial, 1, np.inf)
             if cost < least:
                 least, best_kind, best_cost = cost, kind, cost
 
@@ -84,7 +84,7 @@ def _insert(
         if best_kind < 0:
             return np.inf
         best_slot = _open_route(routes, best_kind)
-    touch(scratch, np.int32(best_slot))
+    touch(scratch, best_slot)
     for at in range(routes.size[best_slot], best_position, -1):
         routes.stops[best_slot, at] = routes.stops[best_slot, at - 1]
     routes.stops[best_slot, best_position] = customer

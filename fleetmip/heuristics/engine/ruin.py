@@ -84,10 +84,10 @@ def _remove_string(
 
 @kernel
 def _price_remainder(data: Any, routes: Routes, scratch: Scratch, slot: int) -> None:
-    stops, size = routes.stops[slot], np.int64(routes.size[slot])
+    stops, size = routes.stops[slot], routes.size[slot]
     if size > 0:
         if uniform(scratch.rng) < _TURN_RATE:
-            reverse(stops, np.int64(0), size - 1)
+            reverse(stops, 0, size - 1)
         routes.cost[slot] = priced(data, scratch, routes.kind[slot], stops, size, np.inf)
         if routes.cost[slot] < np.inf:
             return

@@ -63,7 +63,7 @@ class _Search:
             neighbours=arrays.nearest_neighbours(routing.distance),
             remoteness=routing.distance[0] + routing.distance[:, 0],
             capacity=np.array(routing.capacity, dtype=float),
-            available=np.array(routing.available, dtype=np.int32),
+            available=np.array(routing.available, dtype=np.int64),
             monotone=routing.monotone,
             mean_removed=float(parameters.mean_removed),
             longest_string=float(parameters.longest_string),

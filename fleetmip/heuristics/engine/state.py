@@ -85,7 +85,7 @@ def nearest_neighbours(distance: Floats) -> Ints:
     """From the distances between the depot, in row 0, and the customers."""
     count = len(distance) - 1
     width = min(count, _NEIGHBOURS)
-    neighbours = np.zeros((count + 1, width), dtype=np.int32)
+    neighbours = np.zeros((count + 1, width), dtype=np.int64)
     for customer in range(1, count + 1):
         both_ways = distance[customer, 1:] + distance[1:, customer]
         both_ways[customer - 1] = -1
@@ -106,7 +106,7 @@ def allocate(setting: Setting, seed: int) -> State:
     longest = longest_route(setting.demand, setting.capacity.max())
 
     def ints(*shape: int) -> Ints:
-        return np.zeros(shape, dtype=np.int32)
+        return np.zeros(shape, dtype=np.int64)
 
     def routes() -> Routes:
         empty = Routes(

@@ -69,7 +69,7 @@ def _is_nearer_complete(trial: Routes, current: Routes, scratch: Scratch, ceilin
 @kernel
 def _polish(data: Any, setting: Setting, routes: Routes, scratch: Scratch, slot: int) -> None:
     """Give a route its best direction and kind of vehicle."""
-    size = np.int64(routes.size[slot])
+    size = routes.size[slot]
     if size == 0:
         return
     for kind in range(len(setting.capacity)):
@@ -81,7 +81,7 @@ def _polish(data: Any, setting: Setting, routes: Routes, scratch: Scratch, slot:
         for turned in range(1 if own else 0, 2):
             for at in range(size):
                 scratch.trial[at] = routes.stops[slot, size - 1 - at if turned else at]
-            cost = priced(data, scratch, np.int32(kind), scratch.trial, size, routes.cost[slot])
+            cost = priced(data, scratch, kind, scratch.trial, size, routes.cost[slot])
             if cost < routes.cost[slot]:
                 for at in range(size):
                     routes.stops[slot, at] = scratch.trial[at]

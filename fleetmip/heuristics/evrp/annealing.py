@@ -81,9 +81,9 @@ def _first_strings(instance: EvrpInstance, task: Task) -> _Strings:
         tokens = [*range(1, instance.first_station), *[0] * (vehicles - 1)]
         string = np.random.default_rng(task.seed).permutation(tokens).tolist()
     room = 2 * len(string) + 4 * len(instance.stations)
-    sites = np.zeros((3, room), dtype=np.int32)
+    sites = np.zeros((3, room), dtype=np.int64)
     sites[_CURRENT, : len(string)] = string
-    return _Strings(sites, np.array([len(string), 0, 0], dtype=np.int32), np.full(3, np.inf), np.zeros(3))
+    return _Strings(sites, np.array([len(string), 0, 0], dtype=np.int64), np.full(3, np.inf), np.zeros(3))
 
 
 def _routes(net: Network, strings: _Strings) -> list[list[int]] | None:
@@ -99,20 +99,19 @@ def _routes(net: Network, strings: _Strings) -> list[list[int]] | None:
 def _move(
     net: Network, strings: _Strings, rng: chance.Rng, temperature: float, weight: float, steps: int
 ) -> None:
-    current, trial, best = np.int64(_CURRENT), np.int64(_TRIAL), np.int64(_BEST)
-    _evaluate(net, strings, current)
+    _evaluate(net, strings, _CURRENT)
     for step in range(steps + 1):
-        if strings.violation[current] == 0 and strings.cost[current] < strings.cost[best]:
-            _copy(strings, current, best)
+        if strings.violation[_CURRENT] == 0 and strings.cost[_CURRENT] < strings.cost[_BEST]:
+            _copy(strings, _CURRENT, _BEST)
         if step == steps:
             return
-        _copy(strings, current, trial)
-        strings.size[trial] = _perturb(net, strings.sites[trial], np.int64(strings.size[trial]), rng)
-        _evaluate(net, strings, trial)
-        worse = strings.cost[trial] - strings.cost[current]
-        worse += weight * (strings.violation[trial] - strings.violation[current])
+        _copy(strings, _CURRENT, _TRIAL)
+        strings.size[_TRIAL] = _perturb(net, strings.sites[_TRIAL], strings.size[_TRIAL], rng)
+        _evaluate(net, strings, _TRIAL)
+        worse = strings.cost[_TRIAL] - strings.cost[_CURRENT]
+        worse += weight * (strings.violation[_TRIAL] - strings.violation[_CURRENT])
         if worse <= allowance(rng, temperature):
-            _copy(strings, trial, current)
+            _copy(strings, _TRIAL, _CURRENT)
 
 
 @kernel
@@ -131,7 +130,7 @@ def _perturb(net: Network, sites: Ints, size: int, rng: chance.Rng) -> int:
         sites[size] = net.first_station + below(rng, stations)
         _shift(sites, size, below(rng, size + 1))
         return size + 1
-    move = below(rng, np.int64(3))
+    move = below(rng, 3)
     if move == 0:
         sites[one], sites[other] = sites[other], sites[one]
     elif move == 1:
@@ -152,7 +151,7 @@ def _shift(sites: Ints, source: int, target: int) -> None:
 @kernel
 def _evaluate(net: Network, strings: _Strings, row: int) -> None:
     """Violations count in whole batteries and whole vehicle loads."""
-    sites, total, violation, first = strings.sites[row], 0.0, 0.0, np.int64(0)
+    sites, total, violation, first = strings.sites[row], 0.0, 0.0, 0
     for end in range(strings.size[row] + 1):
         if end == strings.size[row] or sites[end] == 0:
             if end > first:

@@ -169,7 +169,7 @@ def with_best_stops(net: Network, customers: Sequence[int]) -> tuple[list[int], 
     sites = list(customers)
     if len(sites) + 2 > len(net.legs) or net.demand[sites].sum() > net.capacity:
         return sites, np.inf
-    cost = _cheapest(net, np.array(customers, dtype=np.int32))
+    cost = _cheapest(net, np.array(customers, dtype=np.int64))
     charge = net.last_charge[0] if cost < np.inf else _NONE
     while charge != _NONE:
         leg, station = divmod(int(charge), len(net.arrival))

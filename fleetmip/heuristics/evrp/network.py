@@ -55,9 +55,9 @@ def network_of(instance: EvrpInstance) -> Network:
         charge_cost=instance.charge_cost,
         legs=np.zeros((legs + 1, 2)),
         labels=np.zeros((legs * stations + 1, 2)),
-        last_charge=np.zeros(legs * stations + 1, dtype=np.int32),
+        last_charge=np.zeros(legs * stations + 1, dtype=np.int64),
         arrival=np.zeros(stations),
-        before=np.zeros(legs * stations, dtype=np.int32),
+        before=np.zeros(legs * stations, dtype=np.int64),
     )
 
 

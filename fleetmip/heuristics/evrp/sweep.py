@@ -30,7 +30,7 @@ def _run(instance: EvrpInstance, _: Parameters, task: Task) -> Found:
         routes = _routes(net, instance.positions, order, task.clock)
         sweeps += 1
         if routes is not None and len(routes) <= instance.most_vehicles:
-            cost = sum(_cost(net, np.array(route, dtype=np.int32)) for route in routes)
+            cost = sum(_cost(net, np.array(route, dtype=np.int64)) for route in routes)
             if cost < best_cost:
                 best, best_cost = plan_from(instance, routes), cost
                 task.report(best=cost)
@@ -59,7 +59,7 @@ def _routes(net: Network, positions: Floats, order: list[int], clock: Clock) -> 
     for cluster in _clusters(net, order):
         route = _nearest_neighbour(net, cluster, _central_station(net, positions, cluster))
         drivable = [route]
-        if math.isinf(_cost(net, np.array(route, dtype=np.int32))):
+        if math.isinf(_cost(net, np.array(route, dtype=np.int64))):
             # The paper is silent on a cluster that its one station cannot serve.
             drivable = repaired(net, [site for site in route if site < net.first_station]) or []
             if not drivable:
@@ -114,7 +114,7 @@ def _nearest_neighbour(net: Network, cluster: list[int], station: int | None) ->
 
 
 def _two_opt(net: Network, route: list[int], clock: Clock) -> list[int]:
-    sites = np.array(route, dtype=np.int32)
+    sites = np.array(route, dtype=np.int64)
     improved = True
     while improved:
         improved = False
@@ -127,7 +127,7 @@ def _two_opt(net: Network, route: list[int], clock: Clock) -> list[int]:
 
 @entry
 def _cost(net: Network, sites: Ints) -> float:
-    cost, shortfall, load = drive(net, sites, np.int64(0), len(sites))
+    cost, shortfall, load = drive(net, sites, 0, len(sites))
     return np.inf if shortfall > 0 or load > net.capacity else cost
 
 
@@ -148,7 +148,7 @@ def _reverse_from(net: Network, sites: Ints, first: int) -> bool:
 def _warm_up() -> None:
     net = network_of(specimen())
     _two_opt(net, [1, 2], Clock())
-    _cost(net, np.array([1], dtype=np.int32))
+    _cost(net, np.array([1], dtype=np.int64))
     repaired(net, [1])
 
 

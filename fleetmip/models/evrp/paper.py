@@ -129,11 +129,11 @@ class Paper(Formulation):
         def eq13_full_charge(m: Model, i: str) -> Any:
             return m.y[i] == battery
 
-        if instance.max_vehicles is not None:
+        if (fleet := instance.max_vehicles) is not None:
 
             @m.Constraint(doc="The fleet is limited, as in the paper's tables.")
             def fix_fleet_size(m: Model) -> Any:
-                return sum(m.x[arc] for arc in leaving[depot]) <= instance.max_vehicles
+                return sum(m.x[arc] for arc in leaving[depot]) <= fleet
 
         if light := self._light_nodes:
             m.light = pyo.Set(initialize=light)
@@ -153,7 +153,8 @@ class Paper(Formulation):
         for station, visits in self._station_visits(plan).items():
             if visits > self.copies:
                 raise DoesNotFit(
-                    f"it visits {quote(instance.ids[station])} {visits} times, but the model {self.restriction}"
+                    f"it visits {quote(instance.ids[station])} {visits} times, "
+                    f"but the model {self.restriction}"
                 )
         values: Values = defaultdict(dict)
         values["y"] = {(node,): instance.battery for node in self._site_of}

@@ -37,7 +37,8 @@ def tours(arcs: Iterable[Index], depot: str) -> list[list[Index]]:
 
     Loops apart from the depot are left out, and the checker will miss any customers on them.
     """
-    found, onward = [], {}
+    found = []
+    onward: dict[str, Index] = {}
     for arc in arcs:
         if arc[0] == depot:
             found.append([arc])

@@ -17,7 +17,7 @@ _LOW, _TARGET, _HIGH = 0.5, 100.0, 2e4
 def _excess(size: Floats) -> Floats:
     """The power of two by which to divide each size."""
     extreme = np.isfinite(size) & (size > 0) & ((size < _LOW) | (size > _HIGH))
-    return 2.0 ** np.round(np.log2(np.where(extreme, size, _TARGET) / _TARGET))
+    return np.exp2(np.round(np.log2(np.where(extreme, size, _TARGET) / _TARGET)))
 
 
 @dataclass(frozen=True)
