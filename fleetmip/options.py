@@ -34,7 +34,7 @@ class Options(Record):
     iterations: Count | None = None
     threads: Annotated[Count, Field(le=1024)] | None = None
     warm_start: StrictBool = True
-    start: Any = None
+    start: Any = None  # a plan, a result, or the path of a file that `check` takes
     station_copies: Annotated[Count, Field(le=MAX_STATION_COPIES)] | None = None
     solver_options: dict[str, Any] = Field(default_factory=dict)
     heuristic_options: dict[str, Any] = Field(default_factory=dict)
@@ -82,5 +82,7 @@ def _read(path: PathLike) -> dict[str, Any]:
         if name in fields:
             raise InputError(f"{path}: {key}: this option is given twice")
         fields[name] = str(Path(path).parent / value) if name in _PATHS and isinstance(value, str) else value
+    if not isinstance(fields.get("start", ""), str):
+        raise InputError(f"{path}: start: should be the name of a file")
     validate(Config, fields, path)
     return fields

@@ -34,7 +34,7 @@ class Instance(Record):
             source = f"{source} with {', '.join(overrides)} set"
         return validate(cls, {**fields, **overrides}, source)
 
-    def replace(self, **fields: Any) -> Self:
+    def replace(self, /, **fields: Any) -> Self:
         """A copy with some top-level fields changed, validated again."""
         return self.from_dict(self.to_dict(), fields, self.name or "instance")
 

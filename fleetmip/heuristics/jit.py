@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 from fleetmip.support.clock import Clock, OutOfTime
@@ -18,6 +19,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Without Numba's runtime nothing may allocate, and no array's reference count is touched. The counting
 # would otherwise cost more than the work, since every call passes tuples of many arrays.
 KERNEL_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+#: Numba compiles a function once more for each literal integer that it is called with; this hides one.
+whole: Any = np.int64
 
 _log = logging.getLogger("fleetmip")
 

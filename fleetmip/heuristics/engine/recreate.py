@@ -4,23 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.heuristics.chance import uniform
+from fleetmip.heuristics.chance import below, uniform
 from fleetmip.heuristics.engine.pricing import scan
 from fleetmip.heuristics.engine.routes import priced, total_cost, touch
 from fleetmip.heuristics.engine.state import MISSING, REMOVED, SLOTS, Routes, Scratch, Setting
-from fleetmip.heuristics.jit import kernel
+from fleetmip.heuristics.jit import kernel, whole
 
 _EXACT_TRIES = 4  # positions priced exactly, best estimate first, before settling for the best so far
 _MOST_TRIES = 40  # and before giving up on a customer for whom none has worked
 _NEW_ROUTE_RATE = 0.03  # the first customer gets a vehicle of its own, which greed alone seldom tries
+_MOST_COMPANY = 5
 
 
 @kernel
 def recreate(data: Any, setting: Setting, routes: Routes, scratch: Scratch, ceiling: float) -> None:
     """Under a finite ceiling on the total cost, stops as soon as the result is sure to be refused."""
     _sort_removed(setting, scratch)
+    placed = 0
+    if not setting.monotone and uniform(scratch.rng) < _NEW_ROUTE_RATE:
+        placed = _open_in_company(data, setting, routes, scratch)
     total = total_cost(routes)
-    for turn in range(scratch.tally[REMOVED]):
+    for turn in range(placed, scratch.tally[REMOVED]):
         budget = ceiling - total if setting.monotone else np.inf
         alone = turn == 0 and uniform(scratch.rng) < _NEW_ROUTE_RATE
         increase = _insert(data, setting, routes, scratch, scratch.removed[turn], budget, alone)
@@ -50,18 +54,39 @@ def _sort_removed(setting: Setting, scratch: Scratch) -> None:
 
 
 @kernel
+def _open_in_company(data: Any, setting: Setting, routes: Routes, scratch: Scratch) -> int:
+    """Try the first few removed customers as a new route, and return how many were placed.
+
+    Without the triangle inequality a route may be drivable, or cheap, although no part of it is.
+    """
+    size = min(2 + below(scratch.rng, whole(_MOST_COMPANY - 1)), scratch.tally[REMOVED])
+    kind, load = below(scratch.rng, len(setting.capacity)), 0.0
+    for turn in range(size):
+        load += setting.demand[scratch.removed[turn]]
+    if size < 2 or routes.in_use[kind] >= setting.available[kind] or load > setting.capacity[kind]:
+        return 0
+    cost = priced(data, scratch, kind, scratch.removed, size, np.inf)
+    if cost == np.inf:
+        return 0
+    slot = _open_route(routes, kind)
+    for turn in range(size):
+        _place(setting, routes, scratch, scratch.removed[turn], slot, turn, cost)
+    return size
+
+
+@kernel
 def _insert(
     data: Any, setting: Setting, routes: Routes, scratch: Scratch, customer: int, budget: float, alone: bool
 ) -> float:
     """Returns the increase in cost, or infinity if there is no place within the budget."""
-    least, best_slot, best_position, best_kind, best_cost = budget, -1, 0, -1, 0.0
+    least, best_slot, best_position, best_kind, best_cost = budget, whole(-1), whole(0), whole(-1), 0.0
     scratch.trial[0] = customer
     for kind in range(len(setting.capacity)):
         if (
             routes.in_use[kind] < setting.available[kind]
             and setting.demand[customer] <= setting.capacity[kind]
         ):
-            cost = priced(data, scratch, kind, scratch.trial, 1, np.inf)
+            cost = priced(data, scratch, kind, scratch.trial, whole(1), np.inf)
             if cost < least:
                 least, best_kind, best_cost = cost, kind, cost
 
@@ -84,15 +109,7 @@ def _insert(
         if best_kind < 0:
             return np.inf
         best_slot = _open_route(routes, best_kind)
-    touch(scratch, best_slot)
-    for at in range(routes.size[best_slot], best_position, -1):
-        routes.stops[best_slot, at] = routes.stops[best_slot, at - 1]
-    routes.stops[best_slot, best_position] = customer
-    routes.size[best_slot] += 1
-    routes.load[best_slot] += setting.demand[customer]
-    routes.cost[best_slot] = best_cost
-    routes.slot_of[customer] = best_slot
-    routes.tally[MISSING] -= 1
+    _place(setting, routes, scratch, customer, best_slot, best_position, best_cost)
     return least
 
 
@@ -135,6 +152,21 @@ def _pop_most_promising(scratch: Scratch, places: int, least: float) -> tuple[in
         return 0, -1, 0
     promise[best, 1] = np.inf
     return kept, place[best, 0], place[best, 1]
+
+
+@kernel
+def _place(
+    setting: Setting, routes: Routes, scratch: Scratch, customer: int, slot: int, position: int, cost: float
+) -> None:
+    touch(scratch, slot)
+    for at in range(routes.size[slot], position, -1):
+        routes.stops[slot, at] = routes.stops[slot, at - 1]
+    routes.stops[slot, position] = customer
+    routes.size[slot] += 1
+    routes.load[slot] += setting.demand[customer]
+    routes.cost[slot] = cost
+    routes.slot_of[customer] = slot
+    routes.tally[MISSING] -= 1
 
 
 @kernel

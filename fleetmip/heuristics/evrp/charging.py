@@ -13,7 +13,7 @@ import numpy as np
 
 from fleetmip.heuristics.engine.pricing import Ints
 from fleetmip.heuristics.evrp.network import Network
-from fleetmip.heuristics.jit import entry, kernel
+from fleetmip.heuristics.jit import entry, kernel, whole
 
 RATE, AHEAD = 0, 1  # columns of `legs`: energy per distance, and the least energy from here to the depot
 COST, CHARGE = 0, 1  # columns of `labels`
@@ -58,7 +58,7 @@ def cheapest(net: Network, stops: Ints, size: int, cutoff: float) -> float:
 def _walk(net: Network, stops: Ints, size: int, ceiling: float) -> float:
     labels = net.labels
     labels[0, COST], labels[0, CHARGE], net.last_charge[0] = net.vehicle_cost, net.battery, _NONE
-    count, here = 1, 0
+    count, here = whole(1), whole(0)
     for leg in range(size + 1):
         there = stops[leg] if leg < size else 0
         ahead = net.legs[leg + 1, AHEAD]
@@ -66,7 +66,7 @@ def _walk(net: Network, stops: Ints, size: int, ceiling: float) -> float:
         reached = _reach_stations(net, leg, here, there, count, limit)
 
         energy = net.distance[here, there] * net.legs[leg, RATE]
-        kept = 0
+        kept = whole(0)
         for label in range(count):
             cost, charge = labels[label, COST] + net.energy_price * energy, labels[label, CHARGE] - energy
             if charge >= 0 and cost + (net.charge_cost if charge < ahead else 0.0) < limit:
@@ -136,7 +136,7 @@ def _add_label(net: Network, count: int, cost: float, charge: float, last_charge
     for label in range(count):
         if labels[label, COST] <= cost and labels[label, CHARGE] >= charge:
             return count
-    kept = 0
+    kept = whole(0)
     for label in range(count):
         # On a tie in cost the older label stays in front, so that a stop that gains nothing is not made.
         if labels[label, COST] <= cost or labels[label, CHARGE] > charge:

@@ -18,6 +18,7 @@ from fleetmip.support.clock import Clock
 from fleetmip.support.errors import quote
 
 _USUAL_COPIES = 2
+_FAR = 100  # batteries
 
 
 class Paper(Formulation):
@@ -71,6 +72,13 @@ class Paper(Formulation):
         m.w = pyo.Var(m.arcs, bounds=(0, capacity), doc="(15) The load on the arc.")
         m.y = pyo.Var(m.nodes, bounds=(0, battery), doc="(15) The charge on leaving the node.")
         m.q = pyo.Var(m.stations, bounds=(0, battery), doc="(15) The charge on reaching the station.")
+        # A huge distance often stands for a missing road, and as a coefficient it would mislead the solver.
+        for i, j in m.arcs:
+            if d(i, j) * instance.empty_rate > _FAR * battery:
+                m.x[i, j].fix(0)
+                m.w[i, j].fix(0)
+            elif d(i, j) * instance.load_rate * capacity > _FAR * battery:
+                m.w[i, j].setub(2 * battery / (d(i, j) * instance.load_rate))
 
         @m.Expression(m.arcs, doc="The energy used on the arc.")
         def energy(m: Model, i: str, j: str) -> Any:

@@ -57,15 +57,24 @@ class Run:
     x: Floats | None = None
     bound: float | None = None
     fate: StartFate = "none"
+    _objective: float = math.inf
+
+    def judged_start(self, accepted: bool) -> None:
+        self.fate = "accepted" if accepted else "rejected"
+        if accepted and self.start is not None:
+            self.found(self.start)
 
     def found(self, x: Floats) -> None:
-        self.x = x
-        self.report(best=self.matrix.objective(x))
+        if (objective := self.matrix.objective(x)) <= self._objective:
+            self.x, self._objective = x, objective
+            self.bound = None if self.bound is None else min(self.bound, objective)
+            self.report(best=objective)
 
     def proved(self, bound: float) -> None:
-        if math.isfinite(bound) and (self.bound is None or bound > self.bound):
-            self.bound = bound
-            self.report(bound=bound)
+        """A solver's running bound speaks only of what would beat its incumbent, so it is capped there."""
+        if math.isfinite(bound) and (self.bound is None or min(bound, self._objective) > self.bound):
+            self.bound = min(bound, self._objective)
+            self.report(bound=self.bound)
 
 
 class Solver(ABC):

@@ -57,7 +57,9 @@ class External(Solver):
         budget = run.clock.part(_SHARE * run.clock.remaining)
         results, log = Worker(lambda: self._call(model, run, budget.remaining)).wait(run.clock)
         if run.start is not None and dialect.start_taken:
-            run.fate = "accepted" if re.search(dialect.start_taken, log) else "rejected"
+            run.judged_start(
+                accepted=bool(re.search(dialect.start_taken, log)) and run.matrix.admits(run.start)
+            )
         _take_solution(model, results, run)
 
         ended = results.solver.termination_condition

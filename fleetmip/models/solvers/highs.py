@@ -124,7 +124,7 @@ def _pass(matrix: Matrix, highs: Any) -> None:
 def _follow(highs: Any, run: Run, is_mip: bool) -> None:
     def on_log(event: Any) -> None:
         if run.fate == "unconfirmed" and (verdict := _START_VERDICT.search(event.message)):
-            run.fate = "rejected" if verdict[1] else "accepted"
+            run.judged_start(accepted=not verdict[1])
 
     def on_poll(event: Any) -> None:
         if is_mip:

@@ -40,7 +40,7 @@ class Scip(Solver):
         scip = _configured(run.limits, has_start=run.start is not None)
         columns = _pass(run.matrix, scip, run.clock)
         if run.start is not None:
-            run.fate = "accepted" if _offer(scip, columns, run.start) else "rejected"
+            run.judged_start(accepted=_offer(scip, columns, run.start))
         _follow(scip, columns, run)
         if "limits/time" not in run.limits.options:
             scip.setParam("limits/time", min(run.clock.remaining, scip.infinity()))

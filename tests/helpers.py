@@ -1,0 +1,99 @@
+"""Cases and small aids that many tests share."""
+
+import csv
+import json
+import math
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fleetmip
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+COMMAND = [sys.executable, "-m", "fleetmip"]
+
+with (CASES / "optima.csv").open() as table:
+    OPTIMA = {
+        row["case"]: float(row["optimum"]) for row in csv.DictReader(table) if row["optimum"] != "infeasible"
+    }
+
+IN_PROCESS = ["highs", "scip"]
+
+
+def needs(program, *values):
+    missing = pytest.mark.skipif(shutil.which(program) is None, reason=f"{program} is not installed")
+    return pytest.param(*values, marks=missing)
+
+
+EXTERNAL = [needs("cbc", "cbc"), needs("glpsol", "glpk")]
+EVERY_SOLVER = IN_PROCESS + EXTERNAL
+
+
+def case(name, **overrides):
+    return fleetmip.read(CASES / f"{name}.json", **overrides)
+
+
+def case_document(name):
+    return json.loads((CASES / f"{name}.json").read_text())
+
+
+def optimum_of(name):
+    """The table gives four decimals."""
+    return pytest.approx(OPTIMA[name], abs=1e-4)
+
+
+def plan(*routes):
+    return {"routes": [{"stops": route.split()} for route in routes]}
+
+
+def stops_of(result):
+    return [route["stops"] for route in result.plan["routes"]]
+
+
+def line_document(**fields):
+    """D at 0, C1 at 30, S1 at 50 and C2 at 70 on a line: small enough to work out on paper."""
+    return {
+        "problem": "evrp",
+        "name": "line",
+        "depot": {"id": "D", "x": 0, "y": 0},
+        "customers": [
+            {"id": "C1", "x": 30, "y": 0, "demand": 10},
+            {"id": "C2", "x": 70, "y": 0, "demand": 20},
+        ],
+        "stations": [{"id": "S1", "x": 50, "y": 0}],
+        "capacity": 30,
+        "battery": 90,
+        "empty_rate": 1,
+        "load_rate": 0.01,
+        "energy_price": 2,
+        "vehicle_cost": 100,
+        "charge_cost": 7,
+    } | fields
+
+
+def line(**fields):
+    return fleetmip.read(line_document(**fields))
+
+
+def is_at_most(bound, optimum):
+    return bound <= optimum + 1e-7 * abs(optimum) or math.isinf(optimum)
+
+
+def public_data(*parts):
+    if "FLEETMIP_DATA" not in os.environ:
+        pytest.skip("FLEETMIP_DATA is not set")
+    return Path(os.environ["FLEETMIP_DATA"], *parts)
+
+
+def run(*arguments, **keywords):
+    """The command, in a process of its own."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, check=False, **keywords
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done

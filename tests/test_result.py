@@ -1,0 +1,42 @@
+import json
+
+import pytest
+
+import fleetmip
+from tests.helpers import CASES, OPTIMA, case, line
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_an_instance_survives_its_file(tmp_path, name):
+    fleetmip.write(case(name), tmp_path / "copy.json")
+    assert fleetmip.read(tmp_path / "copy.json") == case(name)
+
+
+def test_a_result_survives_its_file(tmp_path):
+    result = fleetmip.solve(line())
+    result.write(tmp_path / "result.json")
+    assert fleetmip.read_result(tmp_path / "result.json").to_dict() == result.to_dict()
+    assert fleetmip.check(line(), tmp_path / "result.json").objective == result.objective
+
+
+def test_a_result_of_format_1_opens_whole():
+    # This file stays as it is: users hold results like it.
+    path = CASES / "result-format-1.json"
+    stored, result = json.loads(path.read_text()), fleetmip.read_result(path, case("evrp-corridor"))
+    assert {name: result.to_dict()[name] for name in stored} == stored
+    assert len(result.to_frame()) == 15
+
+
+def test_a_result_for_other_data_is_noticed(tmp_path):
+    fleetmip.solve(line()).write(tmp_path / "result.json")
+    with pytest.warns(fleetmip.FleetmipWarning, match="states the objective 428, but the price is 328"):
+        fleetmip.check(line(vehicle_cost=0), tmp_path / "result.json")
+    with pytest.raises(fleetmip.InputError, match="does not suit the instance"):
+        fleetmip.read_result(tmp_path / "result.json", line(battery=50))
+
+
+def test_the_frame_has_a_row_for_each_stop():
+    frame = fleetmip.solve(line()).to_frame()
+    assert frame["stop"].tolist() == ["D", "C1", "S1", "C2", "S1", "D"]
+    assert frame["delivered"].sum() == 30
+    assert fleetmip.solve(case("evrp-too-heavy")).to_frame().empty
