@@ -32,7 +32,7 @@ Entry = tuple[Line, str, tuple[str, ...], str]  # the line, the component, its e
 
 
 def says_no_solution(text: str) -> bool:
-    return bool(_NO_SOLUTION.search(text, 0, 1000))
+    return bool(_NO_SOLUTION.search(text[:1000] + "\n" + text[-1000:]))
 
 
 def entries(text: str, source: object) -> Iterator[Entry]:

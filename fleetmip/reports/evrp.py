@@ -1,5 +1,6 @@
 """The picture of an electric routing plan: the map, and the battery along each route."""
 
+import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,9 +21,10 @@ def draw(instance: EvrpInstance, plan: Plan, canvas: Figure) -> None:
         x, y = zip(*(position[stop] for stop in route["stops"]), strict=True)
         area.plot(x, y, color=colour, linewidth=1.4)
         # With a load, the direction matters.
-        middle = (x[0] + x[1]) / 2, (y[0] + y[1]) / 2
+        leg = int(np.hypot(np.diff(x), np.diff(y)).argmax())
+        start, middle = (x[leg], y[leg]), ((x[leg] + x[leg + 1]) / 2, (y[leg] + y[leg + 1]) / 2)
         area.annotate(
-            "", middle, (x[0], y[0]), arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkB": 0}
+            "", middle, start, arrowprops={"arrowstyle": "-|>", "color": colour, "mutation_scale": 16}
         )
         levels = [
             (visit["distance"], visit[moment])
@@ -50,6 +52,7 @@ def _draw_sites(instance: EvrpInstance, area: Axes) -> None:
     if len(points) <= _MOST_LABELS:
         for name, point in zip(instance.ids, points, strict=True):
             area.annotate(printable(name[:16]), point, (5, 5), textcoords="offset points", fontsize=8)
+    area.margins(0.08)
     area.set_aspect("equal", adjustable="datalim")
     _legend(area)
 

@@ -22,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Among all the code pages there are, a short text would fit many by chance.
+_UNMARKED = ["utf_16_le", "utf_16_be", "cp1252", "cp1250", "cp1251", "cp1256"]
 
 
 def read_text(path: PathLike, allow_empty: bool = False) -> str:
@@ -56,7 +58,7 @@ def _decode(raw: bytes, path: PathLike) -> str:
             pass
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(raw).best()
+    guess = from_bytes(raw, cp_isolation=_UNMARKED).best()
     if guess is None or "\0" in str(guess):
         raise InputError(f"{path}: this is not a text file")
     if not guess.encoding.startswith("utf"):

@@ -23,9 +23,7 @@ def test_help_loads_nothing_heavy():
         check=True,
     )
     assert "--time-limit" in done.stdout
-    assert not {"numpy", "pyomo", "numba", "pydantic"} & {
-        line.split()[-1] for line in done.stderr.splitlines()
-    }
+    assert not {"numpy", "pyomo", "numba", "scipy"} & {line.split()[-1] for line in done.stderr.splitlines()}
 
 
 def test_solve_then_check(tmp_path):

@@ -1,6 +1,7 @@
 """Plans for electric routing: making one from site numbers, and laying a checked one out."""
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import Any
 
 from fleetmip.data.evrp.instance import EvrpInstance
@@ -9,14 +10,19 @@ from fleetmip.data.verdict import Plan
 
 def plan_from(instance: EvrpInstance, routes: Iterable[Iterable[int]]) -> Plan:
     """The plan whose routes pass these sites between leaving the depot and coming back."""
-    return {"routes": [{"stops": [instance.ids[site] for site in (0, *route, 0)]} for route in routes]}
+    return {"routes": [{"stops": [instance.ids[site] for site in (0, *_once(route), 0)]} for route in routes]}
 
 
 def routes_of(instance: EvrpInstance, plan: Plan) -> list[list[int]]:
     """The inverse of `plan_from` for a valid plan, less any route that serves nobody."""
     number = {name: site for site, name in enumerate(instance.ids)}
-    routes = [[number[name] for name in route["stops"][1:-1]] for route in plan["routes"]]
+    routes = [_once(number[name] for name in route["stops"][1:-1]) for route in plan["routes"]]
     return [route for route in routes if any(site < instance.first_station for site in route)]
+
+
+def _once(sites: Iterable[int]) -> list[int]:
+    """Charging twice running at one station gains nothing."""
+    return [site for site, _ in groupby(sites)]
 
 
 def rows(plan: Plan) -> list[dict[str, Any]]:

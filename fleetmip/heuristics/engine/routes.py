@@ -13,7 +13,7 @@ from fleetmip.heuristics.jit import kernel
 @kernel
 def priced(data: Any, scratch: Scratch, kind: int, stops: Ints, size: int, cutoff: float) -> float:
     """`price`, behind a memo: the search meets the same routes again and again."""
-    key = np.uint64(kind + 1)
+    key = scramble(np.uint64(kind + 1))
     for position in range(size):
         key = (key + np.uint64(stops[position])) * np.uint64(0x9E3779B97F4A7C15)
         key ^= key >> np.uint64(29)

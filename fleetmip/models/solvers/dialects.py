@@ -38,7 +38,7 @@ DIALECTS = {
         always=(("timeMode", "elapsed"), ("increment", "0"), ("preprocess", "on")),
         start_file=True,
         start_taken=r"MIPStart provided solution with cost",
-        option_refused=r"No match for .*|Short match for .*|.* was provided for .*|.* is illegal for .*",
+        option_refused=r".*(No match|Short match|was provided|is illegal|Possible options) for .*",
         bound=rf"best possible {_NUMBER}",
     ),
     "glpk": Dialect(

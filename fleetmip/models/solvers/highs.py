@@ -12,7 +12,8 @@ from fleetmip.support.errors import SolverError, SolverFailure, quote
 from fleetmip.support.workers import Worker
 
 # HiGHS tells the fate of a start only in its log, in words that depend on its version.
-_START_VERDICT = re.compile(r"(?:MIP start solution is|feasibility of MIP solution .*:) (in)?feasible")
+_START_TAKEN = re.compile(r"(MIP start solution is|feasibility of MIP solution .*:) feasible")
+_START_REFUSED = re.compile(r"MIP start solution is infeasible|Solution has +num")
 
 _Status = highspy.HighsModelStatus
 _STOP_REASONS: dict[Any, StopReason] = {
@@ -123,8 +124,10 @@ def _pass(matrix: Matrix, highs: Any) -> None:
 
 def _follow(highs: Any, run: Run, is_mip: bool) -> None:
     def on_log(event: Any) -> None:
-        if run.fate == "unconfirmed" and (verdict := _START_VERDICT.search(event.message)):
-            run.judged_start(accepted=not verdict[1])
+        if run.fate == "unconfirmed":
+            taken = bool(_START_TAKEN.search(event.message))
+            if taken or _START_REFUSED.search(event.message):
+                run.judged_start(accepted=taken)
 
     def on_poll(event: Any) -> None:
         if is_mip:

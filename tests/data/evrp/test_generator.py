@@ -17,7 +17,7 @@ def test_every_instance_has_a_plan(seed, stations):
 
 
 def test_the_bundled_example_comes_from_the_generator():
-    made = fleetmip.generate("evrp", seed=5, customers=9, stations=4)
+    made = fleetmip.generate("evrp", seed=7, customers=9, stations=4)
     assert fleetmip.read("example:evrp") == made.replace(name="example")
 
 

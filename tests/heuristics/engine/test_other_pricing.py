@@ -68,5 +68,8 @@ def test_a_mixed_fleet_agrees_with_enumeration(seed):
     fleet = Fleet(np.linalg.norm(points[:, None] - points[None], axis=2), np.array([1.0, 1.8]))
     routing = Routing(fleet, iterate, demand, fleet.distance, 1.0, CAPACITY, AVAILABLE, monotone=True)
     routes = search(routing, Parameters(), Task(seed=seed)).routes
+    if math.isinf(enumerated(fleet, demand)):
+        assert routes is None
+        return
     assert sorted(customer for route in routes for customer in route.customers) == [1, 2, 3, 4, 5, 6]
     assert sum(route.cost for route in routes) == pytest.approx(enumerated(fleet, demand))

@@ -57,7 +57,7 @@ def test_paper_carries_every_equation_number():
 
 
 def test_the_printed_model_lets_customers_without_demand_form_a_loop():
-    model = fleetmip.build(case("evrp-zero-demand"), formulation="paper", station_copies=1)
+    model = fleetmip.build(case("evrp-zero-demand"), formulation="paper")
     model.fix_no_subtour.deactivate()
     matrix = compile_model(model, Clock()).matrix
     assert solver_named("highs").solve(matrix, Limits(), Clock()).bound == pytest.approx(272.21, abs=0.01)
