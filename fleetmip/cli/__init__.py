@@ -18,6 +18,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     warnings.simplefilter("always", FleetmipWarning)
     warnings.showwarning = _show_warning
+    gc.disable()  # the process is short, and a pass over a large model takes seconds
     code = _run()
     if workers.any_running():
         # A solver or the compiler has not yet heard that time is up, and everything has been written.

@@ -8,6 +8,7 @@ import typer
 from fleetmip.cli import EXIT_INTERRUPTED, EXIT_NO_PLAN
 from fleetmip.cli import arguments as shared
 from fleetmip.cli.arguments import option
+from fleetmip.cli.startup import import_pyomo_lightly
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import warn
 from fleetmip.support.logs import stdout_to_stderr
@@ -57,6 +58,8 @@ def solve(
         shared.require_output(config.plot, path, config.out)
     instance = shared.instance_from(path, config)
 
+    if config.method != "heuristic":
+        import_pyomo_lightly()
     clock = Clock(config.time_limit, started)
     with clock.catching_ctrl_c():  # also while writing, so that a second Ctrl-C loses nothing
         with stdout_to_stderr(), live_progress(clock, config.time_limit) as watcher:

@@ -47,13 +47,13 @@ def search(folder: Path, time_limit: float = 2, seeds: int = 5) -> None:
                 longest = max(longest, result.runtime or 0.0)
         runs = len(known) * seeds
         print(
-            f"{heuristic:10} {hits} of {runs} optimal, mean excess {excess / runs:.2%}, longest run {longest:.2f} s"
+            f"{heuristic:10} {hits} of {runs} optimal, mean excess {excess / runs:.2%}, slowest {longest} s"
         )
 
 
 @app.command()
 def exact(folder: Path, solver: str = "highs", time_limit: float = 120, most_customers: int = 10) -> None:
-    """`strong` beside `paper` with two copies, both warm-started. A run that ends unproven counts its limit."""
+    """`strong` beside `paper` with two copies, both warm-started. An unproven run counts its limit."""
     shapes: dict[str, dict[str, Any]] = {"strong": {}, "paper": {"station_copies": 2}}
     seconds, proven = dict.fromkeys(shapes, 0.0), dict.fromkeys(shapes, 0)
     for instance, optimum in _known(folder, "optima_heavy.csv"):
@@ -80,7 +80,7 @@ def published(folder: Path) -> None:
     for instance, value in _known(folder, "paper_values.csv"):
         result = fleetmip.solve(instance)
         print(
-            f"{instance.name:10} printed {value:9.3f}  ours {result.objective:9.3f} {result.status} {result.runtime} s"
+            f"{instance.name:10} {value:.3f}, ours {result.objective:.3f} {result.status} {result.runtime} s"
         )
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import fleetmip
 
-_MILP = "--method milp --solver"
+_MILP = "--method milp --iterations 5000 --solver"
 _RUNS = [
     (25, f"{_MILP} highs"),
     (25, f"{_MILP} scip"),
@@ -63,7 +63,7 @@ def main() -> None:
             print(f"five customers, {solver}: {slowest:.2f} s")
         for customers, flags in _RUNS:
             cells = []
-            for limit, interrupt_after in ((3, None), (15, None), (600, 4), (600, 15)):
+            for limit, interrupt_after in ((3, None), (15, None), (600, 5), (600, 25)):
                 seconds, megabytes, output = _measure(
                     solve(customers, f"{flags} --time-limit {limit}"), interrupt_after
                 )

@@ -7,11 +7,11 @@ from functools import wraps
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.gc_manager import PauseGC
 
 from fleetmip.models.formulation import Blueprint, Formulation, Model
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import InputError, ModelTooLargeError
+from fleetmip.support.memory import collector_paused
 
 MAX_SIZE = 1_000_000  # variables plus rows
 _BYTES_EACH = 2000  # in Pyomo and in the solver together, before any branching
@@ -51,7 +51,7 @@ def build_model(blueprint: Blueprint, clock: Clock) -> Model:
     require_buildable(blueprint, clock)
     m = pyo.ConcreteModel(name=f"{blueprint.instance.problem}_{blueprint.name}")
     vars(m)["Constraint"] = _watched(m.Constraint, clock)  # stands in for Pyomo's decorator
-    with PauseGC():
+    with collector_paused():
         blueprint.fill(m, clock)
     del vars(m)["Constraint"]
     if isinstance(blueprint, Formulation):

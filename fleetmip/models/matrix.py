@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
-from pyomo.common.gc_manager import PauseGC
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
@@ -103,20 +102,17 @@ def compile_model(model: Model, clock: Clock) -> Compiled:
         except KeyError:
             raise InputError(f"model: {owner.name} uses a variable of another model") from None
 
-    with PauseGC():
-        constraints, row_bounds, starts, indices, data = [], [], [0], [], []
-        for constraint in model.component_data_objects(pyo.Constraint, active=True):
-            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-            columns, coefficients, constant = terms(body, constraint)
-            constraints.append(constraint)
-            row_bounds.append(_interval(lower, upper, constant))
-            indices += columns
-            data += coefficients
-            starts.append(len(indices))
-        columns, coefficients, constant = terms(objectives[0].expr, objectives[0])
-        bounds = np.array([_column_bounds(variable, clock) for variable in variables], dtype=float).reshape(
-            -1, 3
-        )
+    constraints, row_bounds, starts, indices, data = [], [], [0], [], []
+    for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+        columns, coefficients, constant = terms(body, constraint)
+        constraints.append(constraint)
+        row_bounds.append(_interval(lower, upper, constant))
+        indices += columns
+        data += coefficients
+        starts.append(len(indices))
+    columns, coefficients, constant = terms(objectives[0].expr, objectives[0])
+    bounds = np.array([_column_bounds(variable, clock) for variable in variables], dtype=float).reshape(-1, 3)
 
     cost = np.zeros(len(variables))
     cost[columns] = coefficients

@@ -16,6 +16,7 @@ from fleetmip.solving.standing import Standing
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import InputError, SolverFailure, listing, warn
 from fleetmip.support.files import PathLike
+from fleetmip.support.memory import collector_paused
 from fleetmip.support.progress import DEFAULT_GAP, Progress, relative_gap
 
 
@@ -54,7 +55,7 @@ def solve(
             f"{config}: problem: is {options.problem!r}, but the instance is {instance.problem!r}"
         )
     clock = Clock(options.time_limit)
-    with clock.catching_ctrl_c():
+    with clock.catching_ctrl_c(), collector_paused():
         return run(
             instance.replace(**options.set) if options.set else instance, options, clock, model, progress
         )

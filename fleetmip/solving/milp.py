@@ -18,6 +18,7 @@ from fleetmip.solving.job import Job
 from fleetmip.solving.standing import SOLVER_TOLERANCE
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import ModelTooLargeError, listing, warn
+from fleetmip.support.workers import Worker
 
 _START_SHARE = 0.25  # of the time, at most, goes to the heuristic
 _SIZING_SECONDS = 1.0  # even under a tiny limit, a model that is too large is refused
@@ -48,12 +49,12 @@ def solve(job: Job, improve_start: bool = False) -> None:
     standing.begin("building")
     if job.model is not None:
         standing.forget_plan()  # until it is known to keep the user's rows
-        _Milp(job, job.model, _at_least(job.clock, _VETTING_SECONDS)).solve(start)
+        clock = _at_least(job.clock, _VETTING_SECONDS)
+        _Milp(job, job.model, clock).solve(start)
         return
+    formulation = formulation_for(job.instance, options, None if start is None else start.plan)
     try:
-        model = build_model(
-            formulation_for(job.instance, options, None if start is None else start.plan), job.clock
-        )
+        model = Worker(lambda: build_model(formulation, job.clock)).wait(job.clock)
     except ModelTooLargeError as error:  # only now, because it had to make room for the start
         job.facts |= {"stop_reason": "completed", "message": str(error)}
         return
@@ -74,7 +75,7 @@ class _Milp:
         self.job, self.model, self.setup_clock = job, model, setup_clock
         self.origin = origin_of(model)
         self.formulation = self.origin.formulation
-        self.compiled = compile_model(model, setup_clock)
+        self.compiled = Worker(lambda: compile_model(model, setup_clock)).wait(setup_clock)
         self.matrix = self.compiled.matrix
         self.has_true_cost = self.origin.has_its_objective(model)
         self.refusal: str | None = None
@@ -85,8 +86,9 @@ class _Milp:
         if first is not None:
             standing.offer(self._verdict(first))
         elif start is not None:
-            standing.forget_plan()
             job.facts["model"]["warm_start"] = "dropped"
+            if self.formulation.restriction:
+                standing.forget_plan()  # whoever restricts a model wants that model's answer
 
         limits = replace(
             job.limits, plain_branching=len(self.matrix.cost) <= self.formulation.plain_branching_columns
