@@ -24,11 +24,12 @@ def silenced(name: str) -> Iterator[None]:
 def stdout_to_stderr() -> Iterator[None]:
     """Send what libraries print, from Python or from C, to standard error."""
     sys.stdout.flush()
-    saved = os.dup(1)
+    saved, streams = os.dup(1), (sys.stdout, sys.stderr)
     os.dup2(2, 1)
     try:
         yield
     finally:
+        sys.stdout, sys.stderr = streams  # Pyomo holds them for a solver that was left running
         sys.stdout.flush()
         if os.name == "posix":
             ctypes.CDLL(None).fflush(None)

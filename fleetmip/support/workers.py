@@ -12,6 +12,7 @@ T = TypeVar("T")
 
 GRACE_SECONDS = 1.0
 _POLL_SECONDS = 0.05
+_EXIT_SECONDS = 30.0
 
 _running: set[threading.Thread] = set()
 
@@ -48,6 +49,9 @@ class Worker(Generic[T]):
                 raise OutOfTime
             cancel()
             self._thread.join(_POLL_SECONDS)
+        if isinstance(self._error, KeyboardInterrupt):  # some solvers catch the signal themselves
+            clock.interrupt()
+            raise OutOfTime
         if self._error is not None:
             raise self._error
         return self._value
@@ -61,4 +65,4 @@ def any_running() -> bool:
 def _join_all() -> None:
     # Native code that calls back into a finalised interpreter aborts the process.
     for thread in list(_running):
-        thread.join()
+        thread.join(_EXIT_SECONDS)

@@ -19,8 +19,12 @@ class Dialect:
     always: tuple[tuple[str, str], ...] = ()
     #: Pyomo would send the nonzero integers alone, so we write the file with every variable.
     start_file: bool = False
+    #: The option that names the log, where Pyomo's own argument is not passed on.
+    log_file: str | None = None
     start_taken: str | None = None
     option_refused: str | None = None
+    #: The method of the solver's own model that ends a solve in process.
+    stop: str = ""
     #: Pyomo misses or rounds the bound of some solvers; the last match in the log is used for those.
     bound: str | None = None
 
@@ -50,31 +54,29 @@ DIALECTS = {
         bound=rf"mip = .* >= +{_NUMBER}",
     ),
     "gurobi": Dialect(
-        interfaces=("gurobi", "gurobi_direct"),
+        interfaces=("gurobi_direct", "gurobi"),
         time_limit="TimeLimit",
         gap="MIPGap",
         threads="Threads",
         start_taken=r"Loaded user MIP start|User MIP start produced solution",
         option_refused=r"No parameters matching .*",
+        log_file="LogFile",
+        stop="terminate",
     ),
     "cplex": Dialect(
-        interfaces=("cplex", "cplex_direct"),
+        interfaces=("cplex_direct", "cplex"),
         time_limit="timelimit",
         gap="mip_tolerances_mipgap",
         threads="threads",
         start_taken=r"defined initial solution",
         option_refused=r"Command '.*' does not exist.*",
     ),
-    "xpress": Dialect(interfaces=("xpress_direct",), gap="miprelstop", threads="threads"),
-    "mosek": Dialect(
-        interfaces=("mosek_direct",),
-        time_limit="dparam.optimizer_max_time",
-        gap="dparam.mio_tol_rel_gap",
-        threads="iparam.num_threads",
+    "xpress": Dialect(
+        interfaces=("xpress_direct",),
+        time_limit="timelimit",
+        gap="miprelstop",
+        threads="threads",
+        start_taken=r"User solution .* (stored|accepted)",
+        stop="interrupt",
     ),
 }
-
-
-def dialect_of(name: str) -> Dialect:
-    """Variants such as `gurobi_direct` speak the dialect of their solver."""
-    return DIALECTS.get(name.removesuffix("_direct").removesuffix("_persistent"), Dialect())

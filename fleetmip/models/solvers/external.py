@@ -20,18 +20,19 @@ from scipy import sparse
 from fleetmip.models.formulation import Model
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
-from fleetmip.models.solvers.dialects import dialect_of
+from fleetmip.models.solvers.dialects import DIALECTS, Dialect
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import SolverError, SolverFailure
 from fleetmip.support.logs import silenced
 from fleetmip.support.workers import GRACE_SECONDS, Worker
 
 _SHARE = 0.95  # of the time left is the solver's; the rest is for the files
+_FAILURES = (Ended.error, Ended.unbounded, Ended.infeasibleOrUnbounded, Ended.licensingProblems)
 
 
 class External(Solver):
     def __init__(self, name: str, interface: str) -> None:
-        self.name, self._interface, self._dialect = name, interface, dialect_of(name)
+        self.name, self._interface, self._dialect = name, interface, DIALECTS.get(name, Dialect())
         probe = pyo.SolverFactory(interface)
         self.takes_start = bool(getattr(probe, "warm_start_capable", bool)())
         self.takes_gap = self._dialect.gap is not None
@@ -46,17 +47,24 @@ class External(Solver):
         super().require(limits)
         if limits.options:  # only the solver itself knows its options, so it is tried on a trifle
             one = np.ones(1)
-            self.solve(
-                Matrix(one, 0.0, 0 * one, one, one > 0, sparse.csr_array([[1.0]]), one, one),
-                limits,
-                Clock(10),
-            )
+            trifle = Matrix(one, 0.0, 0 * one, one, one > 0, sparse.csr_array([[1.0]]), one, one)
+            try:
+                self.solve(trifle, limits, Clock(10))
+            except SolverFailure as failure:
+                raise SolverError(f"solver_options: with {', '.join(limits.options)}, {failure}") from None
 
     def _solve(self, run: Run) -> StopReason:
         model, dialect = _as_pyomo(run), self._dialect
         budget = run.clock.part(_SHARE * run.clock.remaining)
-        results, log = Worker(lambda: self._call(model, run, budget.remaining)).wait(run.clock)
-        if run.start is not None and dialect.start_taken:
+        solver = pyo.SolverFactory(self._interface)
+
+        def cancel() -> None:
+            getattr(getattr(solver, "_solver_model", None), dialect.stop, lambda: None)()
+
+        results, log = Worker(lambda: self._call(solver, model, run, budget.remaining)).wait(
+            run.clock, cancel
+        )
+        if run.start is not None and dialect.start_taken and log:
             run.judged_start(
                 accepted=bool(re.search(dialect.start_taken, log)) and run.matrix.admits(run.start)
             )
@@ -68,7 +76,8 @@ class External(Solver):
             return "time_limit" if timed_out else "solver_limit"
         if ended == Ended.infeasible or (ended == Ended.infeasibleOrUnbounded and run.matrix.is_bounded):
             return "time_limit" if timed_out else "infeasible"  # CBC says both if stopped in preprocessing
-        if ended in (Ended.error, Ended.unbounded, Ended.infeasibleOrUnbounded, Ended.licensingProblems):
+        was_stopped = run.clock.expired or results.solver.status == pyo.SolverStatus.aborted
+        if ended in _FAILURES and not was_stopped:  # Pyomo calls an interrupted solve an error too
             raise SolverFailure(f"{self.name} ended with the status: {ended}")
         self._take_bound(results, log, run)
         if run.x is not None and run.bound is not None:
@@ -91,8 +100,8 @@ class External(Solver):
             for printed in re.findall(r"integer gap of (\S+)", log)[-1:]:
                 run.proved(objective + _surely_below(-float(printed)))
 
-    def _call(self, model: Model, run: Run, seconds: float) -> tuple[Any, str]:
-        dialect, solver = self._dialect, pyo.SolverFactory(self._interface)
+    def _call(self, solver: Any, model: Model, run: Run, seconds: float) -> tuple[Any, str]:
+        dialect = self._dialect
         arguments: dict[str, Any] = {"load_solutions": False}
         options: dict[str, Any] = dict(dialect.always)
         if math.isfinite(seconds):
@@ -108,6 +117,8 @@ class External(Solver):
             log_file, failure = Path(folder, "solver.log"), None
             if isinstance(solver, SystemCallSolver):
                 solver._execute_command = lambda command: _execute(command, log_file, run.clock)
+            elif dialect.log_file:
+                solver.options.setdefault(dialect.log_file, str(log_file))
             elif dialect.interfaces:
                 arguments["logfile"] = str(log_file)
             if run.start is not None:
@@ -119,7 +130,7 @@ class External(Solver):
                     )
                     arguments |= {"warmstart_file": str(start_file), "symbolic_solver_labels": True}
             try:
-                if hasattr(solver, "set_instance"):
+                if hasattr(solver, "set_instance"):  # a persistent interface
                     solver.set_instance(model)
                 results = solver.solve(model, **arguments)
             except Exception as error:  # each interface has exceptions of its own
@@ -137,8 +148,9 @@ def _take_solution(model: Model, results: Any, run: Run) -> None:
     if len(results.solution) == 0 or results.solution(0).status == SolutionStatus.infeasible:
         return
     with silenced("pyomo"):
-        results.solver.status = pyo.SolverStatus.ok  # or Pyomo refuses to load what a limit left
+        status, results.solver.status = results.solver.status, pyo.SolverStatus.ok  # or it refuses to load
         model.solutions.load_from(results)
+        results.solver.status = status
     matrix = run.matrix
     x = np.clip([variable.value or 0.0 for variable in model.x.values()], matrix.lower, matrix.upper)
     if matrix.admits(x, tolerance=1e-4):  # a solver that is stopped early may offer its last LP point

@@ -1,5 +1,6 @@
 """Finding a solver by its name."""
 
+import re
 from pkgutil import resolve_name
 from typing import Any
 
@@ -15,9 +16,12 @@ _BUILT_IN = {"highs": "highs:Highs", "scip": "scip:Scip"}
 
 
 def solver_named(name: str) -> Solver:
-    solver = _find(name.lower())
+    # Pyomo has several interfaces to one solver, such as appsi_highs and gurobi_direct.
+    family = re.sub(r"^appsi_|_(direct|persistent)(_v2)?$", "", name.lower())
+    key = family if family in _BUILT_IN or family in DIALECTS else name.lower()
+    solver = _find(key)
     if solver is None:
-        cause = "is not installed" if _is_known(name.lower()) else "is not known"
+        cause = "is not installed" if _is_known(key) else "is not known"
         present = ", ".join(row["name"] for row in solvers() if row["installed"])
         raise SolverError(f"the solver {quote(name)} {cause}; installed here: {present}")
     return solver

@@ -11,6 +11,7 @@ import pytest
 import fleetmip
 from fleetmip.models.matrix import compile_model
 from fleetmip.models.solvers.base import Limits
+from fleetmip.models.solvers.dialects import DIALECTS
 from fleetmip.models.solvers.registry import solver_named
 from fleetmip.support.clock import Clock
 from tests.helpers import EVERY_SOLVER, IN_PROCESS, case, line, needs, optimum_of
@@ -180,3 +181,20 @@ def test_a_bound_on_what_would_beat_the_incumbent_is_no_bound():
     )
     result = fleetmip.solve(instance, formulation="paper", solver="scip")
     assert result.model["bound"] == pytest.approx(2e5 + 20 * 267.8 * math.hypot(43, 95))
+
+
+def test_pyomos_other_names_lead_to_the_same_solver():
+    assert [solver_named(name).name for name in ("appsi_highs", "scip_direct", "HiGHS")] == [
+        "highs",
+        "scip",
+        "highs",
+    ]
+
+
+@pytest.mark.parametrize("name", [needs("cbc", "cbc")])
+def test_a_solver_outside_the_table_gives_a_plan_but_no_proof(monkeypatch, name):
+    monkeypatch.delitem(DIALECTS, name)
+    result = fleetmip.solve(case("evrp-basic"), solver=name, warm_start=False)
+    assert (result.status, result.objective) == ("feasible", optimum_of("evrp-basic"))
+    with pytest.raises(fleetmip.SolverError, match="gap: no translation"):
+        fleetmip.solve(line(), solver=name, gap=0.01)
