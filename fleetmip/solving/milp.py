@@ -49,7 +49,7 @@ def solve(job: Job, improve_start: bool = False) -> None:
     standing.begin("building")
     if job.model is not None:
         standing.forget_plan()  # until it is known to keep the user's rows
-        clock = _at_least(job.clock, _VETTING_SECONDS)
+        clock = job.clock.part(max(job.clock.remaining, _VETTING_SECONDS))
         _Milp(job, job.model, clock).solve(start)
         return
     formulation = formulation_for(job.instance, options, None if start is None else start.plan)
@@ -61,13 +61,9 @@ def solve(job: Job, improve_start: bool = False) -> None:
     _Milp(job, model, job.clock).solve(start)
 
 
-def _at_least(clock: Clock, seconds: float) -> Clock:
-    return clock.part(max(clock.remaining, seconds))
-
-
 def _refuse_if_too_large(job: Job) -> None:
-    with suppress(OutOfTime):
-        require_buildable(formulation_for(job.instance, job.options), _at_least(job.clock, _SIZING_SECONDS))
+    with suppress(OutOfTime):  # building will tell
+        require_buildable(formulation_for(job.instance, job.options), job.clock.part(_SIZING_SECONDS))
 
 
 class _Milp:

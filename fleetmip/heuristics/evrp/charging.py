@@ -7,6 +7,7 @@ among the stations covers. A charge is numbered `leg * stations + station`, and 
 charge to the previous one.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,6 +22,7 @@ _NONE = -1
 
 # A low ceiling on the cost prunes nearly every station, so low ones are tried first.
 _CEILINGS = (1.01, 1.04, 1.16)
+_LONGEST_OPENING = 20
 
 
 @kernel
@@ -179,15 +181,20 @@ def with_best_stops(net: Network, customers: Sequence[int]) -> tuple[list[int], 
 
 
 def repaired(net: Network, customers: Sequence[int]) -> list[list[int]] | None:
-    """Routes that serve the customers in this order, each as long as it can be; None if one is stuck."""
+    """Long routes that serve the customers in this order; None if some customer cannot begin one."""
     routes, rest = [], list(customers)
     while rest:
-        for size in range(min(len(rest), len(net.legs) - 2), 0, -1):
-            sites, cost = with_best_stops(net, rest[:size])
-            if cost < np.inf:
-                break
-        else:
+        sizes = range(1, min(len(rest), len(net.legs) - 2) + 1)
+
+        def fails(size: int, rest: list[int] = rest) -> bool:
+            return with_best_stops(net, rest[:size])[1] == np.inf
+
+        # Without the triangle inequality a route may work although its beginning does not.
+        size = bisect_left(sizes, True, key=fails) or next(
+            (k for k in sizes[:_LONGEST_OPENING] if not fails(k)), 0
+        )
+        if size == 0:
             return None
-        routes.append(sites)
+        routes.append(with_best_stops(net, rest[:size])[0])
         rest = rest[size:]
     return routes
