@@ -50,7 +50,7 @@ def _suits_exact_model(job: Job) -> bool:
         clock = job.clock.part(max(_SIZING_SHARE * job.clock.remaining, 0.5))
         suits = formulation_for(job.instance, options).size(limit, clock) <= limit
     except OutOfTime:
-        return is_asked_for
+        suits = False  # a model that is slow even to size
     if is_asked_for and not suits:
         warn(f"the {options.formulation} model is too large to build, so the heuristic is used instead")
     return suits

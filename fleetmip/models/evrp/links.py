@@ -11,7 +11,7 @@ from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import charge_points, shortest_from
 from fleetmip.data.geometry import Floats
 from fleetmip.data.verdict import TOLERANCE
-from fleetmip.models.evrp.chains import Chains, station_chains
+from fleetmip.models.evrp.chains import station_chains
 from fleetmip.support.clock import Clock
 
 _SLACK = 1 + 2 * TOLERANCE  # whatever the checker allows must be in the model
@@ -33,7 +33,27 @@ class Linker:
         #: The shortest drive from a charge point to each site, and from each site to one.
         self.since_charge = shortest_from(instance, charge_points(instance))
         self.until_charge = shortest_from(instance, charge_points(instance), backwards=True)
-        self._chains: Chains = station_chains(instance, self.battery, self.capacity, clock)
+        self._chains = (
+            station_chains(instance, self.battery, self.capacity, clock) if self._may_charge() else None
+        )
+
+    @property
+    def has_chains(self) -> bool:
+        return self._chains is not None
+
+    def _may_charge(self) -> bool:
+        """False if a station is never a short cut and no route can empty the battery."""
+        instance = self.instance
+        if not instance.is_metric:
+            return True
+        sites = slice(instance.first_station)
+        # The longest arc out of each site, paired with the most that can be left after each delivery.
+        arcs = np.sort(instance.distance_matrix[sites, sites].max(axis=1))[::-1]
+        loads = self.capacity - np.cumsum(np.sort(instance.demands[sites]))
+        return (
+            float(arcs @ ((instance.empty_rate + instance.load_rate * loads) * (loads >= 0)))
+            > instance.battery
+        )
 
     def between(self, i: int, j: int) -> list[Link]:
         """The links from site i to site j that some vehicle can drive and no other link beats."""
@@ -47,6 +67,8 @@ class Linker:
             if direct >= least_load
             else []
         )
+        if chains is None:
+            return links
 
         first, last = distance[i, chains.first], distance[chains.last, j]
         most_load = self._most_load(i, j, first, last, chains.longest_hop, joined=False)

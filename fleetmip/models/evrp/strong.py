@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.plan import routes_of
 from fleetmip.data.verdict import Plan
+from fleetmip.models.evrp import precedence
 from fleetmip.models.evrp.flows import add_flows, energy_terms
 from fleetmip.models.evrp.links import Link, Linker
 from fleetmip.models.evrp.tours import chosen, light_customers, loads_along, tours
@@ -21,7 +22,7 @@ from fleetmip.support.clock import Clock
 DIRECT = "direct"
 
 _SAMPLED_PAIRS = 60
-_PER_LINK, _PER_PAIR = 3, 2.5  # variables and rows
+_PER_LINK, _PER_PAIR, _PER_ORDERED_PAIR = 3, 2.5, 4.5  # variables and rows
 
 
 class Strong(Formulation):
@@ -40,7 +41,8 @@ class Strong(Formulation):
     def size(self, limit: int, clock: Clock) -> int:
         nodes = self.instance.first_station
         pairs = nodes * (nodes - 1)
-        if (least := int(pairs * (_PER_LINK + _PER_PAIR))) > limit:
+        per_pair = _PER_PAIR + _PER_ORDERED_PAIR * precedence.applies_to(self.instance)
+        if (least := int(pairs * (_PER_LINK + per_pair))) > limit:
             return least
         sample = [
             divmod(int(k), nodes - 1) for k in np.random.default_rng(0).permutation(pairs)[:_SAMPLED_PAIRS]
@@ -49,7 +51,7 @@ class Strong(Formulation):
         for i, j in sample:
             clock.check()
             links += len(linker.between(i, j + (j >= i)))
-        return int(pairs * (_PER_LINK * links / len(sample) + _PER_PAIR))
+        return int(pairs * (_PER_LINK * links / len(sample) + per_pair))
 
     def fill(self, m: Model, clock: Clock) -> None:
         instance, linker, links = self.instance, self._get_linker(clock), self._get_links(clock)
@@ -58,6 +60,8 @@ class Strong(Formulation):
         site = {name: number for number, name in enumerate(instance.ids)}
         leaving, entering = grouped(links, 0), grouped(links, 1)
         add_flows(m, instance, links, clock)
+        if precedence.applies_to(instance):
+            precedence.add_precedence(m, instance, links)
 
         def energy(link: Index, length: float, constant: float = 0.0) -> Any:
             return sum(energy_terms(m, instance, link, length, demand, constant))
@@ -117,8 +121,14 @@ class Strong(Formulation):
         parallel, light = grouped(links, slice(2)), light_customers(instance)
         values: Values = defaultdict(dict)
         for route in routes_of(instance, plan):
+            if not self._get_linker(Clock()).has_chains:
+                route = [site for site in route if site < instance.first_station]
             sites = [0, *route, 0]
             ends = [position for position, site in enumerate(sites) if site < instance.first_station]
+            if precedence.applies_to(instance):
+                values["precedes"] = precedence.precedence_values(
+                    [instance.ids[sites[k]] for k in ends[1:-1]]
+                )
             loads, charge, order = loads_along(instance, route), instance.battery, 0
             for start, end in pairwise(ends):
                 i, j, load = instance.ids[sites[start]], instance.ids[sites[end]], loads[start]

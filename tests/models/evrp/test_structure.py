@@ -131,3 +131,10 @@ def test_too_large_a_model_is_refused_with_its_size_and_a_way_out(formulation):
         fleetmip.build(instance, formulation)
     with pytest.raises(fleetmip.ModelTooLargeError, match=refusal):
         fleetmip.solve(instance, method="milp", formulation=formulation, time_limit=0.001)
+
+
+def test_an_ample_battery_needs_no_chains():
+    # No route takes more than 70 * 1.3 + 70 * 1.2 + 40 = 215.
+    assert {way for _, _, way in fleetmip.build(line(battery=216)).links} == {"direct"}
+    assert "via.S1" in {way for _, _, way in fleetmip.build(line(battery=214)).links}
+    assert write_start(Strong, line(battery=216), plan("D C1 S1 C2 S1 D")) == pytest.approx(414)

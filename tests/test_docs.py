@@ -1,0 +1,59 @@
+"""The examples in the README and the docs run as they stand."""
+
+import json
+import re
+
+import pytest
+
+import fleetmip
+from fleetmip.options import configure
+from tests.helpers import ROOT, case
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [
+        block
+        for page in PAGES
+        for block in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+    ]
+
+
+@pytest.mark.filterwarnings("ignore:the warm start is dropped")
+@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code.split("\n")[0])
+def test_python(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(code, names)
+    assert names["result"].status == "optimal"
+
+
+def test_instance_and_config(tmp_path):
+    assert fleetmip.read(json.loads(blocks("json")[0])).name == "two customers"
+    (tmp_path / "run.toml").write_text(blocks("toml")[0])
+    assert configure(tmp_path / "run.toml").solver == "scip"
+
+
+@pytest.mark.parametrize("formulation", ["paper", "strong"])
+def test_the_problems_page_names_every_row_and_variable(formulation):
+    model, page = (
+        fleetmip.build(case("evrp-zero-demand", max_vehicles=1), formulation),
+        (ROOT / "docs/evrp.md").read_text(),
+    )
+    names = [part.name for part in model.component_objects() if part.ctype.__name__ != "Set"]
+    assert [name for name in names if not re.search(rf"`{name}\b", page)] == []
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)]+)\)", page.read_text())]
+    assert links
+    for page, link in links:
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ], link
