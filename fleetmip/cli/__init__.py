@@ -20,9 +20,12 @@ def main() -> None:
     warnings.showwarning = _show_warning
     gc.disable()  # the process is short, and a pass over a large model takes seconds
     code = _run()
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if workers.any_running():
         # A solver or the compiler has not yet heard that time is up, and everything has been written.
-        sys.stdout.flush()
         sys.stderr.flush()
         os._exit(code)
     gc.freeze()  # spares the interpreter half a second of collecting what Numba and Pyomo hold

@@ -13,7 +13,7 @@ from fleetmip.support.errors import warn
 from fleetmip.support.workers import Worker
 
 # In variables plus rows. Past the first, branching gains less than a longer search does; past the
-# second, the LP takes more than a minute.
+# second, the LP can take more than a minute.
 _EXACT_SIZE = 12_000
 _RELAXATION_SIZE = 250_000
 

@@ -27,14 +27,14 @@ _VETTING_SECONDS = 1.0  # and a start is tested against the user's rows
 
 def solve(job: Job, improve_start: bool = False) -> None:
     options, standing = job.options, job.standing
-    formulation = (
-        origin_of(job.model).formulation if job.model is not None else formulation_for(job.instance, options)
-    )
+    origin = None if job.model is None else origin_of(job.model)
+    formulation = formulation_for(job.instance, options) if origin is None else origin.formulation
     job.facts |= {"method": "milp", "formulation": formulation.name, "solver": job.solver.name}
     job.facts["model"] = {"status": "unknown", "objective": None, "bound": None, "warm_start": "none"}
-    if job.model is None:
-        _refuse_if_too_large(job)
-    if job.model is None or origin_of(job.model).has_its_objective(job.model):
+    if origin is None:
+        with suppress(OutOfTime):  # building will tell
+            require_buildable(formulation, job.clock.part(_SIZING_SECONDS))
+    if origin is None or origin.has_its_objective(job.model):
         standing.prove(job.problem.quick_bound.load()(job.instance))
     else:
         warn("the model's objective was changed, so no bound is given for the problem's own objective")
@@ -59,11 +59,6 @@ def solve(job: Job, improve_start: bool = False) -> None:
         job.facts |= {"stop_reason": "completed", "message": str(error)}
         return
     _Milp(job, model, job.clock).solve(start)
-
-
-def _refuse_if_too_large(job: Job) -> None:
-    with suppress(OutOfTime):  # building will tell
-        require_buildable(formulation_for(job.instance, job.options), job.clock.part(_SIZING_SECONDS))
 
 
 class _Milp:

@@ -23,7 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 # Among all the code pages there are, a short text would fit many by chance.
-_UNMARKED = ["utf_16_le", "utf_16_be", "cp1252", "cp1250", "cp1251", "cp1256"]
+_UNMARKED = ["utf_16_le", "utf_16_be", "cp1252", "cp1250", "cp1251", "cp1256", "gbk", "cp932", "cp949"]
 
 
 def read_text(path: PathLike, allow_empty: bool = False) -> str:
@@ -59,11 +59,13 @@ def _decode(raw: bytes, path: PathLike) -> str:
     from charset_normalizer import from_bytes
 
     guess = from_bytes(raw, cp_isolation=_UNMARKED).best()
-    if guess is None or "\0" in str(guess):
+    encoding = "cp1252" if guess is None else guess.encoding
+    text = raw.decode(encoding, errors="replace")
+    if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
-    if not guess.encoding.startswith("utf"):
-        warn(f"{path}: not UTF-8, so read as {guess.encoding}; save it as UTF-8 if names look wrong")
-    return str(guess)
+    if not encoding.startswith("utf"):
+        warn(f"{path}: not UTF-8, so read as {encoding}; save it as UTF-8 if names look wrong")
+    return text
 
 
 def require_writable(path: PathLike) -> None:

@@ -8,7 +8,7 @@ from fleetmip.data.lines import lines_of
 from fleetmip.support.errors import InputError, quote, warn
 
 _COLUMNS = ("StringID", "Type", "x", "y", "demand", "ReadyTime", "DueDate", "ServiceTime")
-_HEADER = re.compile(r"^[ \t]*StringID[ \t]+Type\b", re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(r"^[^\S\n]*StringID[^\S\n]+Type\b", re.IGNORECASE | re.MULTILINE)
 _SETTING = re.compile(r"(\w)\s[^/]*/([^/]*)/")
 _FIELDS = {"Q": "battery", "C": "capacity", "R": "empty_rate"}
 _TIME_SETTINGS = ("G", "V")  # charging speed and driving speed
