@@ -103,14 +103,13 @@ class _Search:
         first = parameters.first_temperature * self._typical_leg()
         fall = parameters.last_temperature / parameters.first_temperature
         seconds = clock.remaining
+        # With a count of iterations the clock has no say in the schedule, so that runs repeat.
+        is_timed = self.task.iterations is None and math.isfinite(seconds)
+        cooling = 1.0 if is_timed else fall ** (1 / max(length, 1))
         temperature, done = first, 0
         while done < length and not clock.expired:
-            if self.task.iterations is None and math.isfinite(seconds):
-                # With a count of iterations the clock has no say in the schedule, so that runs repeat.
-                temperature = min(temperature, first * fall ** (1 - clock.remaining / seconds))
-                cooling, temperature = 1.0, min(temperature, first * fall ** (done / length))
-            else:
-                cooling = fall ** (1 / length)
+            if is_timed:
+                temperature = first * fall ** max(done / length, 1 - clock.remaining / seconds)
             with self.pace.slice(min(length - done, 1 + length // 100)) as steps:
                 temperature = self._advance(temperature, cooling, steps)
             done += steps
