@@ -50,6 +50,12 @@ def overrides_from(assignments: list[str] | None) -> dict[str, Any]:
     return fields
 
 
+def config_from(file: str | None, overrides: list[str] | None, **flags: Any) -> "Config":
+    from fleetmip.options import configure
+
+    return configure(file, set=overrides_from(overrides), **flags)
+
+
 def instance_from(path: str, config: "Config") -> "Instance":
     from fleetmip.instances import read
 

@@ -45,14 +45,11 @@ def check(
 ) -> None:
     """Price a plan and list every violation."""
     from fleetmip.data.documents import render
-    from fleetmip.options import configure
     from fleetmip.reports.text import findings
     from fleetmip.result import result_for
 
     shared.require_output(out, path, plan, config_file)
-    instance = shared.instance_from(
-        path, configure(config_file, problem=problem, set=shared.overrides_from(overrides))
-    )
+    instance = shared.instance_from(path, shared.config_from(config_file, overrides, problem=problem))
     verdict = fleetmip.check(instance, plan)
     if verdict.valid and out is not None:
         figures = {"objective": verdict.objective, "breakdown": verdict.breakdown, "plan": verdict.plan}
@@ -74,12 +71,11 @@ def export(
 ) -> None:
     """Write a formulation as an LP or MPS file, with named rows."""
     from fleetmip.models.export import format_of
-    from fleetmip.options import configure
 
     format_of(target)
     shared.require_output(target, path)
     shape = {"formulation": formulation, "station_copies": station_copies}
-    config = configure(config_file, problem=problem, set=shared.overrides_from(overrides), **shape)
+    config = shared.config_from(config_file, overrides, problem=problem, **shape)
     model = fleetmip.build(
         shared.instance_from(path, config), config.formulation, station_copies=config.station_copies
     )
@@ -96,11 +92,8 @@ def convert(
     config_file: shared.ConfigFile = None,
 ) -> None:
     """Write any readable instance in the native JSON layout."""
-    from fleetmip.options import configure
 
-    instance = shared.instance_from(
-        path, configure(config_file, problem=problem, set=shared.overrides_from(overrides))
-    )
+    instance = shared.instance_from(path, shared.config_from(config_file, overrides, problem=problem))
     fleetmip.write(instance, target)
     print(f"{target}: written")
 

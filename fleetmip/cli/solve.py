@@ -45,11 +45,11 @@ def solve(
     """Find a checked plan, and a bound on the optimum."""
     flags, started = dict(locals()), time.monotonic()
     from fleetmip.cli.live import live_progress
-    from fleetmip.options import Config, configure
+    from fleetmip.options import Config
     from fleetmip.solving.call import run
 
     given = {name: value for name, value in flags.items() if name in Config.model_fields}
-    config = configure(config_file, **given, set=shared.overrides_from(overrides), print_json=as_json or None)
+    config = shared.config_from(config_file, overrides, **given, print_json=as_json or None)
     shared.require_output(config.out, path, config_file)
     if config.plot is not None:
         from fleetmip.reports.pictures import format_of

@@ -9,6 +9,9 @@ Plan = dict[str, Any]
 #: A limit may be passed by this share of itself, which covers rounding in floating point.
 TOLERANCE = 1e-9
 
+#: Models, bounds and proofs widen a limit by this factor, to cover whatever the checker allows.
+SLACK = 1 + 2 * TOLERANCE
+
 
 @dataclass(frozen=True)
 class Verdict:

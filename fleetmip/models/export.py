@@ -1,22 +1,17 @@
 """Writing a model as an LP or MPS file."""
 
-from pathlib import Path
-
 import pyomo.environ as pyo
 from pyomo.common.errors import PyomoException
 
 from fleetmip.models.formulation import Model
 from fleetmip.models.names import Labeler
 from fleetmip.support.errors import InputError
-from fleetmip.support.files import PathLike, atomic_path
+from fleetmip.support.files import PathLike, atomic_path, format_among
 from fleetmip.support.logs import silenced
 
 
 def format_of(path: PathLike) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".lp", ".mps"):
-        raise InputError(f"{path}: the name should end in .lp or .mps, which says the format")
-    return suffix[1:]
+    return format_among(path, "lp", "mps")
 
 
 def write_model(model: Model, path: PathLike) -> None:

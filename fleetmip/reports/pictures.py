@@ -1,7 +1,6 @@
 """The frame of every picture: its title and its file."""
 
 import warnings
-from pathlib import Path
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
@@ -11,14 +10,11 @@ from fleetmip.instances import problem_of
 from fleetmip.reports.text import figure, percent, printable
 from fleetmip.result import Result
 from fleetmip.support.errors import InputError
-from fleetmip.support.files import PathLike, atomic_path
+from fleetmip.support.files import PathLike, atomic_path, format_among
 
 
 def format_of(path: PathLike) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path}: the name should end in .png, .svg or .pdf, which says the format")
-    return suffix[1:]
+    return format_among(path, "png", "svg", "pdf")
 
 
 def picture(instance: Instance, result: Result, path: PathLike | None) -> Figure:

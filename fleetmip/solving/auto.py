@@ -8,7 +8,7 @@ from fleetmip.models.matrix import compile_model
 from fleetmip.options import Options
 from fleetmip.solving import heuristic, milp
 from fleetmip.solving.job import Job
-from fleetmip.support.clock import Clock, OutOfTime
+from fleetmip.support.clock import OutOfTime
 from fleetmip.support.errors import warn
 from fleetmip.support.workers import Worker
 
@@ -32,10 +32,10 @@ def solve(job: Job) -> None:
     elif job.options.threads == 1:
         heuristic.solve(job, share=1 - _BOUND_SHARE)
         job.standing.begin("bounding")
-        _relax(job, job.clock)
+        _relax(job)
     else:
         workers: list[Worker[None]] = []
-        heuristic.solve(job, when_ready=lambda: workers.append(Worker(lambda: _relax(job, job.clock))))
+        heuristic.solve(job, when_ready=lambda: workers.append(Worker(lambda: _relax(job))))
         job.standing.begin("bounding")
         with suppress(OutOfTime):
             workers[0].wait(job.clock)
@@ -56,14 +56,13 @@ def _suits_exact_model(job: Job) -> bool:
     return suits
 
 
-def _relax(job: Job, clock: Clock) -> None:
+def _relax(job: Job) -> None:
+    clock = job.clock
     with suppress(OutOfTime):
         compiled = compile_model(build_model(job.problem.relaxation.load()(job.instance), clock), clock)
-        matrix, sign = compiled.matrix.relaxed(), compiled.sign
-        del compiled  # frees the Pyomo model
-        answer = job.solver.solve(matrix, job.limits, clock)
+        answer = job.solver.solve(compiled.matrix.relaxed(), job.limits, clock)
         job.facts["solver"] = job.solver.name
         if answer.bound is not None:
-            job.standing.prove(sign * answer.bound)
+            job.standing.prove(compiled.sign * answer.bound)
         elif answer.stop_reason == "infeasible":
             job.standing.infeasible = True

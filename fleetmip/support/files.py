@@ -68,6 +68,15 @@ def _decode(raw: bytes, path: PathLike) -> str:
     return text
 
 
+def format_among(path: PathLike, *formats: str) -> str:
+    """The one of two or more formats that an output's name asks for."""
+    kind = Path(path).suffix.lower()[1:]
+    if kind not in formats:
+        endings = f".{', .'.join(formats[:-1])} or .{formats[-1]}"
+        raise InputError(f"{path}: the name should end in {endings}, which says the format")
+    return kind
+
+
 def require_writable(path: PathLike) -> None:
     """Refuse an output path now, so that a long solve does not end with nowhere to go."""
     target = Path(path)

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from fleetmip.data.geometry import Floats
 from fleetmip.data.routing import RoutingInstance, Site
-from fleetmip.data.verdict import TOLERANCE
+from fleetmip.data.verdict import SLACK
 from fleetmip.support.schema import Count, NonNegative, Positive
 
 MAX_STATIONS = 500
@@ -83,7 +83,7 @@ class EvrpInstance(RoutingInstance):
 
     @property
     def fewest_vehicles(self) -> int:
-        return max(1, math.ceil(self.demands.sum() / (self.capacity * (1 + 2 * TOLERANCE))))
+        return max(1, math.ceil(self.demands.sum() / (self.capacity * SLACK)))
 
     @property
     def most_vehicles(self) -> int:

@@ -5,10 +5,8 @@ import numpy as np
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import charge_points, settle, shortest_from
 from fleetmip.data.geometry import Floats
-from fleetmip.data.verdict import TOLERANCE
+from fleetmip.data.verdict import SLACK
 from fleetmip.support.errors import quote
-
-_SLACK = 1 + 2 * TOLERANCE
 
 
 def obstacles(instance: EvrpInstance) -> list[str]:
@@ -17,7 +15,7 @@ def obstacles(instance: EvrpInstance) -> list[str]:
         f"customer {quote(customer.id)} has demand {customer.demand:.12g}, "
         f"more than the vehicle capacity {instance.capacity:.12g}"
         for customer in instance.customers
-        if customer.demand > instance.capacity * _SLACK
+        if customer.demand > instance.capacity * SLACK
     ]
     return heavy or _fleet_too_small(instance) or _out_of_range(instance)
 
@@ -36,7 +34,7 @@ def _out_of_range(instance: EvrpInstance) -> list[str]:
     points = charge_points(instance)
     distance = instance.distance_matrix
     need = _least_energy(instance, distance[points], distance.T[points])
-    if not instance.is_metric and (need > instance.battery * _SLACK).any():
+    if not instance.is_metric and (need > instance.battery * SLACK).any():
         # A way past other customers may be shorter than the direct one.
         there = np.array([shortest_from(instance, [point]) for point in points])
         back = np.array([shortest_from(instance, [point], backwards=True) for point in points])
@@ -45,7 +43,7 @@ def _out_of_range(instance: EvrpInstance) -> list[str]:
         f"customer {quote(customer.id)} is out of range: getting there from a usable charging point and on "
         f"to the next takes at least {energy:.6g} of energy, but the battery holds {instance.battery:.12g}"
         for customer, energy in zip(instance.customers, need, strict=True)
-        if energy > instance.battery * _SLACK
+        if energy > instance.battery * SLACK
     ]
 
 
@@ -56,7 +54,7 @@ def _least_energy(instance: EvrpInstance, there: Floats, back: Floats) -> Floats
     def nearest_usable(distance: Floats, rate: Floats | float) -> Floats:
         between = distance[:, charge_points(instance)]
         longest_hop = settle(between, between[0], np.maximum)
-        usable = longest_hop[:, None] * rate <= instance.battery * _SLACK
+        usable = longest_hop[:, None] * rate <= instance.battery * SLACK
         return np.where(usable, distance[:, customers], np.inf).min(axis=0) * rate
 
     loaded = instance.empty_rate + instance.load_rate * instance.demands[customers]

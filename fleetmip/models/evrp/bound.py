@@ -5,7 +5,7 @@ import numpy as np
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import shortest_from
 from fleetmip.data.geometry import Floats
-from fleetmip.data.verdict import TOLERANCE
+from fleetmip.data.verdict import SLACK
 
 
 def quick_bound(instance: EvrpInstance) -> float:
@@ -14,7 +14,7 @@ def quick_bound(instance: EvrpInstance) -> float:
     demand, vehicles = instance.demands[customers], instance.fewest_vehicles
     out, home = (shortest_from(instance, [0], backwards)[customers] for backwards in (False, True))
     # A route is as long as the round trip to its farthest customer, and so as their mean by demand.
-    radial = float(demand @ (out + home)) / (instance.capacity * (1 + 2 * TOLERANCE))
+    radial = float(demand @ (out + home)) / (instance.capacity * SLACK)
     distance = max(radial, float((out + home).max()), _spanning_length(instance, out, home))
     energy = instance.empty_rate * distance + instance.load_rate * float(demand @ out)
     return instance.energy_price * energy + instance.vehicle_cost * vehicles

@@ -10,11 +10,9 @@ import numpy as np
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import charge_points, shortest_from
 from fleetmip.data.geometry import Floats
-from fleetmip.data.verdict import TOLERANCE
+from fleetmip.data.verdict import SLACK
 from fleetmip.models.evrp.chains import station_chains
 from fleetmip.support.clock import Clock
-
-_SLACK = 1 + 2 * TOLERANCE  # whatever the checker allows must be in the model
 
 
 class Link(NamedTuple):
@@ -28,8 +26,8 @@ class Link(NamedTuple):
 class Linker:
     def __init__(self, instance: EvrpInstance, clock: Clock) -> None:
         self.instance = instance
-        self.capacity = min(instance.capacity * _SLACK, float(instance.demands.sum()) * _SLACK)
-        self.battery = instance.battery * _SLACK
+        self.capacity = min(instance.capacity * SLACK, float(instance.demands.sum()) * SLACK)
+        self.battery = instance.battery * SLACK
         #: The shortest drive from a charge point to each site, and from each site to one.
         self.since_charge = shortest_from(instance, charge_points(instance))
         self.until_charge = shortest_from(instance, charge_points(instance), backwards=True)

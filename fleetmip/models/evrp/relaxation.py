@@ -2,7 +2,7 @@
 
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import shortest_by_stations
-from fleetmip.data.verdict import TOLERANCE
+from fleetmip.data.verdict import SLACK
 from fleetmip.models.evrp.flows import add_flows
 from fleetmip.models.evrp.links import Link
 from fleetmip.models.formulation import Blueprint, Model
@@ -25,7 +25,7 @@ class Relaxation(Blueprint):
         instance, nodes = self.instance, range(self.instance.first_station)
         ids, demand = instance.ids, instance.demands.tolist()
         shortest = shortest_by_stations(instance).tolist()
-        capacity = min(instance.capacity, sum(demand)) * (1 + 2 * TOLERANCE)
+        capacity = min(instance.capacity, sum(demand)) * SLACK
         links = {
             (ids[i], ids[j], "any"): Link((), 0.0, 0.0, shortest[i][j], capacity - demand[i])
             for i in nodes
