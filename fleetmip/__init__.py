@@ -16,12 +16,14 @@ from fleetmip.support.errors import (
 
 if TYPE_CHECKING:
     from fleetmip.checking import check
+    from fleetmip.data.bifuel.instance import BifuelInstance
     from fleetmip.data.evrp.instance import EvrpInstance
     from fleetmip.data.instance import Instance
     from fleetmip.data.verdict import Verdict
     from fleetmip.instances import generate, read, write
     from fleetmip.modelling import build, export
     from fleetmip.models.solvers.registry import solvers
+    from fleetmip.own_master import BendersResult, benders
     from fleetmip.result import Result, read_result
     from fleetmip.solving.call import solve
     from fleetmip.support.progress import Progress
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "BendersResult",
+    "BifuelInstance",
     "EvrpInstance",
     "FleetmipError",
     "FleetmipWarning",
@@ -39,6 +43,7 @@ __all__ = [
     "Result",
     "SolverError",
     "Verdict",
+    "benders",
     "build",
     "check",
     "export",
@@ -53,12 +58,14 @@ __all__ = [
 # Imported on first use, so that `fleetmip --help` loads neither Pyomo nor Numba.
 _HOMES = {
     "checking": ("check",),
+    "data.bifuel.instance": ("BifuelInstance",),
     "data.evrp.instance": ("EvrpInstance",),
     "data.instance": ("Instance",),
     "data.verdict": ("Verdict",),
     "instances": ("generate", "read", "write"),
     "modelling": ("build", "export"),
     "models.solvers.registry": ("solvers",),
+    "own_master": ("BendersResult", "benders"),
     "result": ("Result", "read_result"),
     "solving.call": ("solve",),
     "support.progress": ("Progress",),

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from fleetmip.data import documents, examples
+from fleetmip.data import documents, examples, tables
 from fleetmip.data.documents import Document
 from fleetmip.data.instance import Instance
+from fleetmip.data.lines import with_lines
 from fleetmip.problems import PROBLEMS, Problem, problem_named
 from fleetmip.support.errors import InputError, quote
 from fleetmip.support.files import PathLike, read_text, write_text
@@ -15,7 +17,7 @@ from fleetmip.support.schema import validate
 
 
 def read(source: PathLike | Mapping[str, Any], /, problem: str | None = None, **overrides: Any) -> Instance:
-    """Read an instance from a file, from `example:NAME`, or from a dict laid out like the JSON file.
+    """Read an instance from a file, a folder, `example:NAME`, or a dict laid out like the JSON file.
 
     The format is told by the content. Keyword arguments replace top-level fields.
     """
@@ -30,7 +32,7 @@ def read(source: PathLike | Mapping[str, Any], /, problem: str | None = None, **
             if label.startswith(examples.PREFIX)
             else label
         )
-        document = {"name": Path(path).stem} | _parse(read_text(path), label)
+        document = _read_folder(label) if label and _is_folder(path) else _read_file(path, label)
     else:
         raise InputError(f"expected the path of an instance file or a dict, got {quote(source)}")
 
@@ -46,7 +48,31 @@ def read(source: PathLike | Mapping[str, Any], /, problem: str | None = None, **
         kind = problem_named(key).instance.load()
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
-    return kind.from_dict(document, overrides, label)
+    try:
+        return kind.from_dict(document, overrides, label)
+    except InputError as error:
+        raise InputError(with_lines(str(error), document | overrides)) from None
+
+
+def _is_folder(path: PathLike) -> bool:
+    with suppress(OSError):  # reading it as a file will name the cause
+        return Path(path).is_dir()
+    return False
+
+
+def _read_folder(folder: str) -> Document:
+    files, expected = tables.files_in(folder, ".csv"), []
+    for key, problem in PROBLEMS.items():
+        if problem.layout is not None:
+            layout = problem.layout.load()
+            if layout.required.keys() <= files.keys():
+                return {"name": Path(folder).resolve().name, "problem": key} | tables.parse(files, layout)
+            expected.append(f"{' and '.join(f'{name}.csv' for name in layout.required)} for {key}")
+    raise InputError(f"{folder}: cannot read it: a folder should hold {'; or '.join(expected)}")
+
+
+def _read_file(path: PathLike, source: str) -> Document:
+    return {"name": Path(path).stem} | _parse(read_text(path), source)
 
 
 def _parse(text: str, source: str) -> Document:

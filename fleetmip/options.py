@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, StrictBool
 
 from fleetmip.data.documents import MAX_NESTING, nested_too_deep
-from fleetmip.models.formulation import MAX_STATION_COPIES
+from fleetmip.models.formulation import MAX_STATION_COPIES, CutKind
 from fleetmip.support.errors import InputError
 from fleetmip.support.files import PathLike, read_text
 from fleetmip.support.schema import MAX_MAGNITUDE, Count, NonNegative, Record, Seed, Share, validate
@@ -24,7 +24,7 @@ _Seconds = Annotated[
 class Options(Record):
     """None stands for a default that depends on the problem or the solver."""
 
-    method: Literal["auto", "milp", "heuristic"] = "auto"
+    method: Literal["auto", "milp", "heuristic", "benders"] = "auto"
     formulation: str = "strong"
     solver: str = "highs"
     heuristic: str | None = None
@@ -36,6 +36,8 @@ class Options(Record):
     warm_start: StrictBool = True
     start: Any = None  # a plan, a result, or the path of a file that `check` takes
     station_copies: Annotated[Count, Field(le=MAX_STATION_COPIES)] | None = None
+    cuts: CutKind | None = None
+    core_set: Share | None = None
     solver_options: dict[str, Any] = Field(default_factory=dict)
     heuristic_options: dict[str, Any] = Field(default_factory=dict)
 

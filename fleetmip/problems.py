@@ -1,7 +1,7 @@
 """The table of problems. Nothing else in the package branches on a problem's name."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Any
 
@@ -28,11 +28,16 @@ class Problem:
     obstacles: Part  # instance -> proven reasons why there is no plan
     formulations: Mapping[str, Part]  # `Formulation` subclasses
     quick_bound: Part  # instance -> a valid bound, at once
-    relaxation: Part  # a `Blueprint` whose LP optimum is a valid bound
     heuristics: Mapping[str, Part]  # `Heuristic`s; the first is the default
-    rows: Part  # checked plan -> rows of a table
+    tables: Mapping[str, Part]  # checked plan -> rows; the first is the default
     describe: Part  # checked plan -> lines of text
     drawing: Part  # (instance, checked plan, figure) -> None
+    layout: Part | None = None  # the `Layout` of a folder of CSV files
+    groundwork: Part | None = None  # (instance, clock): works out what every method will need, and keeps it
+    relaxation: Part | None = None  # a `Blueprint` whose LP optimum is a valid bound
+    masters: Mapping[str, Part] = field(default_factory=dict)  # by formulation, its Benders `Master`
+    parts: Mapping[str, Mapping[str, Part]] = field(default_factory=dict)  # by formulation, more `Blueprint`s
+    core_set: Part | None = None  # (instance, LP values, threshold) -> narrower instance, and that in words
 
 
 PROBLEMS = {
@@ -51,9 +56,44 @@ PROBLEMS = {
             "sweep": Part("heuristics.evrp.sweep:HEURISTIC"),
             "annealing": Part("heuristics.evrp.annealing:HEURISTIC"),
         },
-        rows=Part("data.evrp.plan:rows"),
+        tables={"stops": Part("data.evrp.plan:rows")},
         describe=Part("data.evrp.plan:describe"),
         drawing=Part("reports.evrp:draw"),
+    ),
+    "bifuel": Problem(
+        maximises=False,
+        instance=Part("data.bifuel.instance:BifuelInstance"),
+        readers=(Part("data.bifuel.tntp:READER"),),
+        layout=Part("data.bifuel.instance:TABLES"),
+        generator=Part("data.bifuel.generator:Generator"),
+        checker=Part("data.bifuel.checker:check"),
+        obstacles=Part("data.bifuel.screening:obstacles"),
+        formulations={
+            "strong": Part("models.bifuel.strong:Strong"),
+            "paper": Part("models.bifuel.paper:Paper"),
+            "frlm": Part("models.bifuel.frlm:Frlm"),
+        },
+        quick_bound=Part("models.bifuel.bound:quick_bound"),
+        groundwork=Part("data.bifuel.covering:covering_of"),
+        masters={
+            "strong": Part("decomposition.bifuel.masters:StrongMaster"),
+            "paper": Part("decomposition.bifuel.masters:PaperMaster"),
+        },
+        parts={
+            "paper": {
+                "subproblem": Part("decomposition.bifuel.inspection:Subproblem"),
+                "dual": Part("decomposition.bifuel.inspection:Dual"),
+                "pareto": Part("decomposition.bifuel.inspection:Pareto"),
+            }
+        },
+        core_set=Part("decomposition.bifuel.core_set:narrowed"),
+        heuristics={"greedy": Part("heuristics.bifuel.greedy:HEURISTIC")},
+        tables={
+            "trips": Part("data.bifuel.plan:trip_rows"),
+            "stations": Part("data.bifuel.plan:station_rows"),
+        },
+        describe=Part("data.bifuel.plan:describe"),
+        drawing=Part("reports.bifuel:draw"),
     ),
 }
 
@@ -65,7 +105,7 @@ def problem_named(key: object) -> Problem:
 
 
 def choose(parts: Mapping[str, Part], name: str, kind: str) -> Part:
-    """A problem's formulation or heuristic by name."""
+    """A problem's formulation, heuristic or the like, by name."""
     if name not in parts:
         raise InputError(f"unknown {kind} {quote(name)}; {suggest(name, parts)}")
     return parts[name]

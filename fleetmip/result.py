@@ -7,7 +7,7 @@ from pydantic import Field, PrivateAttr
 from fleetmip.data import documents
 from fleetmip.data.instance import Instance
 from fleetmip.data.verdict import Plan
-from fleetmip.problems import problem_named
+from fleetmip.problems import choose, problem_named
 from fleetmip.support.errors import InputError
 from fleetmip.support.files import PathLike, read_text, write_text
 from fleetmip.support.schema import Record, validate
@@ -40,6 +40,8 @@ class Result(Record):
     runtime: float | None = None
     #: What the solver said of the model that it was given, which may be a restricted one.
     model: dict[str, Any] | None = None
+    #: The kind of Benders cuts, and counts of the work on them.
+    benders: dict[str, Any] | None = None
     breakdown: dict[str, float] | None = None
     plan: Plan | None = Field(default=None, repr=False)
 
@@ -55,11 +57,13 @@ class Result(Record):
     def write(self, path: PathLike) -> None:
         write_text(path, self.to_json())
 
-    def to_frame(self) -> "pandas.DataFrame":
-        """The plan as a table; empty if there is no plan."""
+    def to_frame(self, table: str | None = None) -> "pandas.DataFrame":
+        """The plan as a table, or as the named one if it has several; empty if there is no plan."""
         import pandas
 
-        return pandas.DataFrame(problem_named(self.problem).rows.load()(self.plan) if self.plan else [])
+        tables = problem_named(self.problem).tables
+        rows = choose(tables, table or next(iter(tables)), "table").load()
+        return pandas.DataFrame(rows(self.plan) if self.plan else [])
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """Draw the plan, and save the picture if given a .png, .svg or .pdf path."""

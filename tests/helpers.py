@@ -21,6 +21,9 @@ with (CASES / "optima.csv").open() as table:
     OPTIMA = {
         row["case"]: float(row["optimum"]) for row in csv.DictReader(table) if row["optimum"] != "infeasible"
     }
+EVRP_CASES = [name for name in OPTIMA if name.startswith("evrp")]
+BIFUEL_CASES = [name for name in OPTIMA if name.startswith("bifuel")]
+CUTS = ["single", "multi", "pareto"]
 
 IN_PROCESS = ["highs", "scip"]
 
@@ -78,6 +81,27 @@ def line_document(**fields):
 
 def line(**fields):
     return fleetmip.read(line_document(**fields))
+
+
+def road_document(**fields):
+    """A - 4 - B - 6 - C - 10 - D, and ten cars from A to D: small enough to work out on paper."""
+    return {
+        "problem": "bifuel",
+        "name": "road",
+        "nodes": [{"id": name} for name in "ABCD"],
+        "edges": edges("A B 4", "B C 6", "C D 10"),
+        "trips": [{"origin": "A", "destination": "D", "flow": 10}],
+        "range": 8,
+        "stations": 1,
+    } | fields
+
+
+def road(**fields):
+    return fleetmip.read(road_document(**fields))
+
+
+def edges(*rows):
+    return [{"from": i, "to": j, "length": float(length)} for i, j, length in map(str.split, rows)]
 
 
 def is_at_most(bound, optimum):

@@ -5,6 +5,7 @@ import ast
 import pytest
 
 import fleetmip
+from fleetmip.problems import PROBLEMS
 from tests.helpers import ROOT
 
 ALLOWED = {
@@ -31,11 +32,16 @@ def test_a_layer_imports_only_those_below(layer):
     assert not {parts[0] for parts in modules} & BARRED.get(layer, set())
 
 
-def test_the_checker_uses_nothing_but_the_instance():
-    own = {
-        name for name in imports(ROOT / "fleetmip/data/evrp/checker.py") if name.startswith("fleetmip.data")
-    }
-    assert own == {"fleetmip.data.evrp.instance", "fleetmip.data.verdict"}
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_the_checker_uses_nothing_but_the_instance(problem):
+    used = imports(ROOT / f"fleetmip/data/{problem}/checker.py")
+    own = {name for name in used if name.startswith(f"fleetmip.data.{problem}")}
+    assert own == {f"fleetmip.data.{problem}.instance"}
+
+
+def test_the_benders_engine_knows_no_problem():
+    used = imports(*(ROOT / "fleetmip/decomposition").glob("*.py"), ROOT / "fleetmip/own_master.py")
+    assert [name for name in used if set(name.split(".")) & PROBLEMS.keys()] == []
 
 
 def test_every_public_name_exists():

@@ -1,11 +1,11 @@
 """Arguments that several commands share, and what is done with them."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fleetmip.data.documents import value_from
 from fleetmip.support.errors import InputError, quote
 from fleetmip.support.files import require_writable
 
@@ -22,13 +22,18 @@ def argument(help_text: str, metavar: str) -> Any:
     return typer.Argument(help=help_text, metavar=metavar, show_default=False)
 
 
-InstanceFile = Annotated[str, argument("A JSON, Schneider or WCCI file, or example:evrp.", "INSTANCE")]
+InstanceFile = Annotated[
+    str, argument("A JSON or benchmark file, a folder of CSV files, or example:KEY.", "INSTANCE")
+]
 ProblemKey = Annotated[str | None, option("The problem, if the file does not say.", "KEY", "--problem")]
 Overrides = Annotated[
     list[str] | None, option("Replace a field of the instance; repeatable.", "FIELD=VALUE", "--set")
 ]
 ConfigFile = Annotated[str | None, option("A TOML file of options; flags beat it.", "FILE", "--config")]
-FormulationName = Annotated[str | None, option("strong (default) or paper.", "NAME", "--formulation")]
+FormulationName = Annotated[
+    str | None, option("strong (default) or paper; for bifuel also frlm.", "NAME", "--formulation")
+]
+CutKind = Annotated[str | None, option("Benders cuts: single, multi or pareto.", "KIND", "--cuts")]
 StationCopies = Annotated[
     int | None, option("Visits to each station that `paper` allows.", "N", "--station-copies")
 ]
@@ -37,16 +42,12 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text
 
 
 def overrides_from(assignments: list[str] | None) -> dict[str, Any]:
-    """A value is read as JSON where it is JSON, and else as text."""
     fields = {}
     for assignment in assignments or []:
         name, equals, text = (part.strip() for part in assignment.partition("="))
         if not (name and equals):
             raise InputError(f"--set: expected FIELD=VALUE, got {quote(assignment)}")
-        try:
-            fields[name] = json.loads(text)
-        except (ValueError, RecursionError):
-            fields[name] = text
+        fields[name] = value_from(text)
     return fields
 
 

@@ -68,16 +68,26 @@ def export(
     config_file: shared.ConfigFile = None,
     formulation: shared.FormulationName = None,
     station_copies: shared.StationCopies = None,
+    part: Annotated[
+        str | None, option("A piece of Benders: master, or of paper also subproblem, dual, pareto.", "NAME")
+    ] = None,
+    cuts: shared.CutKind = None,
+    plan: Annotated[str | None, option("The plan at which a subproblem is built.", "FILE")] = None,
 ) -> None:
     """Write a formulation as an LP or MPS file, with named rows."""
     from fleetmip.models.export import format_of
 
     format_of(target)
-    shared.require_output(target, path)
+    shared.require_output(target, path, plan)
     shape = {"formulation": formulation, "station_copies": station_copies}
     config = shared.config_from(config_file, overrides, problem=problem, **shape)
     model = fleetmip.build(
-        shared.instance_from(path, config), config.formulation, station_copies=config.station_copies
+        shared.instance_from(path, config),
+        config.formulation,
+        station_copies=config.station_copies,
+        part=part,
+        cuts=cuts or (config.cuts if part == "master" else None),
+        plan=plan,
     )
     fleetmip.export(model, target)
     print(f"{target}: {model.nvariables()} variables, {model.nconstraints()} rows")
@@ -100,19 +110,29 @@ def convert(
 
 @app.command()
 def generate(
-    problem: Annotated[str, argument("The problem: evrp.", "KEY")],
+    problem: Annotated[str, argument("The problem: evrp or bifuel.", "KEY")],
     out: Annotated[str, option("The JSON file to write.", "FILE")],
-    customers: Annotated[int | None, option("Number of customers (default 10).", "N")] = None,
-    stations: Annotated[
-        int | None, option("Number of stations (default: grows with the customers).", "N")
+    customers: Annotated[int | None, option("evrp: customers (default 10).", "N")] = None,
+    stations: Annotated[int | None, option("Stations (default: grows with the size).", "N")] = None,
+    nodes: Annotated[int | None, option("bifuel: nodes (default 100).", "N")] = None,
+    origins: Annotated[int | None, option("bifuel: nodes with a weight (default: a quarter).", "N")] = None,
+    neighbours: Annotated[
+        int | None, option("bifuel: nearest nodes joined to each (default 2).", "N")
     ] = None,
+    reach: Annotated[float | None, option("bifuel: the range (default 12).", "R", "--range")] = None,
     seed: Annotated[int, option("Random seed (default 0).", "N")] = 0,
     overrides: shared.Overrides = None,
 ) -> None:
     """Make a random instance."""
-    sizes = {
-        name: size for name, size in (("customers", customers), ("stations", stations)) if size is not None
+    given = {
+        "customers": customers,
+        "stations": stations,
+        "nodes": nodes,
+        "origins": origins,
+        "neighbours": neighbours,
+        "range": reach,
     }
+    sizes = {name: size for name, size in given.items() if size is not None}
     fleetmip.write(fleetmip.generate(problem, seed, **sizes).replace(**shared.overrides_from(overrides)), out)
     print(f"{out}: written")
 

@@ -18,10 +18,12 @@ def solve(
     path: shared.InstanceFile,
     problem: shared.ProblemKey = None,
     overrides: shared.Overrides = None,
-    method: Annotated[str | None, option("auto (default), milp or heuristic.", "NAME")] = None,
+    method: Annotated[str | None, option("auto (default), milp, benders or heuristic.", "NAME")] = None,
     formulation: shared.FormulationName = None,
     solver: Annotated[str | None, option("highs (default), scip, or see `fleetmip solvers`.", "NAME")] = None,
-    heuristic: Annotated[str | None, option("search (default), sweep or annealing.", "NAME")] = None,
+    heuristic: Annotated[
+        str | None, option("evrp: search (default), sweep or annealing. bifuel: greedy.", "NAME")
+    ] = None,
     time_limit: Annotated[
         float | None, option("Wall time for the whole call (default 60).", "SECONDS")
     ] = None,
@@ -38,6 +40,10 @@ def solve(
     start: Annotated[str | None, option("Start from this result, plan or solution file.", "FILE")] = None,
     config_file: shared.ConfigFile = None,
     station_copies: shared.StationCopies = None,
+    cuts: shared.CutKind = None,
+    core_set: Annotated[
+        float | None, option("bifuel: keep only the sites whose LP value exceeds this.", "GAMMA")
+    ] = None,
     out: shared.ResultFile = None,
     as_json: shared.AsJson = False,
     plot: Annotated[str | None, option("Draw the plan as .png, .svg or .pdf.", "FILE")] = None,

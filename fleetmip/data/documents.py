@@ -44,6 +44,14 @@ def parse(text: str, source: object) -> Document:
     return document
 
 
+def value_from(text: str) -> Any:
+    """What a user typed: read as JSON where it is JSON, and else as text."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+
+
 def nested_too_deep(document: Document) -> bool:
     level: list[Any] = [document]
     for _ in range(MAX_NESTING):

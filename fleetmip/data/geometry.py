@@ -1,11 +1,13 @@
 """Distances between sites, and positions for sites that have none."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
 Rounding = Literal["none", "nearest", "dimacs", "ceil100"]
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius
@@ -47,12 +49,21 @@ def flattened(points: Floats) -> Floats:
     return np.radians(offsets) * EARTH_RADIUS_KM
 
 
+def embedded_by_pivots(distances: Floats) -> Floats:
+    """As `embedded`, for many points, from a row of distances for each of a few (pivot scaling)."""
+    _, values, vectors = np.linalg.svd(_centred(distances**2), full_matrices=False)
+    return vectors[:2].T * np.sqrt(values[:2])
+
+
 def embedded(distances: Floats) -> Floats:
     """Points in the plane that roughly keep the distances (classical multidimensional scaling)."""
     from scipy.linalg import eigh
 
-    squares = np.minimum(distances, distances.T) ** 2
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    centred = _centred(np.minimum(distances, distances.T) ** 2)
     count = len(distances)
     values, vectors = eigh(-centred / 2, subset_by_index=(count - 2, count - 1))
     return (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+
+
+def _centred(squares: Floats) -> Floats:
+    return squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()

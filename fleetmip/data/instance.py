@@ -40,7 +40,7 @@ class Instance(Record):
 
     def to_dict(self) -> Document:
         """The instance as it stands in a JSON file."""
-        return self.model_dump(mode="json", exclude_none=True)
+        return self.model_dump(mode="json", exclude_none=True, by_alias=True)
 
     def __eq__(self, other: object) -> bool:
         # Only the fields count: the arrays that instances cache cannot be compared with ==.

@@ -1,8 +1,11 @@
-"""Lines of a benchmark file that know where they came from, for errors that name the place."""
+"""Lines of a file that know where they came from, for errors that name the place."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from fleetmip.support.errors import InputError, quote
 
@@ -40,3 +43,27 @@ def lines_of(text: str, source: object) -> Iterator[Line]:
     for position, line in enumerate(text.split("\n"), 1):
         if line.strip():
             yield Line(source, position, line.strip())
+
+
+class Rows(list[dict[str, Any]]):
+    """A list of an instance that remembers the file and the lines that it was read from."""
+
+    def __init__(self, source: object) -> None:
+        self.source = source
+        self.positions: list[int] = []
+
+    def add(self, position: int, row: dict[str, Any]) -> None:
+        self.positions.append(position)
+        self.append(row)
+
+
+def with_lines(message: str, document: Mapping[str, Any]) -> str:
+    """Turn a place such as `edges[3].to` in a message into `edges.csv: line 5: to`."""
+
+    def located(place: re.Match[str]) -> str:
+        rows = document.get(place[1])
+        if not isinstance(rows, Rows) or int(place[2]) >= len(rows):
+            return place[0]
+        return f"{Path(str(rows.source)).name}: line {rows.positions[int(place[2])]}{': ' * bool(place[3])}"
+
+    return re.sub(r"(?<=[:;] )(\w+)\[(\d+)\](\.?)", located, message)

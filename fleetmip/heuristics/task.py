@@ -37,5 +37,5 @@ class Heuristic:
 
     run: Callable[[Any, Any, Task], Found]
     parameters: type[Record]
-    #: Runs the compiled code once, so that compiling is over before the time is shared out.
-    warm_up: Callable[[], object]
+    #: Runs any compiled code once, so that compiling is over before the time is shared out.
+    warm_up: Callable[[], object] | None = None

@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from fleetmip.data.instance import Instance
 from fleetmip.data.verdict import Plan
 from fleetmip.support.clock import Clock
+from fleetmip.support.progress import DEFAULT_GAP
 
 #: A Pyomo ConcreteModel. Pyomo adds its attributes at run time, so no stricter type would hold.
 Model = Any
@@ -16,6 +17,8 @@ Index = tuple[Any, ...]
 
 #: The nonzero variables of a solution: component name, then index.
 Values = dict[str, dict[Index, float]]
+
+CutKind = Literal["single", "multi", "pareto"]
 
 MAX_STATION_COPIES = 1000
 
@@ -35,6 +38,8 @@ class Settings:
     station_copies: int | None = None
     #: The warm start, for a restricted model to make room for.
     start: Plan | None = None
+    #: None leaves the choice to the master.
+    cuts: CutKind | None = None
 
 
 class Blueprint(ABC):
@@ -56,12 +61,14 @@ class Formulation(Blueprint):
     """A blueprint whose solutions are plans."""
 
     #: The variables that `read` needs, each with its number of indices. Their names tell a solution
-    #: file's formulation, so no two formulations of a problem share one.
+    #: file's formulation, so formulations of a problem share one only if they read it alike.
     decisions: ClassVar[Mapping[str, int]]
     #: The fields of `Settings` that a user may set and that this formulation heeds.
     heeds: ClassVar[tuple[str, ...]] = ()
     #: Up to so many columns, solvers prove this model sooner by branching alone than with their own cuts.
     plain_branching_columns: ClassVar[int] = 0
+    #: False for a baseline that optimises something else. It then states that as its `restriction`.
+    has_true_cost: ClassVar[bool] = True
 
     @abstractmethod
     def __init__(self, instance: Any, settings: Settings) -> None: ...
@@ -70,6 +77,16 @@ class Formulation(Blueprint):
     def restriction(self) -> str | None:
         """How the model falls short of the whole problem, or None if it is exact."""
         return None
+
+    @property
+    def exact_size(self) -> int:
+        """The `size` up to which solving this model as it is gains more than another method would."""
+        return 12_000
+
+    @property
+    def default_gap(self) -> float:
+        """The solver's gap if the user names none: less where a large constant would hide a real gap."""
+        return DEFAULT_GAP
 
     @abstractmethod
     def write(self, plan: Plan) -> Values:
@@ -82,3 +99,12 @@ class Formulation(Blueprint):
     @abstractmethod
     def labels(self) -> Iterable[str]:
         """Every string that an index of the `decisions` may hold."""
+
+
+def chosen(values: Values, name: str) -> list[Index]:
+    """The indices at which a binary variable is 1."""
+    entries = values.get(name, {})
+    for index, value in entries.items():
+        if min(abs(value), abs(value - 1)) > 1e-4:
+            raise NotAPlan(f"{name}{list(index)} is {value:g}, where a plan needs 0 or 1")
+    return [index for index, value in entries.items() if value > 0.5]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from fleetmip.data.geometry import Floats
+from fleetmip.data.geometry import Floats, Ints
 from fleetmip.models.formulation import Model
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import InputError
@@ -78,6 +78,11 @@ class Compiled:
     constraints: list[Any]
     #: -1 if the model maximises, for its objective is negated in the matrix; else 1.
     sign: int
+    #: By the `id` of a variable.
+    column: dict[int, int]
+
+    def columns_of(self, component: Any) -> Ints:
+        return np.array([self.column[id(variable)] for variable in component.values()], dtype=int)
 
 
 def compile_model(model: Model, clock: Clock) -> Compiled:
@@ -91,45 +96,53 @@ def compile_model(model: Model, clock: Clock) -> Compiled:
     sign = 1 if objectives[0].is_minimizing() else -1
     variables = list(model.component_data_objects(pyo.Var))
     column = {id(variable): number for number, variable in enumerate(variables)}
+    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+    rows, row_lower, row_upper = compile_rows(constraints, column, clock)
+    columns, coefficients, constant = _terms(objectives[0].expr, objectives[0], column)
+    cost = np.zeros(len(variables))
+    cost[columns] = coefficients
+    _require_finite(cost)
+    bounds = np.array([_column_bounds(variable, clock) for variable in variables], dtype=float).reshape(-1, 3)
+    lower, upper, integer = bounds[:, 0], bounds[:, 1], bounds[:, 2] > 0
+    matrix = Matrix(sign * cost, sign * float(constant), lower, upper, integer, rows, row_lower, row_upper)
+    return Compiled(matrix, variables, constraints, sign, column)
 
-    def terms(expression: Any, owner: Any) -> tuple[list[int], Any, float]:
+
+def compile_rows(
+    constraints: list[Any], column: dict[int, int], clock: Clock
+) -> tuple[sparse.csr_array, Floats, Floats]:
+    """The rows, and their lower and upper sides."""
+    row_bounds, starts, indices, data = [], [0], [], []
+    for constraint in constraints:
         clock.check()
-        repn = generate_standard_repn(expression, quadratic=False)
-        if not repn.is_linear():
-            raise InputError(f"model: {owner.name} is not linear; only linear rows can be solved")
         try:
-            return [column[id(variable)] for variable in repn.linear_vars], repn.linear_coefs, repn.constant
-        except KeyError:
-            raise InputError(f"model: {owner.name} uses a variable of another model") from None
-
-    constraints, row_bounds, starts, indices, data = [], [], [0], [], []
-    for constraint in model.component_data_objects(pyo.Constraint, active=True):
-        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-        columns, coefficients, constant = terms(body, constraint)
-        constraints.append(constraint)
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+        except ValueError:
+            raise InputError(f"model: a side of {constraint.name} is not a finite number") from None
+        columns, coefficients, constant = _terms(body, constraint, column)
         row_bounds.append(_interval(lower, upper, constant))
         indices += columns
         data += coefficients
         starts.append(len(indices))
-    columns, coefficients, constant = terms(objectives[0].expr, objectives[0])
-    bounds = np.array([_column_bounds(variable, clock) for variable in variables], dtype=float).reshape(-1, 3)
-
-    cost = np.zeros(len(variables))
-    cost[columns] = coefficients
+    rows = sparse.csr_array((data, indices, starts), shape=(len(constraints), len(column)), dtype=float)
     sides = np.array(row_bounds, dtype=float).reshape(-1, 2)
-    matrix = Matrix(
-        cost=sign * cost,
-        offset=sign * float(constant),
-        lower=bounds[:, 0],
-        upper=bounds[:, 1],
-        integer=bounds[:, 2] > 0,
-        rows=sparse.csr_array((data, indices, starts), shape=(len(constraints), len(variables)), dtype=float),
-        row_lower=sides[:, 0],
-        row_upper=sides[:, 1],
-    )
-    if not (np.isfinite(matrix.rows.data).all() and np.isfinite(cost).all()) or np.isnan(sides).any():
+    _require_finite(rows.data, sides[~np.isinf(sides)])
+    return rows, sides[:, 0], sides[:, 1]
+
+
+def _terms(expression: Any, owner: Any, column: dict[int, int]) -> tuple[list[int], Any, float]:
+    repn = generate_standard_repn(expression, quadratic=False)
+    if not repn.is_linear():
+        raise InputError(f"model: {owner.name} is not linear; only linear rows can be solved")
+    try:
+        return [column[id(variable)] for variable in repn.linear_vars], repn.linear_coefs, repn.constant
+    except KeyError:
+        raise InputError(f"model: {owner.name} uses a variable of another model") from None
+
+
+def _require_finite(*arrays: Floats) -> None:
+    if not all(np.isfinite(array).all() for array in arrays):
         raise InputError("model: a coefficient is not a finite number")
-    return Compiled(matrix, variables, constraints, sign)
 
 
 def _interval(lower: float | None, upper: float | None, shift: float = 0.0) -> tuple[float, float]:

@@ -21,14 +21,13 @@ def to_columns(model: Model, compiled: Compiled, values: Values, own: frozenset[
     x = np.array(
         [0.0 if id(variable.parent_component()) in known else np.nan for variable in compiled.variables]
     )
-    column = {id(variable): number for number, variable in enumerate(compiled.variables)}
     for name, entries in values.items():
         component = model.component(name)
         for index, value in entries.items():
             key = index if len(index) > 1 else index[0]
             if component is None or key not in component:
                 raise DoesNotFit(f"the model has no variable {name}{list(index)}")
-            x[column[id(component[key])]] = value
+            x[compiled.column[id(component[key])]] = value
     return x
 
 

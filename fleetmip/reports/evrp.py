@@ -7,9 +7,8 @@ from matplotlib.figure import Figure
 
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.verdict import Plan
-from fleetmip.reports.text import printable
+from fleetmip.reports.axes import MOST_LABELS, finish_map, label, legend_above
 
-_MOST_LABELS = 40
 _MOST_IN_LEGEND = 10
 
 
@@ -37,7 +36,7 @@ def draw(instance: EvrpInstance, plan: Plan, canvas: Figure) -> None:
     battery.set(xlabel="distance driven", ylabel="charge", ylim=(0, 1.05 * instance.battery), xlim=(0, None))
     battery.grid(alpha=0.3)
     if len(plan["routes"]) <= _MOST_IN_LEGEND:
-        _legend(battery)
+        legend_above(battery)
 
 
 def _draw_sites(instance: EvrpInstance, area: Axes) -> None:
@@ -49,13 +48,7 @@ def _draw_sites(instance: EvrpInstance, area: Axes) -> None:
         area.scatter(
             x[first:], y[first:], marker="^", s=80, color="gold", edgecolor="black", zorder=3, label="station"
         )
-    if len(points) <= _MOST_LABELS:
+    if len(points) <= MOST_LABELS:
         for name, point in zip(instance.ids, points, strict=True):
-            area.annotate(printable(name[:16]), point, (5, 5), textcoords="offset points", fontsize=8)
-    area.margins(0.08)
-    area.set_aspect("equal", adjustable="datalim")
-    _legend(area)
-
-
-def _legend(axes: Axes) -> None:
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize=9)
+            label(area, name, point)
+    finish_map(area)

@@ -48,6 +48,9 @@ def summary(result: Result) -> str:
     if model := result.model:
         figures = f"objective {figure(model['objective'])}, bound {figure(model['bound'])}"
         lines.append(f"model      {model['status']}  ({figures}, warm start {model['warm_start']})")
+    if counts := result.benders:
+        figures = ", ".join(f"{name} {count}" for name, count in counts.items() if name != "kind")
+        lines.append(f"benders    {counts['kind']}  ({figures})")
     if result.runtime is not None:
         lines.append(f"runtime    {result.runtime:.2f} s")
     if result.plan is not None:

@@ -1,10 +1,12 @@
-"""The method `auto`: the exact model where it can pay, and else the search beside a relaxation."""
+"""The method `auto`: an exact method where it can pay, and else the search beside a relaxation."""
 
 from contextlib import suppress
 
 from fleetmip.modelling import formulation_for
 from fleetmip.models.building import MAX_SIZE, build_model
+from fleetmip.models.formulation import Blueprint
 from fleetmip.models.matrix import compile_model
+from fleetmip.models.solvers.registry import solver_named
 from fleetmip.options import Options
 from fleetmip.solving import heuristic, milp
 from fleetmip.solving.job import Job
@@ -12,54 +14,77 @@ from fleetmip.support.clock import OutOfTime
 from fleetmip.support.errors import warn
 from fleetmip.support.workers import Worker
 
-# In variables plus rows. Past the first, branching gains less than a longer search does; past the
-# second, the LP can take more than a minute.
-_EXACT_SIZE = 12_000
-_RELAXATION_SIZE = 250_000
+_RELAXATION_SIZE = 250_000  # variables plus rows; a larger LP can take more than a minute
 
 _SIZING_SHARE = 0.05
 _BOUND_SHARE = 0.4  # of the time, when there is only one thread for both
 
 
 def solve(job: Job) -> None:
-    if job.model is not None or _suits_exact_model(job):
-        milp.solve(job, improve_start=True)
-        return
+    if adopt_exact_method(job):
+        milp.solve(job, improve_start=True, brief=job.options.method == "milp")
+    else:
+        search_and_relax(job)
+
+
+def search_and_relax(job: Job) -> None:
     job.facts["method"] = "heuristic"
     job.standing.prove(job.problem.quick_bound.load()(job.instance))
-    if job.problem.relaxation.load()(job.instance).size(_RELAXATION_SIZE, job.clock) > _RELAXATION_SIZE:
+    relaxation = None if job.problem.relaxation is None else job.problem.relaxation.load()(job.instance)
+    if relaxation is None or relaxation.size(_RELAXATION_SIZE, job.clock) > _RELAXATION_SIZE:
         heuristic.solve(job)
     elif job.options.threads == 1:
         heuristic.solve(job, share=1 - _BOUND_SHARE)
         job.standing.begin("bounding")
-        _relax(job)
+        _relax(job, relaxation)
     else:
         workers: list[Worker[None]] = []
-        heuristic.solve(job, when_ready=lambda: workers.append(Worker(lambda: _relax(job))))
+        heuristic.solve(job, when_ready=lambda: workers.append(Worker(lambda: _relax(job, relaxation))))
         job.standing.begin("bounding")
         with suppress(OutOfTime):
             workers[0].wait(job.clock)
 
 
-def _suits_exact_model(job: Job) -> bool:
-    """Naming another formulation, or forgoing the heuristic, asks for the model if it can be built."""
-    options = job.options
-    is_asked_for = options.formulation != Options().formulation or not options.warm_start
-    limit = MAX_SIZE if is_asked_for else _EXACT_SIZE
+def adopt_exact_method(job: Job) -> bool:
+    """Make the job one for `milp` or `benders`, if either can pay."""
+    options, usual = job.options, Options()
+    could_decompose = bool(job.problem.masters) and _leaves_room_for_scip(options)
+    # Whoever names another formulation, or leaves no other exact method, gets the model if it can be built.
+    is_asked_for = options.formulation != usual.formulation or (
+        not could_decompose and (not options.warm_start or bool(job.problem.masters))
+    )
+    if job.model is not None or _suits_exact_model(job, is_asked_for):
+        job.change(method="milp")
+        return True
+    could_decompose = could_decompose and not job.clock.expired
+    if is_asked_for:
+        other = f"benders on {usual.formulation}" if could_decompose else "the heuristic"
+        warn(f"the {options.formulation} model is too large to build, so {other} is used instead")
+    if could_decompose:
+        job.change(method="benders", formulation=usual.formulation, solver="scip", threads=None)
+    return could_decompose
+
+
+def _leaves_room_for_scip(options: Options) -> bool:
+    is_settled = "solver" in options.model_fields_set or options.solver_options
+    return not is_settled or solver_named(options.solver).name == "scip"
+
+
+def _suits_exact_model(job: Job, is_asked_for: bool) -> bool:
+    formulation = formulation_for(job.instance, job.options)
+    if not formulation.has_true_cost:
+        return True  # no other method would answer the same question
+    limit = MAX_SIZE if is_asked_for else min(formulation.exact_size, MAX_SIZE)
     try:
-        clock = job.clock.part(max(_SIZING_SHARE * job.clock.remaining, 0.5))
-        suits = formulation_for(job.instance, options).size(limit, clock) <= limit
+        return formulation.size(limit, job.clock.part(max(_SIZING_SHARE * job.clock.remaining, 0.5))) <= limit
     except OutOfTime:
-        suits = False  # a model that is slow even to size
-    if is_asked_for and not suits:
-        warn(f"the {options.formulation} model is too large to build, so the heuristic is used instead")
-    return suits
+        return False  # a model that is slow even to size
 
 
-def _relax(job: Job) -> None:
+def _relax(job: Job, relaxation: Blueprint) -> None:
     clock = job.clock
     with suppress(OutOfTime):
-        compiled = compile_model(build_model(job.problem.relaxation.load()(job.instance), clock), clock)
+        compiled = compile_model(build_model(relaxation, clock), clock)
         answer = job.solver.solve(compiled.matrix.relaxed(), job.limits, clock)
         job.facts["solver"] = job.solver.name
         if answer.bound is not None:

@@ -1,6 +1,7 @@
 """`fleetmip.solve`."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -9,15 +10,17 @@ from fleetmip.data.instance import Instance
 from fleetmip.instances import problem_of
 from fleetmip.models.formulation import Model
 from fleetmip.options import Options, configure
-from fleetmip.problems import choose
 from fleetmip.result import Result, result_for
 from fleetmip.solving.job import Job
 from fleetmip.solving.standing import Standing
+from fleetmip.solving.vetting import vet
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import InputError, SolverFailure, listing, warn
 from fleetmip.support.files import PathLike
 from fleetmip.support.memory import collector_paused
 from fleetmip.support.progress import DEFAULT_GAP, Progress, relative_gap
+
+_MODULES = {"auto": "auto", "milp": "milp", "benders": "milp", "heuristic": "heuristic"}
 
 
 def solve(
@@ -35,6 +38,8 @@ def solve(
     warm_start: bool | None = None,
     start: Mapping[str, Any] | Result | PathLike | None = None,
     station_copies: int | None = None,
+    cuts: str | None = None,
+    core_set: float | None = None,
     solver_options: Mapping[str, Any] | None = None,
     heuristic_options: Mapping[str, Any] | None = None,
     config: PathLike | None = None,
@@ -68,15 +73,20 @@ def run(
     model: Model | None = None,
     watcher: Callable[[Progress], object] | None = None,
 ) -> Result:
-    job = Job(instance, options, clock, Standing(instance, clock, watcher), model, {"method": options.method})
-    _vet(job)
+    job = Job(instance, options, clock, Standing(instance, clock, watcher), model)
+    vet(job)
+    job.facts["method"] = job.options.method
     if obstacles := job.problem.obstacles.load()(instance):
         job.standing.infeasible = True
         job.facts["message"] = listing(obstacles, separator="; ")
     else:
         _take_start(job)
         try:
-            import_module(f"{__package__}.{options.method}").solve(job)
+            if job.problem.groundwork is not None:
+                with suppress(OutOfTime):  # the heuristic can do without
+                    job.problem.groundwork.load()(instance, clock)
+            route = _MODULES[job.options.method] if options.core_set is None else "core_set"
+            import_module(f"{__package__}.{route}").solve(job)
         except OutOfTime:
             job.facts["stop_reason"] = clock.stop_reason
         except SolverFailure as failure:
@@ -87,39 +97,6 @@ def run(
     if job.standing.watcher_error is not None:
         raise job.standing.watcher_error
     return _result(job)
-
-
-def _vet(job: Job) -> None:
-    """Refuse a wrong option at once, even one that this solve would never reach."""
-    options = job.options
-    choose(job.problem.formulations, options.formulation, "formulation")
-    choose(job.problem.heuristics, job.heuristic_name, "heuristic")
-    if options.heuristic_options:
-        from fleetmip.solving.heuristic import chosen_heuristic
-
-        chosen_heuristic(job)
-    if options.method != "heuristic" or options.solver_options or "solver" in options.model_fields_set:
-        _ = job.solver
-    if job.model is not None:
-        _vet_model(job)
-    elif options.station_copies is not None:
-        from fleetmip.modelling import warn_of_unheeded
-
-        warn_of_unheeded(job.instance, options)
-
-
-def _vet_model(job: Job) -> None:
-    from fleetmip.models.building import origin_of
-
-    options, built = job.options, origin_of(job.model).formulation
-    if built.instance != job.instance:
-        raise InputError("model: was built for another instance")
-    if options.method == "heuristic":
-        raise InputError("model: a heuristic cannot honour a model's rows; use the method 'milp' or 'auto'")
-    if "formulation" in options.model_fields_set and options.formulation != built.name:
-        raise InputError(f"formulation: the model was built as {built.name!r}, not {options.formulation!r}")
-    if options.station_copies is not None:
-        raise InputError("station_copies: the model is built already; give this option to build")
 
 
 def _take_start(job: Job) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from fleetmip.heuristics.jit import compile_first
 from fleetmip.heuristics.task import Heuristic, Task
 from fleetmip.problems import choose
 from fleetmip.solving.job import Job
@@ -28,8 +27,11 @@ def search(
     """Improve on the standing plan, in a share of the time that is left once the heuristic is compiled."""
     heuristic, parameters = chosen_heuristic(job)
     options, standing = job.options, job.standing
-    standing.begin("compiling")
-    compile_first(heuristic.warm_up, job.clock)
+    if heuristic.warm_up is not None:
+        from fleetmip.heuristics.jit import compile_first  # Numba is not loaded unless it is needed
+
+        standing.begin("compiling")
+        compile_first(heuristic.warm_up, job.clock)
     standing.begin(job.heuristic_name)
     when_ready()
     # A count of iterations is not cut short to save time for a later step, or runs would not repeat.

@@ -27,6 +27,11 @@ class Job:
     #: Fields of the result, filled in by the methods as they go.
     facts: dict[str, Any] = field(default_factory=dict)
 
+    def change(self, **options: Any) -> None:
+        self.options = self.options.model_copy(update=options)
+        for derived in ("limits", "solver"):
+            vars(self).pop(derived, None)
+
     @property
     def problem(self) -> Problem:
         return problem_of(self.instance)

@@ -1,6 +1,7 @@
 """Validation with pydantic, and its errors put into short sentences."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -38,11 +39,18 @@ class Record(BaseModel):
     @classmethod
     def _refuse_unknown_fields(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
+            known = field_names(cls)
             for key in data:
-                if key not in cls.model_fields:
-                    message = f"unknown field {quote(key)}; {suggest(str(key), cls.model_fields)}"
+                if key not in known:
+                    message = f"unknown field {quote(key)}; {suggest(str(key), known)}"
                     raise PydanticCustomError("value_error", "{error}", {"error": message})
         return data
+
+
+@cache
+def field_names(schema: type[BaseModel]) -> tuple[str, ...]:
+    """As they are spelt in a file."""
+    return tuple(field.alias or name for name, field in schema.model_fields.items())
 
 
 M = TypeVar("M", bound=BaseModel)

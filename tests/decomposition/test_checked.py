@@ -6,7 +6,7 @@ from fleetmip.models.matrix import compile_model
 from fleetmip.models.solvers.base import Limits
 from fleetmip.models.solvers.registry import solver_named
 from fleetmip.support.clock import Clock
-from tests import enumeration
+from tests.enumeration import evrp as enumeration
 from tests.helpers import IN_PROCESS, line
 from tests.models.solvers.test_solvers import knapsack
 

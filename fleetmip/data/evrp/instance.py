@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data.geometry import Floats
-from fleetmip.data.routing import RoutingInstance, Site
+from fleetmip.data.routing import RoutingInstance
+from fleetmip.data.sites import Site
 from fleetmip.data.verdict import SLACK
 from fleetmip.support.schema import Count, NonNegative, Positive
 

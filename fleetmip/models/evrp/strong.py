@@ -14,8 +14,17 @@ from fleetmip.data.verdict import Plan
 from fleetmip.models.evrp import precedence
 from fleetmip.models.evrp.flows import add_flows, energy_terms
 from fleetmip.models.evrp.links import Link, Linker
-from fleetmip.models.evrp.tours import chosen, light_customers, loads_along, tours
-from fleetmip.models.formulation import DoesNotFit, Formulation, Index, Model, NotAPlan, Settings, Values
+from fleetmip.models.evrp.tours import light_customers, loads_along, tours
+from fleetmip.models.formulation import (
+    DoesNotFit,
+    Formulation,
+    Index,
+    Model,
+    NotAPlan,
+    Settings,
+    Values,
+    chosen,
+)
 from fleetmip.models.rows import grouped, possibly_empty
 from fleetmip.support.clock import Clock
 

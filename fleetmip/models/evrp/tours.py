@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.models.formulation import Index, NotAPlan, Values
+from fleetmip.models.formulation import Index, NotAPlan
 from fleetmip.support.errors import quote
 
 # A demand below this share of the capacity can hide in a solver's tolerance, like no demand at all.
@@ -21,15 +21,6 @@ def light_customers(instance: EvrpInstance) -> list[str]:
 def loads_along(instance: EvrpInstance, route: Sequence[int]) -> list[float]:
     """The load on each leg of a route of sites, the legs from and to the depot included."""
     return list(accumulate((float(instance.demands[site]) for site in reversed(route)), initial=0.0))[::-1]
-
-
-def chosen(values: Values, name: str) -> list[Index]:
-    """The indices at which a binary variable is 1."""
-    entries = values.get(name, {})
-    for index, value in entries.items():
-        if min(abs(value), abs(value - 1)) > 1e-4:
-            raise NotAPlan(f"{name}{list(index)} is {value:g}, where a plan needs 0 or 1")
-    return [index for index, value in entries.items() if value > 0.5]
 
 
 def tours(arcs: Iterable[Index], depot: str) -> list[list[Index]]:

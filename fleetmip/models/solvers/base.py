@@ -29,10 +29,11 @@ class Limits:
     options: Mapping[str, Any] = field(default_factory=dict)
     #: Advice to spend less on cuts and restarts and, given a start, on heuristics. `options` overrule it.
     plain_branching: bool = False
+    default_gap: float = DEFAULT_GAP
 
     @property
     def relative_gap(self) -> float:
-        return DEFAULT_GAP if self.gap is None else self.gap
+        return self.default_gap if self.gap is None else self.gap
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,12 @@ class Answer:
     bound: float | None = None
     start: StartFate = "none"
 
+    @property
+    def status(self) -> Literal["optimal", "feasible", "infeasible", "unknown"]:
+        if self.stop_reason == "infeasible":
+            return "infeasible"
+        return "optimal" if self.stop_reason == "gap" else "unknown" if self.x is None else "feasible"
+
 
 @dataclass
 class Run:
@@ -54,9 +61,13 @@ class Run:
     limits: Limits
     clock: Clock
     report: Report
+    #: What has been done to the caller's matrix to give this one.
+    scaling: Scaling
     x: Floats | None = None
     bound: float | None = None
     fate: StartFate = "none"
+    #: Set when the solver's later bounds no longer hold, as after a callback has failed.
+    is_spoilt: bool = False
     _objective: float = math.inf
 
     def judged_start(self, accepted: bool) -> None:
@@ -72,6 +83,8 @@ class Run:
 
     def proved(self, bound: float) -> None:
         """A solver's running bound speaks only of what would beat its incumbent, so it is capped there."""
+        if self.is_spoilt:
+            return
         if math.isfinite(bound) and (self.bound is None or min(bound, self._objective) > self.bound):
             self.bound = min(bound, self._objective)
             self.report(bound=self.bound)
@@ -106,13 +119,16 @@ class Solver(ABC):
         start: Floats | None = None,
         report: Report = ignore,
     ) -> Answer:
+        if not len(matrix.cost):  # nothing to decide, which solvers take for an error
+            empty = np.zeros(0)
+            return Answer("gap", empty, matrix.offset) if matrix.admits(empty) else Answer("infeasible")
         scaling = Scaling.of(matrix)
 
         def unscaled(best: float | None = None, bound: float | None = None) -> None:
             report(scaling.original_cost(best), scaling.original_cost(bound))
 
         given = start / scaling.columns if start is not None and self.takes_start else None
-        run = Run(scaling.apply(matrix), given, limits, clock, unscaled)
+        run = Run(scaling.apply(matrix), given, limits, clock, unscaled, scaling)
         if start is not None:
             run.fate = "unconfirmed" if self.takes_start else "unsupported"
         try:
@@ -120,10 +136,8 @@ class Solver(ABC):
             stop_reason = self._solve(run)
         except OutOfTime:
             stop_reason = "time_limit"
-        run, x = (
-            replace(run),
-            None,
-        )  # a copy, since a solver that was left running still writes to the original
+        run = replace(run)  # a copy, since a solver that was left running still writes to the original
+        x = None
         if run.x is not None:
             x = run.x * scaling.columns
             x[matrix.integer] = np.round(x[matrix.integer])

@@ -1,6 +1,7 @@
 """SCIP, in process. The model and its variables are ours to hold, as callbacks need them to be."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -34,11 +35,14 @@ class Scip(Solver):
 
     def require(self, limits: Limits) -> None:
         super().require(limits)
-        _configured(limits)
+        self._configured(limits)
 
     def _solve(self, run: Run) -> StopReason:
-        scip = _configured(run.limits, has_start=run.start is not None)
-        columns = _pass(run.matrix, scip, run.clock)
+        scip = self._configured(run.limits, has_start=run.start is not None)
+        return self._optimise(scip, _pass(run.matrix, scip, run.clock), run)
+
+    def _optimise(self, scip: Any, columns: list[Any], run: Run) -> StopReason:
+        """The place for a subclass to add its plugins."""
         if run.start is not None:
             run.judged_start(accepted=_offer(scip, columns, run.start))
         _follow(scip, columns, run)
@@ -51,7 +55,7 @@ class Scip(Solver):
             except Exception as error:  # PySCIPOpt raises nothing more specific
                 raise SolverFailure(f"scip failed: {error}") from error
 
-        Worker(job).wait(run.clock, cancel=lambda: _interrupt(scip))
+        Worker(job).wait(run.clock, cancel=lambda: interrupt(scip))
         status = scip.getStatus()
         if status == "inforunbd" and run.matrix.is_bounded:
             status = "infeasible"
@@ -61,24 +65,28 @@ class Scip(Solver):
         _take_bound(scip, run)
         return _STOP_REASONS.get(status, "solver_limit")
 
+    def _advise(self, scip: Any, limits: Limits, has_start: bool) -> None:
+        """Settings that the user's options may overrule."""
+        if limits.plain_branching:
+            scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+            if has_start:
+                scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
 
-def _configured(limits: Limits, has_start: bool = False) -> Any:
-    scip = pyscipopt.Model()
-    if "display/verblevel" not in limits.options:
-        scip.hideOutput()
-    if limits.plain_branching:
-        scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
-        if has_start:
-            scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-    # SCIP divides its gap by the smaller of objective and bound, so it never stops before ours is met.
-    ours = {
-        "limits/gap": limits.relative_gap,
-        "misc/catchctrlc": False,
-        "randomization/randomseedshift": limits.seed,
-    }
-    scip.setParams(ours)
-    defaults = scip.getParams() if limits.options else {}
-    for name, value in limits.options.items():
+    def _configured(self, limits: Limits, has_start: bool = False) -> Any:
+        scip = pyscipopt.Model()
+        if "display/verblevel" not in limits.options:
+            scip.hideOutput()
+        self._advise(scip, limits, has_start)
+        # SCIP divides its gap by the smaller of objective and bound, so it never stops before ours is met.
+        scip.setParam("limits/gap", limits.relative_gap)
+        scip.setParams({"misc/catchctrlc": False, "randomization/randomseedshift": limits.seed})
+        _set_options(scip, limits.options)
+        return scip
+
+
+def _set_options(scip: Any, options: Mapping[str, Any]) -> None:
+    defaults = scip.getParams() if options else {}
+    for name, value in options.items():
         if name not in defaults:
             raise SolverError(f"solver_options: scip has no option {quote(name)}")
         try:
@@ -88,7 +96,6 @@ def _configured(limits: Limits, has_start: bool = False) -> Any:
             taken = False
         if not taken:
             raise SolverError(f"solver_options: scip refuses the value {quote(value)} for {quote(name)}")
-    return scip
 
 
 def _pass(matrix: Matrix, scip: Any, clock: Clock) -> list[Any]:
@@ -120,10 +127,15 @@ def _pass(matrix: Matrix, scip: Any, clock: Clock) -> list[Any]:
     return columns
 
 
-def _offer(scip: Any, columns: list[Any], start: Floats) -> bool:
+def solution_of(scip: Any, columns: list[Any], x: Floats) -> Any:
     solution = scip.createOrigSol()
-    for number in np.flatnonzero(start):
-        scip.setSolVal(solution, columns[number], start[number])
+    for number in np.flatnonzero(x):
+        scip.setSolVal(solution, columns[number], x[number])
+    return solution
+
+
+def _offer(scip: Any, columns: list[Any], start: Floats) -> bool:
+    solution = solution_of(scip, columns, start)
     return scip.checkSol(solution, printreason=False, original=True) and scip.addSol(solution)
 
 
@@ -137,10 +149,14 @@ def _follow(scip: Any, columns: list[Any], run: Run) -> None:
     scip.attachEventHandlerCallback(on_event, [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED])
 
 
+def values_in(scip: Any, solution: Any, columns: list[Any]) -> Floats:
+    """None stands for the solution at the present node."""
+    return np.array([scip.getSolVal(solution, column) for column in columns])
+
+
 def _take_solution(scip: Any, columns: list[Any], run: Run) -> None:
     if scip.getNSols() > 0:
-        solution = scip.getBestSol()
-        run.found(np.array([scip.getSolVal(solution, column) for column in columns]))
+        run.found(values_in(scip, scip.getBestSol(), columns))
 
 
 def _take_bound(scip: Any, run: Run) -> None:
@@ -148,7 +164,7 @@ def _take_bound(scip: Any, run: Run) -> None:
         run.proved(scip.getDualbound())
 
 
-def _interrupt(scip: Any) -> None:
+def interrupt(scip: Any) -> None:
     # SCIP prints an error if it is interrupted between these stages; the caller will ask again.
     if scip.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
         scip.interruptSolve()

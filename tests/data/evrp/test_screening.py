@@ -4,7 +4,7 @@ import pytest
 
 import fleetmip
 from fleetmip.data.evrp.screening import obstacles
-from tests import enumeration
+from tests.enumeration import evrp as enumeration
 from tests.helpers import case, line
 
 

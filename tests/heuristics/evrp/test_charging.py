@@ -7,7 +7,7 @@ import fleetmip
 from fleetmip.data.evrp.plan import plan_from
 from fleetmip.heuristics.evrp.charging import with_best_stops
 from fleetmip.heuristics.evrp.network import network_of
-from tests import enumeration
+from tests.enumeration import evrp as enumeration
 from tests.helpers import line
 
 

@@ -4,8 +4,8 @@ import math
 import pytest
 
 import fleetmip
-from tests import enumeration
-from tests.helpers import OPTIMA, case, line, optimum_of, public_data, stops_of
+from tests.enumeration import evrp as enumeration
+from tests.helpers import EVRP_CASES, OPTIMA, case, line, optimum_of, public_data, stops_of
 
 HEURISTICS = ["search", "sweep", "annealing"]
 
@@ -15,13 +15,13 @@ def run(instance, heuristic="search", **options):
 
 
 @pytest.mark.parametrize("heuristic", ["search", "annealing"])
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", EVRP_CASES)
 def test_every_case_gets_its_optimum_but_no_claim_to_it(name, heuristic):
     result = run(case(name), heuristic)
     assert (result.status, result.objective, result.bound) == ("feasible", optimum_of(name), None)
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", EVRP_CASES)
 def test_sweep_has_a_plan_for_every_case(name):
     assert OPTIMA[name] - 1e-4 <= run(case(name), "sweep").objective < 1.5 * OPTIMA[name]
 

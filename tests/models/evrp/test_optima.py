@@ -6,14 +6,14 @@ import math
 import pytest
 
 import fleetmip
-from tests import enumeration
-from tests.helpers import IN_PROCESS, OPTIMA, case, line, optimum_of, public_data
+from tests.enumeration import evrp as enumeration
+from tests.helpers import EVRP_CASES, IN_PROCESS, case, line, optimum_of, public_data
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*time windows")
 
 
 @pytest.mark.parametrize("solver", IN_PROCESS)
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", EVRP_CASES)
 def test_strong_proves_every_case_without_a_start(name, solver):
     result = fleetmip.solve(case(name), method="milp", solver=solver, warm_start=False)
     assert (result.status, result.objective) == ("optimal", optimum_of(name))
@@ -21,7 +21,7 @@ def test_strong_proves_every_case_without_a_start(name, solver):
 
 
 @pytest.mark.parametrize("solver", IN_PROCESS)
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", EVRP_CASES)
 def test_paper_reaches_every_case_given_enough_copies(name, solver):
     result = fleetmip.solve(case(name), formulation="paper", solver=solver, time_limit=200)
     assert (result.model["status"], result.model["warm_start"]) == ("optimal", "accepted")

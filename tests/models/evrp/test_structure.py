@@ -18,8 +18,8 @@ from fleetmip.models.matrix import compile_model
 from fleetmip.models.solvers.base import Limits
 from fleetmip.models.solvers.registry import solver_named
 from fleetmip.support.clock import Clock, OutOfTime
-from tests import enumeration
-from tests.helpers import OPTIMA, case, is_at_most, line, plan
+from tests.enumeration import evrp as enumeration
+from tests.helpers import EVRP_CASES, case, is_at_most, line, plan
 
 
 def lp_value(model):
@@ -65,7 +65,7 @@ def test_the_printed_model_lets_customers_without_demand_form_a_loop():
 
 @pytest.mark.parametrize("heuristic", ["search", "sweep", "annealing"])
 def test_a_heuristic_plan_breaks_no_row(heuristic):
-    instances = [case(name) for name in OPTIMA] + [fleetmip.generate("evrp", customers=15, stations=5)]
+    instances = [case(name) for name in EVRP_CASES] + [fleetmip.generate("evrp", customers=15, stations=5)]
     instances += [fleetmip.read(enumeration.random_document(seed, 7, 4)) for seed in range(40)]
     results = [
         (i, fleetmip.solve(i, method="heuristic", heuristic=heuristic, iterations=3)) for i in instances

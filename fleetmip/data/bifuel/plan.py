@@ -1,0 +1,40 @@
+"""Plans for station siting: making one from node numbers, and laying a checked one out."""
+
+from typing import Any
+
+import numpy as np
+
+from fleetmip.data.bifuel.instance import BifuelInstance
+from fleetmip.data.geometry import Bools
+from fleetmip.data.verdict import Plan
+
+
+def plan_from(instance: BifuelInstance, is_open: Bools) -> Plan:
+    return {"stations": [instance.ids[node] for node in np.flatnonzero(is_open)]}
+
+
+def open_nodes(instance: BifuelInstance, plan: Plan) -> Bools:
+    """The inverse of `plan_from`."""
+    stations = set(plan["stations"])
+    return np.array([name in stations for name in instance.ids])
+
+
+def trip_rows(plan: Plan) -> list[dict[str, Any]]:
+    return plan["trips"]
+
+
+def station_rows(plan: Plan) -> list[dict[str, Any]]:
+    return plan["sites"]
+
+
+def describe(plan: Plan) -> list[str]:
+    """The two measures of a checked plan, and a line for each station."""
+    lines = [
+        f"emissions  {plan['emissions']:.4f}  (cut by {plan['emission_cut_percent']:.2f} % from all petrol)",
+        f"covered    {plan['covered_flow_percent']:.2f} % of the flow needs no petrol",
+    ]
+    for site in plan["sites"]:
+        state = "existing" if site["existing"] else f"cost {site['cost']:.6g}"
+        figures = f"{state}, visits {site['visits']:.6g}, fuel sold {site['fuel_sold']:.6g}"
+        lines.append(f"station {site['station']} ({figures})")
+    return lines

@@ -1,0 +1,111 @@
+"""The master problems (20) to (24), over the trips of `paper` or the covering sets of `strong`."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+import pyomo.environ as pyo
+
+from fleetmip.data.bifuel.instance import BifuelInstance
+from fleetmip.data.bifuel.plan import open_nodes
+from fleetmip.data.geometry import Floats
+from fleetmip.data.verdict import Plan
+from fleetmip.decomposition.bifuel.sets import Sets
+from fleetmip.decomposition.bifuel.trips import Trips
+from fleetmip.decomposition.cuts import CutSource
+from fleetmip.decomposition.master import Master
+from fleetmip.decomposition.recourse import Recourse
+from fleetmip.models.bifuel.siting import Siting
+from fleetmip.models.bifuel.strong import Strong
+from fleetmip.models.building import MAX_SIZE
+from fleetmip.models.formulation import CutKind, Model, Settings, Values
+from fleetmip.models.matrix import Compiled
+from fleetmip.support.clock import Clock
+
+_MOST_TRIPS_FOR_MULTI = 5000
+
+
+class _SitingMaster(Siting, Master):
+    plain_branching_columns = MAX_SIZE
+    _SUBPROBLEMS: ClassVar[type[Sets] | type[Trips]]
+
+    def __init__(self, instance: BifuelInstance, settings: Settings) -> None:
+        super().__init__(instance, settings)
+        self._asked_for = settings.cuts
+        self._made: Sets | Trips | None = None
+
+    def subproblems(self, clock: Clock) -> Sets | Trips:
+        self._made = self._made or self._SUBPROBLEMS(self.instance, clock)
+        return self._made
+
+    def cuts(self, clock: Clock) -> CutKind:
+        return self._asked_for or ("multi" if self._suits_multi(clock) else "pareto")
+
+    @abstractmethod
+    def _suits_multi(self, clock: Clock) -> bool: ...
+
+    def size(self, limit: int, clock: Clock) -> int:
+        return len(self.instance.nodes) + (
+            2 * len(self.subproblems(clock).most) if self.cuts(clock) == "multi" else 0
+        )
+
+    def fill(self, m: Model, clock: Clock) -> None:
+        subproblems, is_multi = self.subproblems(clock), self.cuts(clock) == "multi"
+        most = subproblems.most.tolist() if is_multi else [float(subproblems.most.sum())]
+        first = 23 if is_multi else 20
+        self.add_sites(m, "(22) The station is open.")
+        m.parts = pyo.Set(initialize=range(len(most)), doc="The subproblems, or one entry for all of them.")
+        m.recourse = pyo.Var(
+            m.parts,
+            bounds=lambda _, s: (0, most[s]),
+            doc="The emissions that more stations could still save.",
+        )
+        cost = subproblems.least + sum(m.recourse.values()) + self.building_cost(m)
+        m.add_component(f"eq{first}_cost", pyo.Objective(expr=cost, doc=f"({first}) Emissions and building."))
+        doc = f"({first + 1}) The optimality cuts, which SCIP adds to its own copy as it needs them."
+        m.add_component(f"eq{first + 1}_cuts", pyo.ConstraintList(doc=doc))
+
+        @m.Constraint(doc="(8) So many stations are open.")
+        def eq08_station_count(m: Model) -> Any:
+            return self.station_count(m)
+
+    def write(self, plan: Plan) -> Values:
+        z = open_nodes(self.instance, plan)[self.instance.is_site].astype(float)
+        costs = self.subproblems(Clock()).costs(z, self.cuts(Clock()))
+        return super().write(plan) | {
+            "recourse": {(s,): cost for s, cost in enumerate(costs.tolist()) if cost}
+        }
+
+    def source(self, model: Model, compiled: Compiled, clock: Clock) -> CutSource:
+        decisions, recourse = compiled.columns_of(model.z), compiled.columns_of(model.recourse)
+        core = first_core_point(self.instance)
+        return Recourse(self.subproblems(clock), self.cuts(clock), decisions, recourse, core, self._rounded)
+
+    def _rounded(self, z: Floats) -> Floats:
+        whole = np.zeros_like(z)
+        whole[np.argsort(-z, kind="stable")[: self.instance.stations]] = 1
+        return whole
+
+
+class StrongMaster(_SitingMaster):
+    name = "strong"
+    _SUBPROBLEMS = Sets
+
+    def _suits_multi(self, clock: Clock) -> bool:
+        """Its cuts are the rows of the covering model."""
+        whole = Strong(self.instance, Settings())
+        return whole.size(MAX_SIZE, clock) <= whole.exact_size
+
+
+class PaperMaster(_SitingMaster):
+    name = "paper"
+    _SUBPROBLEMS = Trips
+
+    def _suits_multi(self, clock: Clock) -> bool:
+        return len(self.instance.round_trips) <= _MOST_TRIPS_FOR_MULTI
+
+
+def first_core_point(instance: BifuelInstance) -> Floats:
+    """The stations spread evenly over the sites, but for those that exist."""
+    existing = instance.is_existing[instance.is_site]
+    return np.where(existing, 1.0, (instance.stations - existing.sum()) / max(1, np.count_nonzero(~existing)))

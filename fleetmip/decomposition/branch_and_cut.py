@@ -1,0 +1,187 @@
+"""Branch and cut in one SCIP tree: a master, and a constraint handler that asks a source for the rest.
+
+Nothing here knows what the cuts mean.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_RESULT
+from pyscipopt.scip import Expr, ExprCons, Term
+from scipy import sparse
+
+from fleetmip.data.geometry import Floats
+from fleetmip.decomposition.cuts import Cuts, CutSource
+from fleetmip.models.solvers.base import Limits, Run, StopReason
+from fleetmip.models.solvers.scip import Scip, interrupt, solution_of, values_in
+from fleetmip.support.errors import SolverError
+
+_LAST = -5_000_000  # a priority below integrality and the master's own rows, so the source is asked last
+_MOST_COEFFICIENT = 1e4
+
+# Each of these would draw conclusions from the rows alone, and the rows are not the whole problem.
+_REQUIRED = {"misc/usesymmetry": 0, "misc/allowstrongdualreds": False, "misc/allowweakdualreds": False}
+_ADVISED = {
+    "numerics/feastol": 1e-7,
+    "presolving/maxrestarts": 0,
+    "separating/maxstallroundsroot": 50,
+    "separating/maxstallrounds": 5,
+}
+
+
+class BranchAndCut(Scip):
+    """SCIP on a master whose solutions must also satisfy a source of cuts.
+
+    The work of each solve is added to `counts`.
+    """
+
+    def __init__(self, source: CutSource, counts: dict[str, Any]) -> None:
+        self.source, self.counts = source, counts
+        for name in ("cuts", "rounds", "subproblems", "nodes"):
+            counts.setdefault(name, 0)
+
+    def require(self, limits: Limits) -> None:
+        super().require(limits)
+        for name, value in _REQUIRED.items():
+            if limits.options.get(name, value) != value:
+                raise SolverError(f"solver_options: {name!r} must be {value}, or cuts could lose the optimum")
+
+    def _advise(self, scip: Any, limits: Limits, has_start: bool) -> None:
+        super()._advise(scip, limits, has_start)
+        scip.setParams(_REQUIRED | _ADVISED)
+
+    def _optimise(self, scip: Any, columns: list[Any], run: Run) -> StopReason:
+        handler = _Handler(self.source, columns, run)
+        scip.includeConshdlr(
+            handler, "cut_source", "cuts on demand", enfopriority=_LAST, chckpriority=_LAST, sepafreq=1
+        )
+        scip.addPyCons(scip.createCons(handler, "cut_source", initial=False, propagate=False))
+        solved_before = self.source.subproblems
+        try:
+            stop_reason = super()._optimise(scip, columns, run)
+            handler.nodes = scip.getNTotalNodes()
+            return stop_reason
+        finally:
+            work = {"cuts": handler.cuts, "rounds": handler.rounds, "nodes": handler.nodes}
+            for name, count in (work | {"subproblems": self.source.subproblems - solved_before}).items():
+                self.counts[name] += count
+            if handler.error is not None:
+                raise handler.error
+
+
+class _Handler(pyscipopt.Conshdlr):
+    """SCIP sees the scaled master, and the source sees it as it was given."""
+
+    def __init__(self, source: CutSource, columns: list[Any], run: Run) -> None:
+        self._source, self._columns, self._run = source, columns, run
+        self.cuts = self.rounds = self.nodes = 0
+        #: SCIP would print an exception and carry on, so the first is kept here for the caller.
+        self.error: BaseException | None = None
+
+    def conslock(self, constraint: Any, locktype: Any, nlockspos: int, nlocksneg: int) -> None:
+        """A cut may bound any variable from either side."""
+        for column in self._columns:
+            variable = column if constraint.isOriginal() else self.model.getTransformedVar(column)
+            self.model.addVarLocksType(variable, locktype, nlockspos + nlocksneg, nlockspos + nlocksneg)
+
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        return self._guarded(lambda: self._check(solution), SCIP_RESULT.INFEASIBLE)
+
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        return self._guarded(self._enforce, SCIP_RESULT.CUTOFF)
+
+    def consenfops(self, constraints: Any, useful: int, infeasible: bool, too_good: bool) -> dict[str, Any]:
+        if infeasible or too_good:  # SCIP will branch or solve the LP anyway
+            return {"result": SCIP_RESULT.DIDNOTRUN if too_good else SCIP_RESULT.INFEASIBLE}
+        return self._guarded(self._enforce, SCIP_RESULT.CUTOFF)
+
+    def conssepalp(self, *_: Any) -> dict[str, Any]:
+        return self._guarded(self._separate, SCIP_RESULT.DIDNOTRUN)
+
+    def _guarded(self, step: Callable[[], Any], on_failure: Any) -> dict[str, Any]:
+        if self.error is None:
+            try:
+                return {"result": step()}
+            except BaseException as error:
+                self.error, self._run.is_spoilt = error, True
+        interrupt(self.model)
+        return {"result": on_failure}
+
+    def _check(self, solution: Any) -> Any:
+        x = values_in(self.model, solution, self._columns)
+        if not self._run.matrix.admits(x, 10 * self.model.feastol()):  # SCIP may check on after a failure
+            return SCIP_RESULT.INFEASIBLE
+        return SCIP_RESULT.INFEASIBLE if len(self._judged(x).lower) else SCIP_RESULT.FEASIBLE
+
+    def _enforce(self) -> Any:
+        x = self._at_node()
+        cuts = self._judged(x)
+        if not len(cuts.lower):
+            return SCIP_RESULT.FEASIBLE
+        self._try_near(x)
+        for terms, lower in self._counted(cuts):
+            body = Expr({Term(column): coefficient for column, coefficient in terms})
+            self.model.addCons(ExprCons(body, lhs=lower), removable=True)
+        return SCIP_RESULT.CONSADDED
+
+    def _separate(self) -> Any:
+        scip, x = self.model, self._at_node()
+        self._try_near(x)
+        for batch in self._source.separate(x * self._run.scaling.columns, scip.getDepth() == 0):
+            if len((cuts := self._broken(batch, x)).lower):
+                return SCIP_RESULT.CUTOFF if self._add_rows(cuts) else SCIP_RESULT.SEPARATED
+        return SCIP_RESULT.DIDNOTFIND
+
+    def _add_rows(self, cuts: Cuts) -> bool:
+        """Whether they show the node to be infeasible."""
+        scip, infeasible = self.model, False
+        for terms, lower in self._counted(cuts):
+            row = scip.createEmptyRowUnspec(lhs=lower, local=False, removable=True)
+            scip.cacheRowExtensions(row)
+            for column, coefficient in terms:
+                scip.addVarToRow(row, scip.getTransformedVar(column), coefficient)
+            scip.flushRowExtensions(row)
+            infeasible |= scip.addCut(row, forcecut=True)
+            scip.releaseRow(row)
+        return infeasible
+
+    def _at_node(self) -> Floats:
+        self.nodes = self.model.getNTotalNodes()
+        return values_in(self.model, None, self._columns)
+
+    def _judged(self, x: Floats) -> Cuts:
+        whole = np.where(self._run.matrix.integer, np.round(x), x)
+        return self._broken(self._source.judge(whole * self._run.scaling.columns), x)
+
+    def _broken(self, cuts: Cuts, x: Floats) -> Cuts:
+        """Those that x breaks, scaled. The margin is wider than SCIP's, so no cut is added twice running."""
+        rows = cuts.rows @ sparse.diags_array(self._run.scaling.columns)
+        largest = abs(rows).max(axis=1).toarray().ravel() if rows.nnz else np.zeros(len(cuts.lower))
+        factor = np.divide(
+            np.clip(largest, 1, _MOST_COEFFICIENT), largest, np.ones_like(largest), where=largest > 0
+        )
+        activity, lower = factor * (rows @ x), factor * cuts.lower
+        size = np.maximum(1.0, np.maximum(abs(activity), abs(lower)))
+        broken = np.flatnonzero(lower - activity > 2 * self.model.feastol() * size)
+        return Cuts(sparse.csr_array(rows[broken] * factor[broken, None]), lower[broken])
+
+    def _counted(self, cuts: Cuts) -> Iterator[tuple[list[tuple[Any, float]], float]]:
+        self.rounds += 1
+        starts, indices, data = cuts.rows.indptr.tolist(), cuts.rows.indices.tolist(), cuts.rows.data.tolist()
+        for row, lower in enumerate(cuts.lower.tolist()):
+            self.cuts += 1
+            yield (
+                [(self._columns[indices[at]], data[at]) for at in range(starts[row], starts[row + 1])],
+                lower,
+            )
+
+    def _try_near(self, x: Floats) -> None:
+        scip, run = self.model, self._run
+        near = self._source.solution_near(x * run.scaling.columns, not run.matrix.integer.any())
+        if (
+            near is not None
+            and run.matrix.objective(near := near / run.scaling.columns) < scip.getPrimalbound()
+        ):
+            scip.trySol(solution_of(scip, self._columns, near), printreason=False)

@@ -1,0 +1,1 @@
+"""Pyomo models of station siting."""

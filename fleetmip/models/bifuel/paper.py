@@ -1,0 +1,51 @@
+"""Equations (1) to (9) of "A model and algorithm for locating fuel stations for bi-fuel vehicles to minimise
+greenhouse gas emissions". Rows (2) to (7) are in `fuel`, since the Benders subproblem has them too.
+"""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from fleetmip.data.bifuel.plan import open_nodes
+from fleetmip.data.verdict import Plan
+from fleetmip.models.bifuel.fuel import SIZE_PER_ARC, add_fuel
+from fleetmip.models.bifuel.siting import Siting
+from fleetmip.models.formulation import Model, Values
+from fleetmip.support.clock import Clock
+
+
+class Paper(Siting):
+    name = "paper"
+
+    def size(self, limit: int, clock: Clock) -> int:
+        return len(self.instance.nodes) + SIZE_PER_ARC * len(self.instance.round_trips.links)
+
+    def fill(self, m: Model, clock: Clock) -> None:
+        instance = self.instance
+        self.add_sites(m, "(9) The station is open.")
+        emissions = add_fuel(m, instance, m.z, clock, first=2, domains=9)
+
+        @m.Objective(sense=pyo.minimize, doc="(1) The emissions of both fuels, and the building cost.")
+        def eq01_cost(m: Model) -> Any:
+            costs = instance.building_costs.tolist()
+            return emissions(m) + sum(costs[instance.numbers[i]] * m.z[i] for i in m.sites)
+
+        @m.Constraint(doc="(8) So many stations are open.")
+        def eq08_station_count(m: Model) -> Any:
+            return self.station_count(m)
+
+    def write(self, plan: Plan) -> Values:
+        instance = self.instance
+        values: Values = super().write(plan) | {"x": {}, "u": {}, "y": {}}
+        is_open = open_nodes(instance, plan).tolist()
+        for q in range(len(instance.round_trips)):
+            nodes, lengths = instance.round_trips.legs(q)
+            fuel = instance.initial_range
+            for _ in range(2 if instance.initial_fuel is None else 1):  # the second lap is the steady one
+                for k, (node, length) in enumerate(zip(nodes, lengths, strict=True)):
+                    fuel = values["y"][q, k] = instance.range if is_open[node] else fuel
+                    clean = 1.0 if fuel >= length else fuel / length
+                    values["x"][q, k], values["u"][q, k] = clean, 1 - clean
+                    fuel = max(0.0, fuel - length)
+            values["y"][q, len(nodes)] = instance.range if is_open[nodes[0]] else fuel
+        return values

@@ -1,0 +1,81 @@
+"""The picture of a station plan: the roads, shaded by their share of clean fuel, and each station's sales."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from fleetmip.data import geometry
+from fleetmip.data.bifuel.checker import priced_lap
+from fleetmip.data.bifuel.instance import BifuelInstance
+from fleetmip.data.bifuel.plan import open_nodes
+from fleetmip.data.geometry import Bools, Floats
+from fleetmip.data.sites import in_the_plane
+from fleetmip.data.verdict import Plan
+from fleetmip.reports.axes import finish_map, label, short
+
+_MOST_NAMED = 25
+_PIVOTS = 100
+_NEW, _EXISTING = "crimson", "white"
+
+
+def draw(instance: BifuelInstance, plan: Plan, canvas: Figure) -> None:
+    area, sales = canvas.subplots(1, 2, width_ratios=(2, 1))
+    points, is_open = _positions(instance), open_nodes(instance, plan)
+    shaded = _draw_roads(instance, is_open, points, area)
+    canvas.colorbar(shaded, ax=area, label="distance on clean fuel, %", shrink=0.8, pad=0.02)
+    area.scatter(*points.T, s=8 if len(points) < 300 else 1, color="0.3", zorder=3, label="node")
+    for kind, colour, name in (
+        (~instance.is_existing, _NEW, "new"),
+        (instance.is_existing, _EXISTING, "existing"),
+    ):
+        if (some := is_open & kind).any():
+            style = {"marker": "^", "color": colour, "edgecolor": "black", "label": f"{name} station"}
+            area.scatter(*points[some].T, s=70, zorder=4, **style)
+    if is_open.sum() <= _MOST_NAMED:
+        for node in np.flatnonzero(is_open):
+            label(area, instance.ids[node], points[node])
+    area.set(xticks=[], yticks=[])
+    finish_map(area)
+    _draw_sales(plan, sales)
+
+
+def _draw_roads(instance: BifuelInstance, is_open: Bools, points: Floats, area: Axes) -> LineCollection:
+    """Both directions of a road make one line, as wide as its traffic is heavy."""
+    roads, lap = instance.roads, priced_lap(instance, is_open)
+    ends, road = np.unique(np.sort([roads.tail, roads.head], axis=0).T, axis=0, return_inverse=True)
+    flow, driven, clean = (
+        np.bincount(road.ravel(), by_link)
+        for by_link in (lap.link_flow, lap.link_flow * roads.length, lap.link_clean)
+    )
+    used = driven > 0
+    area.add_collection(
+        LineCollection(list(points[ends[~used]]), colors="0.8", linewidths=0.6, linestyles=":")
+    )
+    widths = 0.6 + 4.5 * np.sqrt(flow[used] / flow[used].max(initial=0))
+    shaded = LineCollection(list(points[ends[used]]), linewidths=widths, cmap="viridis", capstyle="round")
+    shaded.set(array=100 * clean[used] / driven[used], clim=(0, 100))
+    area.add_collection(shaded)
+    return shaded
+
+
+def _draw_sales(plan: Plan, sales: Axes) -> None:
+    sites = sorted(plan["sites"], key=lambda site: site["fuel_sold"])
+    colours = [_EXISTING if site["existing"] else _NEW for site in sites]
+    sales.barh(
+        range(len(sites)), [site["fuel_sold"] for site in sites], color=colours, edgecolor="0.2", lw=0.5
+    )
+    named = sites if len(sites) <= _MOST_NAMED else []
+    sales.set_yticks(range(len(named)), [short(site["station"]) for site in named], fontsize=8)
+    sales.set(xlabel="fuel sold, as distance", ylabel="station", xlim=(0, None))
+    sales.locator_params(axis="x", nbins=4)
+    cut, covered = plan["emission_cut_percent"], plan["covered_flow_percent"]
+    sales.set_title(f"emissions cut {cut:.1f} %, flow covered {covered:.1f} %", fontsize=9)
+
+
+def _positions(instance: BifuelInstance) -> Floats:
+    if (points := in_the_plane(instance.nodes)) is not None:
+        return points
+    count = len(instance.nodes)
+    distances = instance.roads.distances_from(np.linspace(0, count - 1, min(count, _PIVOTS)).astype(int))
+    return geometry.embedded_by_pivots(np.minimum(distances, distances[np.isfinite(distances)].max()))

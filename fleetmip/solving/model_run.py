@@ -1,0 +1,155 @@
+"""One built model in one solver: its start going in, and its plan and bound coming out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fleetmip.data.geometry import Floats
+from fleetmip.data.verdict import Verdict
+from fleetmip.decomposition.checked import solve_checked
+from fleetmip.decomposition.master import Master
+from fleetmip.models import values
+from fleetmip.models.building import origin_of
+from fleetmip.models.formulation import DoesNotFit, Model, NotAPlan
+from fleetmip.models.matrix import Matrix, compile_model
+from fleetmip.models.solvers.base import Answer, Limits
+from fleetmip.solving.job import Job
+from fleetmip.solving.standing import SOLVER_TOLERANCE
+from fleetmip.support.clock import Clock
+from fleetmip.support.errors import listing, warn
+from fleetmip.support.workers import Worker
+
+START_SHARE = 0.25  # of the time, at most, goes to making a start
+VETTING_SECONDS = 1.0  # even under a tiny limit, a start is tested against the user's rows
+
+
+class ModelRun:
+    def __init__(self, job: Job, model: Model, setup_clock: Clock) -> None:
+        self.job, self.model, self.setup_clock = job, model, setup_clock
+        self.origin = origin_of(model)
+        self.formulation = self.origin.formulation
+        self.compiled = Worker(lambda: compile_model(model, setup_clock)).wait(setup_clock)
+        self.matrix = self.compiled.matrix
+        self.has_true_cost = self.formulation.has_true_cost and self.origin.has_its_objective(model)
+        self.refusal: str | None = None
+        self.limits = replace(
+            job.limits,
+            plain_branching=len(self.matrix.cost) <= self.formulation.plain_branching_columns,
+            default_gap=self.formulation.default_gap,
+        )
+        self.solver = job.solver
+        if isinstance(self.formulation, Master):
+            counts = job.facts.setdefault("benders", {})
+            counts["kind"] = self.formulation.cuts(setup_clock)
+            self.solver = self.formulation.solver(model, self.compiled, counts, setup_clock)
+            self.solver.require(self.limits)
+
+    def solve_relaxed(self, clock: Clock) -> Answer:
+        answer = self.solver.solve(self.matrix.relaxed(), replace(self.limits, gap=None), clock)
+        if answer.bound is not None:
+            self.job.standing.prove(self.compiled.sign * answer.bound)
+        return answer
+
+    def solve(self, start: Verdict | None) -> None:
+        job, standing = self.job, self.job.standing
+        first = None if start is None else self._start_columns(start)
+        if first is not None:
+            standing.offer(self._verdict(first))
+        elif start is not None:
+            job.facts["model"]["warm_start"] = "dropped"
+            if self.formulation.restriction:
+                standing.forget_plan()  # whoever restricts a model wants that model's answer
+
+        def run(matrix: Matrix) -> Answer:
+            return self.solver.solve(matrix, self.limits, job.clock, first, self._report)
+
+        standing.begin(job.solver.name)
+        answer = solve_checked(self.matrix, run, self._is_plan)
+        if first is not None:
+            job.facts["model"]["warm_start"] = answer.start
+        points = [x for x in (answer.x, first) if x is not None]
+        self._conclude(answer, min(points, key=self.matrix.objective, default=None))
+
+    def _start_columns(self, start: Verdict) -> Floats | None:
+        """A value for every column, or None if the model has no room for this plan."""
+        assert start.plan is not None
+        matrix = self.matrix
+        try:
+            x = values.to_columns(
+                self.model, self.compiled, self.formulation.write(start.plan), self.origin.variables
+            )
+        except DoesNotFit as reason:
+            warn(f"the warm start is dropped: {reason}")
+            return None
+        known = ~np.isnan(x)
+        if known.all() and matrix.admits(x):
+            return x
+        # The user's variables need values, or their rows need other charges or loads along the same routes.
+        clock = self.setup_clock.part(max(START_SHARE * self.setup_clock.remaining, VETTING_SECONDS))
+        fixed = matrix.with_fixed(known & matrix.integer, x)
+        if (fixed.lower <= fixed.upper).all():
+            completed = self.solver.solve(fixed, Limits(threads=self.job.options.threads), clock).x
+            if completed is not None and matrix.admits(completed):
+                return completed
+        broken = [self.compiled.constraints[row].name for row in matrix.broken_rows(x)]
+        broken += [
+            f"the bounds of {self.compiled.variables[k].name}" for k in matrix.broken_columns(x) if known[k]
+        ]
+        warn(f"the warm start is dropped: it breaks {listing(broken, 3) or 'a row with added variables'}")
+        return None
+
+    def _verdict(self, x: Floats) -> Verdict:
+        try:
+            return self.job.standing.check(self.formulation.read(values.to_values(self.compiled, x)))
+        except NotAPlan as fault:
+            return Verdict(None, [str(fault)])
+
+    def _is_plan(self, x: Floats) -> bool:
+        violations = self._verdict(x).violations
+        self.refusal = violations[0] if violations else None
+        return not violations
+
+    def _report(self, best: float | None = None, bound: float | None = None) -> None:
+        if self.has_true_cost:
+            self.job.standing.report(
+                self._signed(best), None if self.formulation.restriction else self._signed(bound)
+            )
+
+    def _signed(self, value: float | None) -> float | None:
+        return None if value is None else self.compiled.sign * value
+
+    def _conclude(self, answer: Answer, x: Floats | None) -> None:
+        job, standing, restriction = self.job, self.job.standing, self.formulation.restriction
+        objective, bound = (
+            None if x is None else self._signed(self.matrix.objective(x)),
+            self._signed(answer.bound),
+        )
+        status = replace(answer, x=x).status
+        job.facts["model"] |= {"status": status, "objective": objective, "bound": bound}
+        job.facts["stop_reason"] = answer.stop_reason
+        if x is not None:
+            if not self.has_true_cost:
+                standing.forget_plan()  # the user's objective decides, not the checker's price
+            verdict = self._verdict(x)
+            standing.offer(verdict)
+            values.load(self.compiled, x)
+            if objective is not None and bound is not None and verdict.objective is not None:
+                # The solver's tolerances shift its objective and its bound alike.
+                drift = verdict.objective - objective
+                bound += drift if abs(drift) <= SOLVER_TOLERANCE * abs(objective) else 0.0
+
+        if self.refusal is not None:
+            job.facts["message"] = f"the checker refused the solver's last solution: {self.refusal}"
+        if restriction is None:
+            standing.infeasible = answer.stop_reason == "infeasible"
+            if standing.infeasible:
+                rows = "" if job.model is None else " that keeps the model's rows"
+                job.facts["message"] = f"{job.solver.name} proved that there is no plan{rows}"
+            elif bound is not None and self.has_true_cost:
+                standing.prove(bound)
+        elif status in ("optimal", "infeasible"):
+            job.facts["stop_reason"] = "completed"
+            job.facts["message"] = (
+                f"{status} in the {self.formulation.name} model, but that model {restriction}, "
+                "so this is no proof for the whole problem"
+            )

@@ -1,0 +1,34 @@
+import pytest
+
+import fleetmip
+from tests.enumeration import bifuel as enumeration
+from tests.helpers import BIFUEL_CASES, case, optimum_of
+
+
+def run(instance, **options):
+    return fleetmip.solve(instance, method="heuristic", **options)
+
+
+@pytest.mark.parametrize("name", BIFUEL_CASES)
+def test_it_finds_the_optimum_of_each_case_and_claims_no_proof(name):
+    result = run(case(name))
+    assert (result.status, result.bound, result.objective) == ("feasible", None, optimum_of(name))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_swap_improves_its_plan(seed):
+    document = enumeration.awkward_document(seed)
+    table = enumeration.table(document)
+    start = {"stations": list(max(table, key=table.get))} if seed % 2 else None
+    result = run(fleetmip.read(document), start=start, heuristic_options={"patience": 0})
+    stations = frozenset(result.plan["stations"])
+    neighbours = [cost for other, (cost, _) in table.items() if len(other - stations) <= 1]
+    assert result.objective == pytest.approx(min(neighbours))
+
+
+def test_shaking_improves_on_swaps_and_repeats_with_its_seed():
+    instance = fleetmip.generate("bifuel", 6, nodes=250, origins=150, stations=25)
+    plain, shaken = run(instance, heuristic_options={"patience": 0}), run(instance, iterations=200, seed=4)
+    assert (shaken.stop_reason, shaken.iterations) == ("iterations", 200)
+    assert shaken.objective < plain.objective
+    assert shaken.plan == run(instance, iterations=200, seed=4).plan
