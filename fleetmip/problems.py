@@ -35,6 +35,7 @@ class Problem:
     layout: Part | None = None  # the `Layout` of a folder of CSV files
     groundwork: Part | None = None  # (instance, clock): works out what every method will need, and keeps it
     relaxation: Part | None = None  # a `Blueprint` whose LP optimum is a valid bound
+    dual_bound: Part | None = None  # (instance, a plan's objective, clock) -> a valid bound, or None
     masters: Mapping[str, Part] = field(default_factory=dict)  # by formulation, its Benders `Master`
     parts: Mapping[str, Mapping[str, Part]] = field(default_factory=dict)  # by formulation, more `Blueprint`s
     core_set: Part | None = None  # (instance, LP values, threshold) -> narrower instance, and that in words
@@ -75,6 +76,7 @@ PROBLEMS = {
         },
         quick_bound=Part("models.bifuel.bound:quick_bound"),
         groundwork=Part("data.bifuel.covering:covering_of"),
+        dual_bound=Part("models.bifuel.lagrangian:lagrangian_bound"),
         masters={
             "strong": Part("decomposition.bifuel.masters:StrongMaster"),
             "paper": Part("decomposition.bifuel.masters:PaperMaster"),

@@ -48,3 +48,7 @@ def test_install(tmp_path, environment, source):
     )
     assert json.loads(done.stdout)["status"] == "optimal"
     assert "Compiling" in done.stderr
+    done = call(
+        environment / "fleetmip", "solve", "example:bifuel", "--cuts", "pareto", "--json", cwd=tmp_path
+    )
+    assert json.loads(done.stdout)["status"] == "optimal"

@@ -40,3 +40,15 @@ def test_the_frame_has_a_row_for_each_stop():
     assert frame["stop"].tolist() == ["D", "C1", "S1", "C2", "S1", "D"]
     assert frame["delivered"].sum() == 30
     assert fleetmip.solve(case("evrp-too-heavy")).to_frame().empty
+
+
+def test_a_station_plan_has_a_table_of_trips_and_one_of_stations(tmp_path):
+    instance = case("bifuel-site-costs")
+    fleetmip.solve(instance, method="benders").write(tmp_path / "result.json")
+    result = fleetmip.read_result(tmp_path / "result.json", instance)
+    trips, stations = result.to_frame(), result.to_frame("stations")
+    assert (len(trips), stations["station"].tolist()) == (28, result.plan["stations"])
+    assert trips["emissions"].sum() + stations["cost"].sum() == pytest.approx(result.objective)
+    assert stations["fuel_sold"].sum() == pytest.approx(trips["flow"] @ trips["clean_distance"])
+    with pytest.raises(fleetmip.InputError, match="unknown table 'stops'"):
+        result.to_frame("stops")

@@ -9,6 +9,9 @@ from fleetmip.support.errors import InputError, quote
 FORMAT = 1
 MAX_NESTING = 32
 
+_NESTED = {dict, list}
+_ON_ONE_LINE = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+
 Document = dict[str, Any]
 
 
@@ -56,7 +59,7 @@ def nested_too_deep(document: Document) -> bool:
     level: list[Any] = [document]
     for _ in range(MAX_NESTING):
         contents = (item.values() if isinstance(item, dict) else item for item in level)
-        level = [child for children in contents for child in children if type(child) in (dict, list)]
+        level = [child for children in contents for child in children if type(child) in _NESTED]
     return bool(level)
 
 
@@ -76,8 +79,8 @@ def render(document: Document) -> str:
 
 def _render(value: Any, indent: str, top: bool = False) -> str:
     children = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    if not top and not any(isinstance(child, dict | list) for child in children):
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    if not top and _NESTED.isdisjoint(map(type, children)):
+        return _ON_ONE_LINE.encode(value)
     inner = indent + "  "
     if isinstance(value, dict):
         lines = [f"{_render(key, inner)}: {_render(child, inner)}" for key, child in value.items()]

@@ -1,20 +1,14 @@
 """How promptly the command starts, keeps its time limit and obeys Ctrl-C, on generated instances.
 
-    python -m fleetmip.experiments.response
-
-It needs a POSIX system, for the signal and for the peak memory of a child process.
+python -m fleetmip.experiments.response
 """
 
 import json
-import os
-import signal
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import fleetmip
+from fleetmip.experiments.whole_command import measure
 
 _MILP = "--method milp --iterations 5000 --solver"
 _RUNS = [
@@ -30,24 +24,6 @@ _RUNS = [
 ]
 
 
-def _measure(arguments: list[str], interrupt_after: float | None = None) -> tuple[float, float, str]:
-    """Seconds to the exit, from the start or from the interrupt; peak megabytes; standard output."""
-    with tempfile.TemporaryFile("w+") as output:
-        began = time.monotonic()
-        with subprocess.Popen([sys.executable, "-m", "fleetmip", *arguments], stdout=output) as process:
-            if interrupt_after is not None:
-                time.sleep(interrupt_after)
-                began = time.monotonic()
-                process.send_signal(signal.SIGINT)
-            _, _, usage = os.wait4(process.pid, 0)
-        output.seek(0)
-        return (
-            time.monotonic() - began,
-            usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-            output.read(),
-        )
-
-
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
 
@@ -56,15 +32,15 @@ def main() -> None:
             fleetmip.write(fleetmip.generate("evrp", seed, customers=customers), path)
             return ["solve", str(path), "--json", *flags.split()]
 
-        _measure(solve(5, ""))  # compiles, if need be
-        print(f"--help: {max(_measure(['--help'])[0] for _ in range(5)):.2f} s")
+        measure(solve(5, ""))  # compiles, if need be
+        print(f"--help: {max(measure(['--help'])[0] for _ in range(5)):.2f} s")
         for solver in ("highs", "scip"):
-            slowest = max(_measure(solve(5, f"--solver {solver}", seed))[0] for seed in range(1, 6))
+            slowest = max(measure(solve(5, f"--solver {solver}", seed))[0] for seed in range(1, 6))
             print(f"five customers, {solver}: {slowest:.2f} s")
         for customers, flags in _RUNS:
             cells = []
             for limit, interrupt_after in ((3, None), (15, None), (600, 5), (600, 25)):
-                seconds, megabytes, output = _measure(
+                seconds, megabytes, output = measure(
                     solve(customers, f"{flags} --time-limit {limit}"), interrupt_after
                 )
                 status = json.loads(output)["status"]

@@ -30,8 +30,12 @@ def solve(job: Job) -> None:
 def search_and_relax(job: Job) -> None:
     job.facts["method"] = "heuristic"
     job.standing.prove(job.problem.quick_bound.load()(job.instance))
-    relaxation = None if job.problem.relaxation is None else job.problem.relaxation.load()(job.instance)
-    if relaxation is None or relaxation.size(_RELAXATION_SIZE, job.clock) > _RELAXATION_SIZE:
+    if job.problem.relaxation is None:
+        heuristic.solve(job, share=1 - _BOUND_SHARE)
+        milp.bound_without_solver(job)
+        return
+    relaxation = job.problem.relaxation.load()(job.instance)
+    if relaxation.size(_RELAXATION_SIZE, job.clock) > _RELAXATION_SIZE:
         heuristic.solve(job)
     elif job.options.threads == 1:
         heuristic.solve(job, share=1 - _BOUND_SHARE)

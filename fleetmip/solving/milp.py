@@ -11,6 +11,7 @@ from fleetmip.support.clock import OutOfTime
 from fleetmip.support.errors import ModelTooLargeError, warn
 from fleetmip.support.workers import Worker
 
+_BOUND_SHARE = 0.2
 _SIZING_SECONDS = 1.0  # even under a tiny limit, a model that is too large is refused
 
 
@@ -41,7 +42,7 @@ def prepare(job: Job, improve_start: bool = False, brief: bool = True) -> None:
     if origin is None:
         with suppress(OutOfTime):  # building will tell
             require_buildable(formulation, job.clock.part(_SIZING_SECONDS))
-    if origin is None or origin.has_its_objective(job.model):
+    if is_bounded := origin is None or origin.has_its_objective(job.model):
         standing.prove(job.problem.quick_bound.load()(job.instance))
     else:
         warn("the model's objective was changed, so no bound is given for the problem's own objective")
@@ -49,3 +50,18 @@ def prepare(job: Job, improve_start: bool = False, brief: bool = True) -> None:
         search(job, START_SHARE, brief)
     if standing.best is not None:
         job.facts["model"]["warm_start"] = "unconfirmed"
+    if is_bounded:
+        bound_without_solver(job)
+
+
+def bound_without_solver(job: Job) -> None:
+    """For a solver that may not finish even its first LP."""
+    dual_bound, objective = job.problem.dual_bound, job.standing.objective
+    if dual_bound is not None and objective is not None:
+        job.standing.begin("bounding")
+        with suppress(OutOfTime):
+            bound = dual_bound.load()(
+                job.instance, objective, job.clock.part(_BOUND_SHARE * job.clock.remaining)
+            )
+            if bound is not None:
+                job.standing.prove(bound)

@@ -25,13 +25,17 @@ class Standing:
         self._sign = -1 if problem.maximises else 1
         self._bounds: list[float] = []
         self._shown = Progress("starting", 0.0)
+        self._checked: tuple[Plan, Verdict] | None = None
         self.best: Verdict | None = None
         self.infeasible = False
         #: Raised by the watcher, perhaps inside a solver's callback, where it would be lost.
         self.watcher_error: BaseException | None = None
 
     def check(self, plan: Plan) -> Verdict:
-        return self._checker(self._instance, plan)
+        """The same plan often comes by several times running, and driving many trips takes a while."""
+        if self._checked is None or self._checked[0] != plan:
+            self._checked = plan, self._checker(self._instance, plan)
+        return self._checked[1]
 
     def offer(self, verdict: Verdict) -> None:
         """Keep a plan if it is valid and the best so far."""

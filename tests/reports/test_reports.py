@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 
 import fleetmip
-from tests.helpers import case, line, line_document
+from tests.helpers import case, line, line_document, road
 
 
 def test_the_picture_shows_the_route_and_its_battery():
@@ -25,3 +25,19 @@ def test_ids_stay_text(tmp_path):
     result.plot(tmp_path / "plan.svg")
     assert not [node for node in ElementTree.parse(tmp_path / "plan.svg").iter() if "script" in node.tag]
     assert "\\x1b[2J\\n" in str(result)
+
+
+def test_roads_are_shaded_by_their_share_of_clean_fuel(tmp_path):
+    result = fleetmip.solve(road(existing=["B"]))
+    area, sales, _ = result.plot(tmp_path / "plan.png").axes
+    assert list(area.collections[1].get_array()) == pytest.approx([100, 50, 10])
+    assert [bar.get_width() for bar in sales.patches] == [160]
+
+
+@pytest.mark.parametrize(
+    "fields", [{"stations": 0}, {"trips": [{"origin": "A", "destination": "B", "flow": 0}]}]
+)
+def test_a_network_with_nothing_to_show_is_still_drawn(tmp_path, fields):
+    nodes = [{"id": name} for name in ("A", "B", "C", "D", "$\\alone{$")]
+    fleetmip.solve(road(nodes=nodes, **fields)).plot(tmp_path / "plan.svg")
+    assert ElementTree.parse(tmp_path / "plan.svg").getroot().tag.endswith("svg")

@@ -93,8 +93,7 @@ class StrongMaster(_SitingMaster):
 
     def _suits_multi(self, clock: Clock) -> bool:
         """Its cuts are the rows of the covering model."""
-        whole = Strong(self.instance, Settings())
-        return whole.size(MAX_SIZE, clock) <= whole.exact_size
+        return Strong(self.instance, Settings()).is_small(clock)
 
 
 class PaperMaster(_SitingMaster):

@@ -23,6 +23,9 @@ class Strong(Siting):
         """With many sets for each site, summed Benders cuts give a bound long before this LP is solved."""
         return max(super().exact_size, _SIZE_PER_SITE * int(self.instance.is_site.sum()))
 
+    def is_small(self, clock: Clock) -> bool:
+        return self.size(self.exact_size, clock) <= self.exact_size
+
     def size(self, limit: int, clock: Clock) -> int:
         covering = covering_of(self.instance, clock)
         return len(self.instance.nodes) + 2 * len(covering) + covering.sets.nnz // TERMS_PER_ROW

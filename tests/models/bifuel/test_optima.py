@@ -104,7 +104,7 @@ def test_the_baseline_proves_nothing_about_emissions():
 
 @pytest.mark.parametrize(
     ("behind", "big_m", "value"),
-    [(1, 1, 4695.05), (0, 100, 4243.56), (0, 1, 4610.48)],
+    [(1, 100, 4695.05), (0, 100, 4243.56), (0, 1, 4610.48)],
     ids=["z_i", "M", "Cm"],
 )
 def test_rows_3_and_4_as_printed_and_without_4a(behind, big_m, value):

@@ -6,6 +6,8 @@ import pytest
 import fleetmip
 from fleetmip.models import values
 from fleetmip.models.bifuel.bound import quick_bound
+from fleetmip.models.bifuel.lagrangian import lagrangian_bound
+from fleetmip.models.bifuel.strong import Strong
 from fleetmip.models.building import origin_of
 from fleetmip.models.matrix import compile_model
 from fleetmip.support.clock import Clock
@@ -97,3 +99,21 @@ def test_the_papers_largest_size_is_refused_as_paper_and_small_as_strong():
 def test_a_part_that_does_not_exist_is_refused(shape, message):
     with pytest.raises(fleetmip.InputError, match=message):
         fleetmip.build(case("bifuel-steady"), **shape)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_lagrangian_bound_is_valid_whatever_plan_steers_it(monkeypatch, seed):
+    monkeypatch.setattr(Strong, "exact_size", 0)
+    document = enumeration.awkward_document(seed)
+    costs = [cost for cost, _ in enumeration.table(document).values()]
+    for objective in (min(costs), max(costs)):
+        assert is_at_most(lagrangian_bound(fleetmip.read(document), objective, Clock()), min(costs) + 1e-15)
+
+
+def test_the_lagrangian_bound_serves_a_solver_that_gets_nowhere(monkeypatch):
+    monkeypatch.setattr(Strong, "exact_size", 0)
+    result = fleetmip.solve(
+        case("bifuel-steady"), solver="scip", method="milp", solver_options={"limits/time": 0}
+    )
+    assert result.model["bound"] is None
+    assert result.gap < 1e-3

@@ -1,0 +1,28 @@
+"""Timing the command in a process of its own. It needs a POSIX system, for the signal and the peak memory."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+
+
+def measure(arguments: list[str], interrupt_after: float | None = None) -> tuple[float, float, str]:
+    """Seconds to the exit, from the start or from the interrupt; peak megabytes; standard output."""
+    with tempfile.TemporaryFile("w+") as output:
+        began = time.monotonic()
+        with subprocess.Popen([sys.executable, "-m", "fleetmip", *arguments], stdout=output) as process:
+            if interrupt_after is not None:
+                time.sleep(interrupt_after)
+                began = time.monotonic()
+                os.kill(process.pid, signal.SIGINT)  # unlike send_signal, it leaves an ended process to wait4
+            _, status, usage = os.wait4(process.pid, 0)
+        if (code := os.waitstatus_to_exitcode(status)) not in (0, 1, 130):
+            raise RuntimeError(f"fleetmip {' '.join(arguments)} ended with {code}")
+        output.seek(0)
+        return (
+            time.monotonic() - began,
+            usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+            output.read(),
+        )
