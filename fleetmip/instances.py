@@ -51,7 +51,13 @@ def read(source: PathLike | Mapping[str, Any], /, problem: str | None = None, **
     try:
         return kind.from_dict(document, overrides, label)
     except InputError as error:
-        raise InputError(with_lines(str(error), document | overrides)) from None
+        fields = document | overrides
+        lacks_number = any(
+            field.is_required() and field.annotation in (int, float) and name not in fields
+            for name, field in kind.model_fields.items()
+        )
+        hint = "; a missing number can be given with --set FIELD=VALUE" * lacks_number
+        raise InputError(with_lines(str(error), fields) + hint) from None
 
 
 def _is_folder(path: PathLike) -> bool:
@@ -68,6 +74,10 @@ def _read_folder(folder: str) -> Document:
             if layout.required.keys() <= files.keys():
                 return {"name": Path(folder).resolve().name, "problem": key} | tables.parse(files, layout)
             expected.append(f"{' and '.join(f'{name}.csv' for name in layout.required)} for {key}")
+        for pattern in filter(None, (part.load().main_file for part in problem.readers)):
+            if len(found := list(Path(folder).glob(pattern))) == 1:
+                return _read_file(found[0], str(found[0]))
+            expected.append(f"one file named {pattern}")
     raise InputError(f"{folder}: cannot read it: a folder should hold {'; or '.join(expected)}")
 
 
@@ -85,7 +95,8 @@ def _parse(text: str, source: str) -> Document:
             if reader.recognises(text):
                 return {"problem": key} | reader.parse(text, source)
             formats.append(reader.name)
-    raise InputError(f"{source}: not in a known format ({', '.join(formats)})")
+    hint = "; for CSV files, name their folder" * source.lower().endswith(".csv")
+    raise InputError(f"{source}: not in a known format ({', '.join(formats)}){hint}")
 
 
 def generate(problem: str, /, seed: int = 0, **sizes: Any) -> Instance:

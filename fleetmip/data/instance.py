@@ -58,3 +58,5 @@ class Reader:
     name: str
     recognises: Callable[[str], bool]
     parse: Callable[[str, object], Document]
+    #: For a format of several files, a pattern for the name of the one to read when given their folder.
+    main_file: str | None = None

@@ -1,7 +1,6 @@
 """`fleetmip.solve`."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -11,6 +10,7 @@ from fleetmip.instances import problem_of
 from fleetmip.models.formulation import Model
 from fleetmip.options import Options, configure
 from fleetmip.result import Result, result_for
+from fleetmip.solving.heuristic import solve as solve_heuristically
 from fleetmip.solving.job import Job
 from fleetmip.solving.standing import Standing
 from fleetmip.solving.vetting import vet
@@ -20,6 +20,7 @@ from fleetmip.support.files import PathLike
 from fleetmip.support.memory import collector_paused
 from fleetmip.support.progress import DEFAULT_GAP, Progress, relative_gap
 
+_LEAST_SECONDS = 0.2
 _MODULES = {"auto": "auto", "milp": "milp", "benders": "milp", "heuristic": "heuristic"}
 
 
@@ -82,9 +83,7 @@ def run(
     else:
         _take_start(job)
         try:
-            if job.problem.groundwork is not None:
-                with suppress(OutOfTime):  # the heuristic can do without
-                    job.problem.groundwork.load()(instance, clock)
+            _lay_groundwork(job)
             route = _MODULES[job.options.method] if options.core_set is None else "core_set"
             import_module(f"{__package__}.{route}").solve(job)
         except OutOfTime:
@@ -97,6 +96,20 @@ def run(
     if job.standing.watcher_error is not None:
         raise job.standing.watcher_error
     return _result(job)
+
+
+def _lay_groundwork(job: Job) -> None:
+    """If even this takes all the time there is, the heuristic makes what plan it can without."""
+    if job.problem.groundwork is None or job.model is not None:
+        return
+    try:
+        job.problem.groundwork.load()(job.instance, job.clock.part(max(job.clock.remaining, _LEAST_SECONDS)))
+    except OutOfTime:
+        if job.options.method != "heuristic":
+            job.standing.prove(job.problem.quick_bound.load()(job.instance))
+        if job.options.method == "heuristic" or job.options.warm_start:
+            solve_heuristically(job)
+        raise
 
 
 def _take_start(job: Job) -> None:

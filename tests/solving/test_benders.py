@@ -6,6 +6,7 @@ import pytest
 import fleetmip
 from fleetmip.decomposition.bifuel.sets import Sets
 from fleetmip.models.bifuel.strong import Strong
+from fleetmip.solving import call
 from tests.enumeration import bifuel as enumeration
 from tests.helpers import CUTS, case, case_document, edges, is_at_most, line, optimum_of, road
 
@@ -98,7 +99,9 @@ def test_auto_decomposes_a_large_model_unless_another_solver_is_named(monkeypatc
 
 
 @pytest.mark.parametrize("method", ["auto", "milp", "benders", "heuristic"])
-def test_without_any_time_there_is_still_a_plan(method):
+@pytest.mark.parametrize("grace", [0, 60])
+def test_without_any_time_there_is_still_a_plan(monkeypatch, method, grace):
+    monkeypatch.setattr(call, "_LEAST_SECONDS", grace)  # with none, not even the covering sets are made
     result = fleetmip.solve(case("bifuel-site-costs", existing=["N3"]), method=method, time_limit=0)
     assert (result.status, result.stop_reason) == ("feasible", "time_limit")
 

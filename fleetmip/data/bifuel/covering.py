@@ -17,6 +17,9 @@ from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.round_trips import spans
 from fleetmip.data.geometry import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
+from fleetmip.support.errors import ModelTooLargeError
+
+MAX_MEMBERS = 100_000_000
 
 _Keys = NDArray[np.uint64]
 
@@ -72,6 +75,11 @@ def _build(instance: BifuelInstance, clock: Clock) -> Covering:
     sums, amounts, windows = (np.concatenate(column) for column in zip(*parts, strict=True))
     first, amounts = _merged(sums, amounts)
 
+    if windows[first, 2].sum() > MAX_MEMBERS:
+        raise ModelTooLargeError(
+            f"{instance.name or 'instance'}: the stretches within range hold more than the limit of "
+            f"{MAX_MEMBERS:,} nodes in all; use fewer trips or fewer nodes"
+        )
     # A window may hold a node twice, on the way out and back, so some of them are still the same set.
     batches = np.array_split(windows[first], 1 + len(first) // _SETS_AT_ONCE)
     sets = sparse.vstack([_sets_of(instance, batch, clock) for batch in batches], format="csr")

@@ -117,4 +117,4 @@ def _trips(table: _File, count: int) -> Rows:
     return trips
 
 
-READER = Reader("TNTP", lambda text: bool(_END.search(text[:100_000])), _parse)
+READER = Reader("TNTP", lambda text: bool(_END.search(text[:100_000])), _parse, main_file="*_net.tntp")

@@ -12,6 +12,8 @@ from fleetmip.data.bifuel.round_trips import spans
 from fleetmip.data.geometry import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
 
+MOST_SWAPS = 10_000_000  # the table has an entry for each; beyond this, sites are only opened
+
 _NOISE = 1e-11  # of all the savings: a smaller gain may be rounding
 
 
@@ -29,7 +31,11 @@ class Stations:
         #: By node, the savings of its sets that have no station.
         self._gain: Floats = covering.by_node @ covering.savings
         #: By slot and node, the savings of the node's sets that rely on that slot alone.
-        self._shared = np.zeros((instance.stations, len(instance.ids)))
+        self._shared = np.zeros((instance.stations * self.can_swap, len(instance.ids)))
+
+    @property
+    def can_swap(self) -> bool:
+        return self._instance.stations * len(self._instance.ids) <= MOST_SWAPS
 
     @property
     def cost(self) -> float:
@@ -47,7 +53,7 @@ class Stations:
             self.open([int(self._net_gain().argmax())])
 
     def swap_while_it_pays(self, clock: Clock) -> None:
-        while len(slots := self._movable()) and not clock.expired:
+        while self.can_swap and len(slots := self._movable()) and not clock.expired:
             nodes = self._node[slots]
             loss = self._shared[slots, nodes] - self._instance.building_costs[nodes]
             profit = self._net_gain() + self._shared[slots] - loss[:, None]
@@ -93,6 +99,8 @@ class Stations:
         _, members, savings = self._entries(sets[others == 0])
         alone = sign * np.bincount(members, savings, len(self._gain))
         self._gain -= alone
+        if not self.can_swap:
+            return
         self._shared[slot] += alone
         which, members, savings = self._entries(sets[others == 1])
         np.subtract.at(

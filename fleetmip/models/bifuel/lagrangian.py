@@ -11,7 +11,7 @@ from fleetmip.support.clock import Clock
 
 _STEPS = 400
 _PATIENCE = 10
-_FRESH = 0.1  # the share of the newest subgradient in the direction
+_FRESH = 0.25  # the share of the newest subgradient in the direction
 
 
 def lagrangian_bound(instance: BifuelInstance, objective: float, clock: Clock) -> float | None:
@@ -33,15 +33,17 @@ def lagrangian_bound(instance: BifuelInstance, objective: float, clock: Clock) -
 
     shares = np.zeros(len(savings))
     (best, direction), pace, failures = relaxed(shares), 0.5, 0
-    for _ in range(_STEPS):
-        free = np.where(direction > 0, shares < 1, shares > 0) * direction
-        if clock.expired or best >= objective or not (norm := float(savings @ free**2)):
+    level = best
+    for step in range(_STEPS):
+        if clock.expired or best >= objective:
             break
-        trial = np.clip(shares + pace * (objective - best) / norm * free, 0, 1)
+        free = np.where(direction > 0, shares < 1, shares > 0) * direction
+        norm = float(savings @ free**2) or np.inf  # with no way open, stay and let the direction turn
+        trial = np.clip(shares + pace * (objective - level) / norm * free, 0, 1)
         bound, broken = relaxed(trial)
-        direction += _FRESH * (broken - direction)
-        if bound > best:
-            shares, best, pace, failures = trial, bound, min(2.0, 1.1 * pace), 0
-        elif (failures := failures + 1) % _PATIENCE == 0:
-            pace *= 0.66
+        direction += max(_FRESH, 1 / (step + 2)) * (broken - direction)
+        if bound > level:
+            shares, level, best, pace, failures = trial, bound, max(best, bound), min(2.0, 1.1 * pace), 0
+        elif (failures := failures + 1) == _PATIENCE:  # perhaps stuck where many sites tie, so move anyway
+            shares, level, pace, failures = trial, bound, 0.6 * pace, 0
     return best

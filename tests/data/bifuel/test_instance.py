@@ -4,7 +4,7 @@ import networkx
 import pytest
 
 import fleetmip
-from fleetmip.data.bifuel import demand, round_trips
+from fleetmip.data.bifuel import covering, demand, round_trips
 from tests.helpers import edges, public_data, road, road_document
 
 
@@ -113,6 +113,9 @@ def test_bad_input_names_its_place(fields, message):
 
 
 def test_too_much_driving_is_refused(monkeypatch):
+    monkeypatch.setattr(covering, "MAX_MEMBERS", 5)
+    with pytest.raises(fleetmip.ModelTooLargeError, match="more than the limit of 5 nodes"):
+        fleetmip.solve(road())
     monkeypatch.setattr(round_trips, "MAX_ARCS", 5)
     with pytest.raises(fleetmip.InputError, match="more than the limit of 5 edges"):
         road()

@@ -84,7 +84,7 @@ def test_a_folder_with_every_column(tmp_path):
         ("edges.csv", "from,to,length\nA,B,1\n", "trips.csv: line 2: the trip from 'A' to 'D' has no path"),
         ("nodes.csv", "id,id\nA,A\n", "2 columns named 'id'"),
         ("settings.csv", "range,8\nrange,9\n", "settings.csv: line 2: 'range' is set twice"),
-        ("settings.csv", None, "range: is required"),
+        ("settings.csv", None, "range: is required; stations: is required; .* with --set"),
     ],
 )
 def test_a_fault_in_a_folder_names_its_file_and_line(tmp_path, name, text, message):
@@ -109,6 +109,9 @@ def test_tntp(tmp_path):
     assert (instance.name, instance.directed, instance.nodes[2].y) == ("Town", True, -3)
     assert instance.round_trips.flow.tolist() == [10, 25]
     assert instance.round_trips.legs(0) == ([0, 3, 1, 4], [5, 6, 7, 8])  # not through zone 3
+    assert fleetmip.read(tmp_path, range=10, stations=1) == instance
+    fleetmip.write(instance, tmp_path / "copy.json")
+    assert fleetmip.read(tmp_path / "copy.json") == instance
 
 
 @pytest.mark.parametrize(

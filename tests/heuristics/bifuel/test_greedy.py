@@ -1,8 +1,9 @@
 import pytest
 
 import fleetmip
+from fleetmip.heuristics.bifuel import stations
 from tests.enumeration import bifuel as enumeration
-from tests.helpers import BIFUEL_CASES, case, optimum_of
+from tests.helpers import BIFUEL_CASES, case, case_document, optimum_of
 
 
 def run(instance, **options):
@@ -21,8 +22,8 @@ def test_no_swap_improves_its_plan(seed):
     table = enumeration.table(document)
     start = {"stations": list(max(table, key=table.get))} if seed % 2 else None
     result = run(fleetmip.read(document), start=start, heuristic_options={"patience": 0})
-    stations = frozenset(result.plan["stations"])
-    neighbours = [cost for other, (cost, _) in table.items() if len(other - stations) <= 1]
+    opened = frozenset(result.plan["stations"])
+    neighbours = [cost for other, (cost, _) in table.items() if len(other - opened) <= 1]
     assert result.objective == pytest.approx(min(neighbours))
 
 
@@ -32,3 +33,12 @@ def test_shaking_improves_on_swaps_and_repeats_with_its_seed():
     assert (shaken.stop_reason, shaken.iterations) == ("iterations", 200)
     assert shaken.objective < plain.objective
     assert shaken.plan == run(instance, iterations=200, seed=4).plan
+
+
+def test_without_room_for_swaps_it_opens_the_best_site_each_time(monkeypatch):
+    monkeypatch.setattr(stations, "MOST_SWAPS", 0)
+    document, opened = case_document("bifuel-site-costs"), frozenset()
+    for count in range(1, 4):
+        table = enumeration.table(document | {"stations": count})
+        opened = min((more for more in table if more > opened), key=table.get)
+    assert set(run(case("bifuel-site-costs"), heuristic_options={"patience": 0}).plan["stations"]) == opened
