@@ -35,12 +35,18 @@ def test_instance_and_config(tmp_path):
     assert configure(tmp_path / "run.toml").solver == "scip"
 
 
-@pytest.mark.parametrize("formulation", ["paper", "strong"])
-def test_the_problems_page_names_every_row_and_variable(formulation):
-    model, page = (
-        fleetmip.build(case("evrp-zero-demand", max_vehicles=1), formulation),
-        (ROOT / "docs/evrp.md").read_text(),
-    )
+@pytest.mark.parametrize(
+    ("topic", "formulation", "shape"),
+    [
+        *(("evrp", name, {}) for name in ("paper", "strong")),
+        *(("bifuel", name, {}) for name in ("paper", "strong", "frlm")),
+        *(("benders", "paper", {"part": part}) for part in ("subproblem", "dual", "pareto")),
+        *(("benders", "paper", {"part": "master", "cuts": kind}) for kind in ("single", "multi")),
+    ],
+)
+def test_the_page_names_every_row_and_variable(topic, formulation, shape):
+    instance = case("evrp-zero-demand", max_vehicles=1) if topic == "evrp" else case("bifuel-steady")
+    model, page = fleetmip.build(instance, formulation, **shape), (ROOT / f"docs/{topic}.md").read_text()
     names = [part.name for part in model.component_objects() if part.ctype.__name__ != "Set"]
     assert [name for name in names if not re.search(rf"`{name}\b", page)] == []
 

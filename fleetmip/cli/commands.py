@@ -148,4 +148,4 @@ def solvers(as_json: shared.AsJson = False) -> None:
         return
     words = {True: "yes", False: "no", None: "-"}
     for cells in [[key.replace("_", " ") for key in rows[0]], *(row.values() for row in rows)]:
-        print("".join(f"{words.get(cell, cell):<13}" for cell in cells).rstrip())
+        print("".join(f"{words.get(cell, cell):<14}" for cell in cells).rstrip())

@@ -89,13 +89,15 @@ class _Handler(pyscipopt.Conshdlr):
     def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
         return self._guarded(lambda: self._check(solution), SCIP_RESULT.INFEASIBLE)
 
-    def consenfolp(self, *_: Any) -> dict[str, Any]:
+    def consenfolp(self, constraints: Any, useful: int, infeasible: bool) -> dict[str, Any]:
+        if infeasible:  # it breaks the master already, so the source is not asked
+            return {"result": SCIP_RESULT.INFEASIBLE}
         return self._guarded(self._enforce, SCIP_RESULT.CUTOFF)
 
     def consenfops(self, constraints: Any, useful: int, infeasible: bool, too_good: bool) -> dict[str, Any]:
-        if infeasible or too_good:  # SCIP will branch or solve the LP anyway
-            return {"result": SCIP_RESULT.DIDNOTRUN if too_good else SCIP_RESULT.INFEASIBLE}
-        return self._guarded(self._enforce, SCIP_RESULT.CUTOFF)
+        if too_good:  # it lies below the node's bound, so SCIP will branch or solve the LP anyway
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        return self.consenfolp(constraints, useful, infeasible)
 
     def conssepalp(self, *_: Any) -> dict[str, Any]:
         return self._guarded(self._separate, SCIP_RESULT.DIDNOTRUN)
@@ -159,9 +161,8 @@ class _Handler(pyscipopt.Conshdlr):
         """Those that x breaks, scaled. The margin is wider than SCIP's, so no cut is added twice running."""
         rows = cuts.rows @ sparse.diags_array(self._run.scaling.columns)
         largest = abs(rows).max(axis=1).toarray().ravel() if rows.nnz else np.zeros(len(cuts.lower))
-        factor = np.divide(
-            np.clip(largest, 1, _MOST_COEFFICIENT), largest, np.ones_like(largest), where=largest > 0
-        )
+        largest[largest == 0] = 1
+        factor = np.clip(largest, 1, _MOST_COEFFICIENT) / largest
         activity, lower = factor * (rows @ x), factor * cuts.lower
         size = np.maximum(1.0, np.maximum(abs(activity), abs(lower)))
         broken = np.flatnonzero(lower - activity > 2 * self.model.feastol() * size)
@@ -172,16 +173,11 @@ class _Handler(pyscipopt.Conshdlr):
         starts, indices, data = cuts.rows.indptr.tolist(), cuts.rows.indices.tolist(), cuts.rows.data.tolist()
         for row, lower in enumerate(cuts.lower.tolist()):
             self.cuts += 1
-            yield (
-                [(self._columns[indices[at]], data[at]) for at in range(starts[row], starts[row + 1])],
-                lower,
-            )
+            places = range(starts[row], starts[row + 1])
+            yield [(self._columns[indices[at]], data[at]) for at in places], lower
 
     def _try_near(self, x: Floats) -> None:
-        scip, run = self.model, self._run
-        near = self._source.solution_near(x * run.scaling.columns, not run.matrix.integer.any())
-        if (
-            near is not None
-            and run.matrix.objective(near := near / run.scaling.columns) < scip.getPrimalbound()
-        ):
-            scip.trySol(solution_of(scip, self._columns, near), printreason=False)
+        scip, matrix, scale = self.model, self._run.matrix, self._run.scaling.columns
+        near = self._source.solution_near(x * scale, not matrix.integer.any())
+        if near is not None and matrix.objective(near / scale) < scip.getPrimalbound():
+            scip.trySol(solution_of(scip, self._columns, near / scale), printreason=False)

@@ -44,7 +44,7 @@ def _compare(paths: Iterator[Path], routes: list[str], shared: str = "") -> None
     for flags in routes:
         own = [run[flags] for run in runs]
         excess = max(run[flags]["objective"] / min(r["objective"] for r in run.values()) - 1 for run in runs)
-        line = f"{flags:45} {sum(r['status'] == 'optimal' for r in own)} of {len(own)} proven; at worst"
+        line = f"{flags:52} {sum(r['status'] == 'optimal' for r in own)} of {len(own)} proven; at worst"
         line += f" {max(r['seconds'] for r in own):.1f} s, {max(r['megabytes'] for r in own):.0f} MB,"
         line += f" excess {excess:.3%}"
         if all(r["bound"] is not None for r in own):
@@ -58,11 +58,11 @@ def _compare(paths: Iterator[Path], routes: list[str], shared: str = "") -> None
 
 
 @app.command()
-def largest(seeds: int = 5, time_limit: float = 60) -> None:
+def largest(seeds: int = 5, paper_limit: float = 20) -> None:
     """The paper's largest size, by every method."""
     routes = ["--method auto", *_KINDS, "--cuts pareto --core-set 0.1", "--method heuristic"]
-    routes += [f"--formulation paper {kind}" for kind in _KINDS]
-    _compare(_generated(_LARGEST, seeds), routes, f"--time-limit {time_limit}")
+    routes += [f"--formulation paper {kind} --time-limit {paper_limit}" for kind in _KINDS]
+    _compare(_generated(_LARGEST, seeds), routes)
 
 
 @app.command()

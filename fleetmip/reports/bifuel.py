@@ -15,6 +15,7 @@ from fleetmip.data.verdict import Plan
 from fleetmip.reports.axes import finish_map, label, short
 
 _MOST_NAMED = 25
+_CROWDED = 300  # nodes
 _PIVOTS = 100
 _NEW, _EXISTING = "crimson", "white"
 
@@ -24,7 +25,7 @@ def draw(instance: BifuelInstance, plan: Plan, canvas: Figure) -> None:
     points, is_open = _positions(instance), open_nodes(instance, plan)
     shaded = _draw_roads(instance, is_open, points, area)
     canvas.colorbar(shaded, ax=area, label="distance on clean fuel, %", shrink=0.8, pad=0.02)
-    area.scatter(*points.T, s=8 if len(points) < 300 else 1, color="0.3", zorder=3, label="node")
+    area.scatter(*points.T, s=8 if len(points) < _CROWDED else 1, color="0.3", zorder=3, label="node")
     for kind, colour, name in (
         (~instance.is_existing, _NEW, "new"),
         (instance.is_existing, _EXISTING, "existing"),
@@ -32,7 +33,7 @@ def draw(instance: BifuelInstance, plan: Plan, canvas: Figure) -> None:
         if (some := is_open & kind).any():
             style = {"marker": "^", "color": colour, "edgecolor": "black", "label": f"{name} station"}
             area.scatter(*points[some].T, s=70, zorder=4, **style)
-    if is_open.sum() <= _MOST_NAMED:
+    if is_open.sum() <= _MOST_NAMED and len(points) < _CROWDED:
         for node in np.flatnonzero(is_open):
             label(area, instance.ids[node], points[node])
     area.set(xticks=[], yticks=[])

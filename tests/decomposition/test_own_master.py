@@ -132,3 +132,22 @@ def test_an_unbounded_master_is_refused():
     master.service.setlb(None)
     with pytest.raises(fleetmip.InputError, match="unbounded without its cuts"):
         fleetmip.benders(master, cuts)
+
+
+def test_the_function_may_solve_a_subproblem_of_its_own():
+    # Buy whole machines of capacity 4 at 10 each; unmet demand costs 3 a unit.
+    master = pyo.ConcreteModel()
+    master.machines = pyo.Var(domain=pyo.Integers, bounds=(0, 9))
+    master.penalty = pyo.Var(bounds=(0, None))
+    master.cost = pyo.Objective(expr=10 * master.machines + master.penalty)
+
+    def cuts(m):
+        sub = pyo.ConcreteModel()
+        sub.unmet = pyo.Var(bounds=(0, None))
+        sub.demand = pyo.Constraint(expr=sub.unmet >= 17 - 4 * m.machines.value)
+        sub.cost = pyo.Objective(expr=3 * sub.unmet)
+        sub.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        pyo.SolverFactory("highs").solve(sub)
+        yield m.penalty >= sub.dual[sub.demand] * (17 - 4 * m.machines)
+
+    assert (fleetmip.benders(master, cuts).objective, master.machines.value) == (pytest.approx(43), 4)

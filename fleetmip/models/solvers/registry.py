@@ -41,6 +41,7 @@ def solvers() -> list[dict[str, Any]]:
                 "warm_start": solver and solver.takes_start,
                 "threads": solver and solver.takes_threads,
                 "live_progress": solver and name in _BUILT_IN,
+                "benders": solver and name == "scip",
             }
         )
     return rows
