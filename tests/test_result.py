@@ -19,12 +19,15 @@ def test_a_result_survives_its_file(tmp_path):
     assert fleetmip.check(line(), tmp_path / "result.json").objective == result.objective
 
 
-def test_a_result_of_format_1_opens_whole():
-    # This file stays as it is: users hold results like it.
-    path = CASES / "result-format-1.json"
-    stored, result = json.loads(path.read_text()), fleetmip.read_result(path, case("evrp-corridor"))
+@pytest.mark.parametrize(
+    ("file", "name", "rows"),
+    [("result-format-1.json", "evrp-corridor", 15), ("result-format-1-bifuel.json", "bifuel-half-tank", 28)],
+)
+def test_a_result_of_format_1_opens_whole(file, name, rows):
+    # These files stay as they are: users hold results like them.
+    stored, result = json.loads((CASES / file).read_text()), fleetmip.read_result(CASES / file, case(name))
     assert {name: result.to_dict()[name] for name in stored} == stored
-    assert len(result.to_frame()) == 15
+    assert len(result.to_frame()) == rows
 
 
 def test_a_result_for_other_data_is_noticed(tmp_path):
