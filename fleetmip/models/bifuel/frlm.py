@@ -13,8 +13,6 @@ from fleetmip.models.formulation import Model, Values
 from fleetmip.support.clock import Clock
 from fleetmip.support.progress import DEFAULT_GAP
 
-_Cover = tuple[int, ...]
-
 
 class Frlm(Siting):
     """Maximises the flow that needs no petrol in the steady state, whatever the stations cost."""
@@ -68,10 +66,10 @@ class Frlm(Siting):
         longest = np.maximum.reduceat(trips.roads.length[trips.links], trips.starts[:-1])
         return np.flatnonzero(longest <= self._reach).tolist()
 
-    def _covers(self, trip: int) -> dict[int, _Cover]:
-        """By arc, the sites that get a car to its end. An arc with the same sites as another is left out."""
+    def _covers(self, trip: int) -> dict[int, list[int]]:
+        """By arc, the sites that get a car to its end. An arc that another one implies is left out."""
         nodes, lengths = self.instance.round_trips.legs(trip)
-        arcs: dict[_Cover, int] = {}
+        arcs: dict[frozenset[int], int] = {}
         for k in filter(lengths.__getitem__, range(len(nodes))):
             sites, distance = set(), 0.0
             for behind in range(k, k - len(nodes), -1):
@@ -80,5 +78,5 @@ class Frlm(Siting):
                     break
                 if self.instance.is_site[nodes[behind]]:
                     sites.add(nodes[behind])
-            arcs.setdefault(tuple(sorted(sites)), k)
-        return {k: sites for sites, k in arcs.items()}
+            arcs.setdefault(frozenset(sites), k)
+        return {k: sorted(sites) for sites, k in arcs.items() if not any(other < sites for other in arcs)}
