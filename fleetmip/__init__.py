@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fleetmip.data.bifuel.instance import BifuelInstance
     from fleetmip.data.evrp.instance import EvrpInstance
     from fleetmip.data.instance import Instance
+    from fleetmip.data.tdvrp.instance import TdvrpInstance
     from fleetmip.data.verdict import Verdict
     from fleetmip.instances import generate, read, write
     from fleetmip.modelling import build, export
@@ -42,6 +43,7 @@ __all__ = [
     "Progress",
     "Result",
     "SolverError",
+    "TdvrpInstance",
     "Verdict",
     "benders",
     "build",
@@ -61,6 +63,7 @@ _HOMES = {
     "data.bifuel.instance": ("BifuelInstance",),
     "data.evrp.instance": ("EvrpInstance",),
     "data.instance": ("Instance",),
+    "data.tdvrp.instance": ("TdvrpInstance",),
     "data.verdict": ("Verdict",),
     "instances": ("generate", "read", "write"),
     "modelling": ("build", "export"),

@@ -110,10 +110,12 @@ def convert(
 
 @app.command()
 def generate(
-    problem: Annotated[str, argument("The problem: evrp or bifuel.", "KEY")],
+    problem: Annotated[str, argument("The problem: evrp, tdvrp or bifuel.", "KEY")],
     out: Annotated[str, option("The JSON file to write.", "FILE")],
-    customers: Annotated[int | None, option("evrp: customers (default 10).", "N")] = None,
+    customers: Annotated[int | None, option("evrp, tdvrp: customers (default 10).", "N")] = None,
     stations: Annotated[int | None, option("Stations (default: grows with the size).", "N")] = None,
+    vehicles: Annotated[int | None, option("tdvrp: vehicles (default: enough).", "K")] = None,
+    base: Annotated[str | None, option("tdvrp: add traffic to this 2L-CVRP file.", "FILE")] = None,
     nodes: Annotated[int | None, option("bifuel: nodes (default 100).", "N")] = None,
     origins: Annotated[int | None, option("bifuel: nodes with a weight (default: a quarter).", "N")] = None,
     neighbours: Annotated[
@@ -127,6 +129,8 @@ def generate(
     given = {
         "customers": customers,
         "stations": stations,
+        "vehicles": vehicles,
+        "base": base,
         "nodes": nodes,
         "origins": origins,
         "neighbours": neighbours,

@@ -22,7 +22,8 @@ def solve(
     formulation: shared.FormulationName = None,
     solver: Annotated[str | None, option("highs (default), scip, or see `fleetmip solvers`.", "NAME")] = None,
     heuristic: Annotated[
-        str | None, option("evrp: search (default), sweep or annealing. bifuel: greedy.", "NAME")
+        str | None,
+        option("evrp: search, sweep, annealing. tdvrp: search, genetic, genetic-basic, annealing.", "NAME"),
     ] = None,
     time_limit: Annotated[
         float | None, option("Wall time for the whole call (default 60).", "SECONDS")

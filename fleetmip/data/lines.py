@@ -37,6 +37,11 @@ class Line:
             raise self.error(f"{meaning} should be at least {least:g}, got {word}")
         return value
 
+    def whole(self, word: str, meaning: str) -> int:
+        if not (value := self.number(word, meaning, least=0)).is_integer():
+            raise self.error(f"{meaning} should be a whole number, got {word}")
+        return int(value)
+
 
 def lines_of(text: str, source: object) -> Iterator[Line]:
     """The lines that are not blank, stripped."""

@@ -1,7 +1,7 @@
 """What the instances of the routing problems have in common: sites, and the distances between them."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -12,17 +12,18 @@ from fleetmip.data import geometry
 from fleetmip.data.geometry import Floats, Rounding
 from fleetmip.data.instance import Instance
 from fleetmip.data.sites import Site, coordinates, in_the_plane, require_unique
+from fleetmip.data.verdict import Plan
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import MAX_MAGNITUDE
 
 MAX_SITES = 5000
 
 # Strict, so that millions of cells are checked without a call into Python for each.
-_Distance = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE, allow_inf_nan=False, strict=True)]
+Distance = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE, allow_inf_nan=False, strict=True)]
 
 
 class RoutingInstance(Instance):
-    distances: tuple[tuple[_Distance, ...], ...] | None = Field(default=None, repr=False)
+    distances: tuple[tuple[Distance, ...], ...] | None = Field(default=None, repr=False)
     rounding: Rounding = "none"
 
     @property
@@ -57,9 +58,15 @@ class RoutingInstance(Instance):
         """Whether the triangle inequality is certain to hold."""
         return self.distances is None and self.rounding == "none"
 
+    @property
+    def _needs_distances(self) -> bool:
+        return True
+
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict()
-        last = {name: document.pop(name) for name in ("rounding", "distances") if name in document}
+        last = {
+            name: document.pop(name) for name in ("rounding", "distances", "travel_times") if name in document
+        }
         return document | last
 
     @model_validator(mode="before")
@@ -84,16 +91,28 @@ class RoutingInstance(Instance):
 
     @model_validator(mode="after")
     def _distances_are_known(self) -> Self:
-        count = len(self.sites)
         if self.distances is not None:
-            if len(self.distances) != count:
-                raise ValueError(f"distances: has {len(self.distances)} rows, but there are {count} sites")
-            for number, row in enumerate(self.distances):
-                if len(row) != count:
-                    raise ValueError(f"distances[{number}]: has {len(row)} entries, but needs {count}")
-        elif in_the_plane(self.sites) is None:
+            require_square(self.distances, len(self.sites), "distances")
+        elif self._needs_distances and in_the_plane(self.sites) is None:
             geographic = sum((site.lat is not None) - (site.x is not None) for site in self.sites) > 0
             field, pair = ("lat", "lat and lon") if geographic else ("x", "x and y")
             site = next(site for site in self.sites if getattr(site, field) is None)
             raise ValueError(f"site {quote(site.id)} has no {pair}, and there is no 'distances' matrix")
         return self
+
+
+def require_square(matrix: Sequence[Sequence[float]], count: int, field: str) -> None:
+    if len(matrix) != count:
+        raise ValueError(f"{field}: has {len(matrix)} rows, but there are {count} sites")
+    for number, row in enumerate(matrix):
+        if len(row) != count:
+            raise ValueError(f"{field}[{number}]: has {len(row)} entries, but needs {count}")
+
+
+def stop_rows(plan: Plan) -> list[dict[str, Any]]:
+    """A row for each stop of a checked plan."""
+    return [
+        {"route": number, "position": position, **visit}
+        for number, route in enumerate(plan["routes"], 1)
+        for position, visit in enumerate(route["visits"])
+    ]

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
+from fleetmip.data.geometry import Bools, Floats
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Answer
 
@@ -17,9 +17,12 @@ MOST_ROUNDS = 50
 
 
 def solve_checked(
-    matrix: Matrix, solve: Callable[[Matrix], Answer], is_plan: Callable[[Floats], bool]
+    matrix: Matrix, solve: Callable[[Matrix], Answer], to_blame: Callable[[Floats], Bools | None]
 ) -> Answer:
-    """The binary columns must settle whether a point is a plan. The answer's `x` is a plan or None."""
+    """`to_blame` gives None for a plan, and else the columns whose binaries settle that it is not.
+
+    The answer's `x` is a plan or None.
+    """
     binary = matrix.integer & (matrix.lower >= 0) & (matrix.upper <= 1)
     bounds: list[float] = []
     for _ in range(MOST_ROUNDS):
@@ -28,10 +31,12 @@ def solve_checked(
             return answer
         bounds += [] if answer.bound is None else [answer.bound]
         answer = replace(answer, bound=max(bounds, default=None))
-        if answer.x is None or is_plan(answer.x):
+        if answer.x is None or (blamed := to_blame(answer.x)) is None:
             return answer
         if answer.stop_reason != "gap":
             return replace(answer, x=None)
-        ones = binary & (answer.x > 0.5)
-        matrix = matrix.with_row(np.where(ones, -1.0, binary), 1.0 - ones.sum(), np.inf)  # one must flip
+        ones = binary & blamed & (answer.x > 0.5)
+        matrix = matrix.with_row(
+            np.where(ones, -1.0, binary & blamed), 1.0 - ones.sum(), np.inf
+        )  # one must flip
     return replace(answer, x=None, stop_reason="solver_limit")

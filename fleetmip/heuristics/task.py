@@ -23,6 +23,14 @@ class Task:
     brief: bool = False
     report: Report = ignore
 
+    def stop_reason(self, done: int, is_stale: bool) -> StopReason | None:
+        """Why to end after so many iterations, if at all. A count that was asked for overrules staleness."""
+        if self.clock.expired:
+            return self.clock.stop_reason
+        if self.iterations is not None:
+            return "iterations" if done >= self.iterations else None
+        return "completed" if is_stale else None
+
 
 @dataclass(frozen=True)
 class Found:

@@ -96,6 +96,10 @@ class Formulation(Blueprint):
     def read(self, values: Values) -> Plan:
         """The plan of a solution, not yet checked. May raise `NotAPlan`."""
 
+    def misprices(self, values: Values) -> str | None:
+        """If a solution is a plan but not at its true cost, the binary variable whose values are to blame."""
+        return None
+
     @abstractmethod
     def labels(self) -> Iterable[str]:
         """Every string that an index of the `decisions` may hold."""

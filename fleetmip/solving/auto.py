@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from fleetmip.modelling import formulation_for
 from fleetmip.models.building import MAX_SIZE, build_model
-from fleetmip.models.formulation import Blueprint
+from fleetmip.models.formulation import Blueprint, Formulation, Settings
 from fleetmip.models.matrix import compile_model
 from fleetmip.models.solvers.registry import solver_named
 from fleetmip.options import Options
@@ -51,38 +51,40 @@ def search_and_relax(job: Job) -> None:
 
 def adopt_exact_method(job: Job) -> bool:
     """Make the job one for `milp` or `benders`, if either can pay."""
-    options, usual = job.options, Options()
-    could_decompose = bool(job.problem.masters) and _leaves_room_for_scip(options)
-    # Whoever names another formulation, or leaves no other exact method, gets the model if it can be built.
-    is_asked_for = options.formulation != usual.formulation or (
-        not could_decompose and (not options.warm_start or bool(job.problem.masters))
+    options, problem, usual = job.options, job.problem, Options().formulation
+    master = None
+    if problem.masters and _leaves_room_for_scip(options):
+        master = problem.masters[usual].load()(job.instance, Settings())
+    # Whoever names another formulation, or leaves no other way to a bound, gets any model that can be built.
+    is_asked_for = options.formulation != usual or (
+        master is None and (not options.warm_start or problem.relaxation is None)
     )
-    if job.model is not None or _suits_exact_model(job, is_asked_for):
+    whole = formulation_for(job.instance, options)
+    is_settled = job.model is not None or not whole.has_true_cost  # no other method would answer its question
+    is_considered = is_asked_for or master is None or not master.is_preferred
+    if is_settled or (is_considered and _fits(job, whole, is_asked_for)):
         job.change(method="milp")
         return True
-    could_decompose = could_decompose and not job.clock.expired
+    decomposes = master is not None and not job.clock.expired and _fits(job, master, not options.warm_start)
     if is_asked_for:
-        other = f"benders on {usual.formulation}" if could_decompose else "the heuristic"
+        other = f"benders on {usual}" if decomposes else "the heuristic"
         warn(f"the {options.formulation} model is too large to build, so {other} is used instead")
-    if could_decompose:
-        job.change(method="benders", formulation=usual.formulation, solver="scip", threads=None)
-    return could_decompose
+    if decomposes:
+        job.change(method="benders", formulation=usual, solver="scip", threads=None)
+    return decomposes
 
 
-def _leaves_room_for_scip(options: Options) -> bool:
-    is_settled = "solver" in options.model_fields_set or options.solver_options
-    return not is_settled or solver_named(options.solver).name == "scip"
-
-
-def _suits_exact_model(job: Job, is_asked_for: bool) -> bool:
-    formulation = formulation_for(job.instance, job.options)
-    if not formulation.has_true_cost:
-        return True  # no other method would answer the same question
+def _fits(job: Job, formulation: Formulation, is_asked_for: bool) -> bool:
     limit = MAX_SIZE if is_asked_for else min(formulation.exact_size, MAX_SIZE)
     try:
         return formulation.size(limit, job.clock.part(max(_SIZING_SHARE * job.clock.remaining, 0.5))) <= limit
     except OutOfTime:
         return False  # a model that is slow even to size
+
+
+def _leaves_room_for_scip(options: Options) -> bool:
+    is_settled = "solver" in options.model_fields_set or options.solver_options
+    return not is_settled or solver_named(options.solver).name == "scip"
 
 
 def _relax(job: Job, relaxation: Blueprint) -> None:

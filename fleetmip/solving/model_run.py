@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
+from fleetmip.data.geometry import Bools, Floats
 from fleetmip.data.verdict import Verdict
 from fleetmip.decomposition.checked import solve_checked
 from fleetmip.decomposition.master import Master
@@ -64,7 +64,7 @@ class ModelRun:
             return self.solver.solve(matrix, self.limits, job.clock, first, self._report)
 
         standing.begin(job.solver.name)
-        answer = solve_checked(self.matrix, run, self._is_plan)
+        answer = solve_checked(self.matrix, run, self._to_blame)
         if first is not None:
             job.facts["model"]["warm_start"] = answer.start
         points = [x for x in (answer.x, first) if x is not None]
@@ -104,10 +104,14 @@ class ModelRun:
         except NotAPlan as fault:
             return Verdict(None, [str(fault)])
 
-    def _is_plan(self, x: Floats) -> bool:
+    def _to_blame(self, x: Floats) -> Bools | None:
         violations = self._verdict(x).violations
         self.refusal = violations[0] if violations else None
-        return not violations
+        if violations:
+            return np.ones(len(x), dtype=bool)
+        if (name := self.formulation.misprices(values.to_values(self.compiled, x))) is None:
+            return None
+        return np.isin(np.arange(len(x)), self.compiled.columns_of(self.model.component(name)))
 
     def _report(self, best: float | None = None, bound: float | None = None) -> None:
         if self.has_true_cost:

@@ -59,9 +59,11 @@ def _adopt_benders(job: Job) -> None:
     options, masters = job.options, job.problem.masters
     if not masters:
         others = ", ".join(key for key, problem in PROBLEMS.items() if problem.masters)
-        raise InputError(f"method: {job.instance.problem} has no Benders decomposition; {others} has one")
+        raise InputError(f"method: {job.instance.problem} has no Benders decomposition; {others} have one")
     if options.formulation not in masters:
         raise InputError(f"formulation: benders decomposes {' or '.join(masters)}, not {options.formulation}")
+    if options.cuts is not None and "cuts" not in masters[options.formulation].load().heeds:
+        raise InputError(f"cuts: {job.instance.problem} has only one kind, so leave this option out")
     if "solver" in options.model_fields_set and solver_named(options.solver).name != "scip":
         raise SolverError(f"solver: benders runs in the callbacks of scip, and cannot use {options.solver}")
     job.change(method="benders", solver="scip")

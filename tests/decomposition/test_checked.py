@@ -14,7 +14,9 @@ from tests.models.solvers.test_solvers import knapsack
 def test_refused_points_are_cut_off_until_the_best_allowed_one_is_left():
     matrix = compile_model(knapsack(), Clock()).matrix
     answer = solve_checked(
-        matrix, lambda m: solver_named("highs").solve(m, Limits(), Clock()), lambda x: x.sum() <= 2
+        matrix,
+        lambda m: solver_named("highs").solve(m, Limits(), Clock()),
+        lambda x: None if x.sum() <= 2 else x > -1,
     )
     assert answer.x.tolist() == [0, 0, 1, 1, 0, 0]
     assert answer.bound == pytest.approx(-1028)

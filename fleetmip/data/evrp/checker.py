@@ -4,12 +4,12 @@ It shares no logic with the models or the heuristics, so that a fault in those c
 """
 
 import math
-from collections import Counter
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
 from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.route_rules import faults_of_shape, faults_of_visits
 from fleetmip.data.verdict import TOLERANCE, Verdict
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import validate
@@ -34,18 +34,13 @@ def check(instance: EvrpInstance, plan: Any, source: object = "plan") -> Verdict
     for position, stops in enumerate(routes, 1):
         if all(stop == instance.depot.id for stop in stops):
             continue  # a vehicle that stays at home
-        faults = _faults_of_shape(instance, stops)
-        unknown = [stop for stop in dict.fromkeys(stops) if stop not in number]
-        faults += [f"stop {quote(stop)} is not in the instance" for stop in unknown]
+        faults = faults_of_shape(instance.ids, stops)
+        unknown = any(stop not in number for stop in stops)
         priceable = priceable and not unknown
         driven.append({} if unknown else _drive(instance, [number[stop] for stop in stops], faults))
         violations += [f"route {position}: {fault}" for fault in faults]
 
-    visits = Counter(stop for stops in routes for stop in stops)
-    for customer in instance.customers:
-        if visits[customer.id] != 1:
-            fault = f"is visited {visits[customer.id]} times" if visits[customer.id] else "is not visited"
-            violations.append(f"customer {quote(customer.id)} {fault}")
+    violations += faults_of_visits((customer.id for customer in instance.customers), routes)
     if instance.max_vehicles is not None and len(driven) > instance.max_vehicles:
         violations.append(f"{len(driven)} vehicles are used, but max_vehicles is {instance.max_vehicles}")
     if not priceable:
@@ -57,18 +52,6 @@ def check(instance: EvrpInstance, plan: Any, source: object = "plan") -> Verdict
         "charging": instance.charge_cost * sum(route["charges"] for route in driven),
     }
     return Verdict(math.fsum(breakdown.values()), violations, breakdown, {"routes": driven})
-
-
-def _faults_of_shape(instance: EvrpInstance, stops: list[str]) -> list[str]:
-    depot = instance.depot.id
-    faults = []
-    if stops[0] != depot:
-        faults.append(f"starts at {quote(stops[0])}, not at the depot {quote(depot)}")
-    if stops[-1] != depot:
-        faults.append(f"ends at {quote(stops[-1])}, not at the depot {quote(depot)}")
-    if depot in stops[1:-1]:
-        faults.append(f"passes the depot {quote(depot)} between its two ends")
-    return faults
 
 
 def _drive(instance: EvrpInstance, route: list[int], faults: list[str]) -> dict[str, Any]:

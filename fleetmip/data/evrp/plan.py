@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from itertools import groupby
-from typing import Any
 
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.verdict import Plan
@@ -23,15 +22,6 @@ def routes_of(instance: EvrpInstance, plan: Plan) -> list[list[int]]:
 def _once(sites: Iterable[int]) -> list[int]:
     """Charging twice running at one station gains nothing."""
     return [site for site, _ in groupby(sites)]
-
-
-def rows(plan: Plan) -> list[dict[str, Any]]:
-    """A row for each stop of a checked plan."""
-    return [
-        {"route": number, "position": position, **visit}
-        for number, route in enumerate(plan["routes"], 1)
-        for position, visit in enumerate(route["visits"])
-    ]
 
 
 def describe(plan: Plan) -> list[str]:

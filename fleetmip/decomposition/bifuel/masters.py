@@ -26,6 +26,7 @@ _MOST_TRIPS_FOR_MULTI = 5000
 
 
 class _SitingMaster(Siting, Master):
+    heeds = ("cuts",)
     plain_branching_columns = MAX_SIZE
     _SUBPROBLEMS: ClassVar[type[Sets] | type[Trips]]
 

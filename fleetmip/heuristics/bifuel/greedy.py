@@ -7,7 +7,7 @@ from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.plan import open_nodes, plan_from
 from fleetmip.data.geometry import Bools
 from fleetmip.heuristics.bifuel.stations import Stations
-from fleetmip.heuristics.task import Found, Heuristic, StopReason, Task
+from fleetmip.heuristics.task import Found, Heuristic, Task
 from fleetmip.support.clock import OutOfTime
 from fleetmip.support.schema import Count, Record, Whole
 
@@ -37,7 +37,7 @@ def run(instance: BifuelInstance, parameters: Parameters, task: Task) -> Found:
     chance = np.random.default_rng(task.seed)
     patience = min(parameters.patience, _BRIEF_PATIENCE) if task.brief else parameters.patience
     shakes = last_gain = 0
-    while (stop_reason := _stop_reason(task, shakes, shakes - last_gain >= patience)) is None:
+    while (stop_reason := task.stop_reason(shakes, shakes - last_gain >= patience)) is None:
         shakes += 1
         trial = best.shaken(chance, parameters.shake)
         trial.swap_while_it_pays(task.clock)
@@ -45,14 +45,6 @@ def run(instance: BifuelInstance, parameters: Parameters, task: Task) -> Found:
             best, last_gain = trial, shakes
             task.report(best=best.cost)
     return Found(plan_from(instance, best.is_open), stop_reason, shakes)
-
-
-def _stop_reason(task: Task, shakes: int, is_stale: bool) -> StopReason | None:
-    if task.clock.expired:
-        return task.clock.stop_reason
-    if task.iterations is not None:
-        return "iterations" if shakes >= task.iterations else None
-    return "completed" if is_stale else None
 
 
 def _busiest(instance: BifuelInstance) -> Bools:

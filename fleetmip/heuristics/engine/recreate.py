@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetmip.heuristics.chance import below, uniform
 from fleetmip.heuristics.engine.pricing import scan
-from fleetmip.heuristics.engine.routes import priced, total_cost, touch
+from fleetmip.heuristics.engine.routes import priced, total_cost, touch, vehicles_in_use
 from fleetmip.heuristics.engine.state import MISSING, REMOVED, SLOTS, Routes, Scratch, Setting
 from fleetmip.heuristics.jit import kernel, whole
 
@@ -27,6 +27,9 @@ def recreate(data: Any, setting: Setting, routes: Routes, scratch: Scratch, ceil
     for turn in range(placed, scratch.tally[REMOVED]):
         budget = ceiling - total if setting.monotone else np.inf
         alone = turn == 0 and uniform(scratch.rng) < _NEW_ROUTE_RATE
+        lacking = setting.fewest_routes - vehicles_in_use(routes)
+        if lacking > 0:
+            alone = uniform(scratch.rng) * (scratch.tally[REMOVED] - turn) < lacking
         increase = _insert(data, setting, routes, scratch, scratch.removed[turn], budget, alone)
         if increase < np.inf:
             total += increase

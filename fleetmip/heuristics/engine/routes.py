@@ -13,6 +13,8 @@ from fleetmip.heuristics.jit import kernel
 @kernel
 def priced(data: Any, scratch: Scratch, kind: int, stops: Ints, size: int, cutoff: float) -> float:
     """`price`, behind a memo: the search meets the same routes again and again."""
+    if len(scratch.memo_key) == 0:
+        return price(data, kind, stops, size, cutoff)
     key = scramble(np.uint64(kind + 1))
     for position in range(size):
         key = (key + np.uint64(stops[position])) * np.uint64(0x9E3779B97F4A7C15)
@@ -46,6 +48,14 @@ def total_cost(routes: Routes) -> float:
     for slot in range(routes.tally[SLOTS]):
         total += routes.cost[slot]
     return total
+
+
+@kernel
+def vehicles_in_use(routes: Routes) -> int:
+    vehicles = 0
+    for count in routes.in_use:
+        vehicles += count
+    return vehicles
 
 
 @kernel

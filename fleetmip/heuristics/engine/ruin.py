@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fleetmip.heuristics.chance import below, uniform
-from fleetmip.heuristics.engine.routes import priced, reverse, touch
+from fleetmip.heuristics.engine.routes import priced, reverse, touch, vehicles_in_use
 from fleetmip.heuristics.engine.state import ABSENT, MISSING, REMOVED, Routes, Scratch, Setting
 from fleetmip.heuristics.jit import kernel
 
@@ -23,9 +23,7 @@ def ruin(data: Any, setting: Setting, routes: Routes, scratch: Scratch) -> None:
             if routes.slot_of[customer] == ABSENT:
                 scratch.removed[scratch.tally[REMOVED]] = customer
                 scratch.tally[REMOVED] += 1
-    vehicles = 0
-    for count in routes.in_use:
-        vehicles += count
+    vehicles = vehicles_in_use(routes)
     if vehicles == 0:
         return
 

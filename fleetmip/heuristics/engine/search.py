@@ -43,6 +43,11 @@ class Routing:
     available: Sequence[int]
     #: Whether a further customer never makes a route cheaper; if so, hopeless steps end early.
     monotone: bool
+    fewest_routes: int = 0
+    #: What the objective has beyond the prices of the routes.
+    fixed_cost: float = 0.0
+    #: False if a route that was refused may be accepted later.
+    remember_prices: bool = True
 
 
 class Outcome(NamedTuple):
@@ -64,12 +69,13 @@ class _Search:
             remoteness=routing.distance[0] + routing.distance[:, 0],
             capacity=np.array(routing.capacity, dtype=float),
             available=np.array(routing.available, dtype=np.int64),
+            fewest_routes=routing.fewest_routes,
             monotone=routing.monotone,
             mean_removed=float(parameters.mean_removed),
             longest_string=float(parameters.longest_string),
             blink_rate=parameters.blink_rate,
         )
-        self.state = arrays.allocate(self.setting, task.seed)
+        self.state = arrays.allocate(self.setting, task.seed, routing.remember_prices)
         self.customers = len(routing.demand) - 1
         self.pace = Pace()
         self.iterations = 0
@@ -119,7 +125,7 @@ class _Search:
         temperature = routing.iterate(routing.data, self.setting, self.state, temperature, cooling, steps)
         self.iterations += steps
         if math.isfinite(best := self._best_cost()):
-            self.task.report(best=best)
+            self.task.report(best=best + routing.fixed_cost)
         return temperature
 
     def _typical_leg(self) -> float:

@@ -39,6 +39,7 @@ class Setting(NamedTuple):
     remoteness: Floats  # distance from the depot
     capacity: Floats  # for each kind of vehicle
     available: Ints  # for each kind of vehicle
+    fewest_routes: int
     monotone: bool  # whether a further customer never makes a route cheaper
     mean_removed: float
     longest_string: float
@@ -100,7 +101,7 @@ def longest_route(demand: Floats, capacity: float) -> int:
     return min(int(fitting) + 1, len(demand) - 1)
 
 
-def allocate(setting: Setting, seed: int) -> State:
+def allocate(setting: Setting, seed: int, remember_prices: bool) -> State:
     rows = len(setting.demand)
     slots = min(rows - 1, int(setting.available.sum()))
     longest = longest_route(setting.demand, setting.capacity.max())
@@ -134,8 +135,8 @@ def allocate(setting: Setting, seed: int) -> State:
         extra=np.zeros(longest + 1),
         place=ints(rows + slots, 2),
         promise=np.zeros((rows + slots, 2)),
-        memo_key=np.zeros(_MEMO_SIZE, dtype=np.uint64),
-        memo_cost=np.zeros(_MEMO_SIZE),
+        memo_key=np.zeros(_MEMO_SIZE * remember_prices, dtype=np.uint64),
+        memo_cost=np.zeros(_MEMO_SIZE * remember_prices),
     )
     return State(routes(), routes(), routes(), scratch)
 

@@ -6,7 +6,14 @@ import numpy as np
 
 from fleetmip.heuristics.chance import allowance
 from fleetmip.heuristics.engine.recreate import recreate
-from fleetmip.heuristics.engine.routes import copy_all, copy_counts, copy_slot, priced, total_cost
+from fleetmip.heuristics.engine.routes import (
+    copy_all,
+    copy_counts,
+    copy_slot,
+    priced,
+    total_cost,
+    vehicles_in_use,
+)
 from fleetmip.heuristics.engine.ruin import ruin
 from fleetmip.heuristics.engine.state import (
     ABSENT,
@@ -32,7 +39,9 @@ def iterate(
         ceiling = total_cost(current) + allowance(scratch.rng, temperature)
         ruin(data, setting, trial, scratch)
         recreate(data, setting, trial, scratch, ceiling if complete else np.inf)
-        if complete:
+        if vehicles_in_use(trial) < setting.fewest_routes:
+            accepted = False
+        elif complete:
             accepted = trial.tally[MISSING] == 0 and total_cost(trial) <= ceiling
         else:
             accepted = _is_nearer_complete(trial, current, scratch, ceiling)

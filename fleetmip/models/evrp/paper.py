@@ -11,9 +11,10 @@ import pyomo.environ as pyo
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.plan import routes_of
 from fleetmip.data.verdict import Plan
-from fleetmip.models.evrp.tours import light_customers, loads_along, tours
+from fleetmip.models.evrp.tours import light_customers, loads_along
 from fleetmip.models.formulation import DoesNotFit, Formulation, Model, Settings, Values, chosen
 from fleetmip.models.rows import grouped
+from fleetmip.models.tours import tours
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import quote
 

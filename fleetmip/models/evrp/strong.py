@@ -14,7 +14,7 @@ from fleetmip.data.verdict import Plan
 from fleetmip.models.evrp import precedence
 from fleetmip.models.evrp.flows import add_flows, energy_terms
 from fleetmip.models.evrp.links import Link, Linker
-from fleetmip.models.evrp.tours import light_customers, loads_along, tours
+from fleetmip.models.evrp.tours import light_customers, loads_along
 from fleetmip.models.formulation import (
     DoesNotFit,
     Formulation,
@@ -26,6 +26,7 @@ from fleetmip.models.formulation import (
     chosen,
 )
 from fleetmip.models.rows import grouped, possibly_empty
+from fleetmip.models.tours import tours
 from fleetmip.support.clock import Clock
 
 DIRECT = "direct"

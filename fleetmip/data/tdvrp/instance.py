@@ -1,0 +1,131 @@
+"""An instance of time-dependent routing with two-dimensional loading."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from fleetmip.data.geometry import Floats, Ints
+from fleetmip.data.routing import Distance, RoutingInstance, require_square
+from fleetmip.data.sites import Site, in_the_plane
+from fleetmip.support.schema import Count, NonNegative, Positive, Record
+
+MAX_ITEMS = 20_000
+MAX_TRAVEL_TIMES = 50_000_000
+
+
+class Item(Record):
+    width: Positive
+    length: Positive
+
+
+class Customer(Site):
+    demand: NonNegative = 0.0
+    service: NonNegative = 0.0
+    items: tuple[Item, ...] = ()
+
+
+class TdvrpInstance(RoutingInstance):
+    """Identical vehicles that carry rectangles through traffic that changes with the time of day.
+
+    Sites are numbered as in `sites`: the depot is 0. Items are numbered customer by customer.
+    """
+
+    problem: Literal["tdvrp"] = "tdvrp"
+    depot: Site
+    customers: Annotated[tuple[Customer, ...], Field(min_length=1, repr=False)]
+    vehicles: Count
+    capacity: Positive
+    floor_width: Positive
+    floor_length: Positive
+    start_time: NonNegative = 0.0
+    use_all_vehicles: bool = True
+    period_ends: tuple[NonNegative, ...] = ()
+    period_factors: tuple[NonNegative, ...] | None = None
+    travel_times: tuple[tuple[tuple[Distance, ...], ...], ...] | None = Field(default=None, repr=False)
+
+    _ALTERNATIVES: ClassVar = (frozenset({"period_factors", "travel_times"}),)
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        return (self.depot, *self.customers)
+
+    @cached_property
+    def times(self) -> Floats:
+        """Travel times by period of departure, from and to. Do not change it."""
+        if self.travel_times is None:
+            return np.multiply.outer(self.period_factors or (1.0,), self.distance_matrix)
+        return np.array(self.travel_times, dtype=float) * (1 - np.eye(len(self.sites)))
+
+    @cached_property
+    def distance_matrix(self) -> Floats:
+        """The quickest travel times stand in where nothing else gives distances."""
+        if self.distances is None and in_the_plane(self.sites) is None:
+            return self.times.min(axis=0)
+        return super().distance_matrix
+
+    @cached_property
+    def period_changes(self) -> Floats:
+        """The times from which a departure counts as in the next period: a hair early, against rounding."""
+        ends = np.array(self.period_ends, dtype=float)
+        return ends - 1e-9 - 1e-14 * ends
+
+    @cached_property
+    def demands(self) -> Floats:
+        return np.array([0.0, *(customer.demand for customer in self.customers)])
+
+    @cached_property
+    def services(self) -> Floats:
+        return np.array([0.0, *(customer.service for customer in self.customers)])
+
+    @cached_property
+    def first_item(self) -> Ints:
+        """Site i has the items from `first_item[i]` up to `first_item[i + 1]`."""
+        return np.cumsum([0, 0, *(len(customer.items) for customer in self.customers)])
+
+    @cached_property
+    def item_sizes(self) -> Floats:
+        """The width and the length of every item."""
+        sizes = [(item.width, item.length) for customer in self.customers for item in customer.items]
+        return np.array(sizes, dtype=float).reshape(-1, 2)
+
+    @property
+    def floor(self) -> Floats:
+        return np.array([self.floor_width, self.floor_length])
+
+    @property
+    def most_vehicles(self) -> int:
+        return min(self.vehicles, len(self.customers))
+
+    def items_of(self, site: int) -> range:
+        return range(self.first_item[site], self.first_item[site + 1])
+
+    @field_validator("travel_times", mode="before")
+    @classmethod
+    def _accept_array(cls, value: Any) -> Any:
+        return value.tolist() if isinstance(value, np.ndarray) else value
+
+    @model_validator(mode="after")
+    def _periods_agree(self) -> Self:
+        periods = len(self.period_ends) + 1
+        if any(later <= earlier for earlier, later in pairwise(self.period_ends)):
+            raise ValueError("period_ends: should rise")
+        given = [name for name in ("period_factors", "travel_times") if getattr(self, name) is not None]
+        if len(given) > 1 or (periods > 1 and not given):
+            raise ValueError("give either period_factors or travel_times, with an entry for each period")
+        for name in given:
+            if (count := len(getattr(self, name))) != periods:
+                raise ValueError(f"{name}: has {count} entries, but period_ends makes {periods} periods")
+        if periods * len(self.sites) ** 2 > MAX_TRAVEL_TIMES:
+            raise ValueError(f"periods times sites squared is more than the limit of {MAX_TRAVEL_TIMES:,}")
+        if self.first_item[-1] > MAX_ITEMS:
+            raise ValueError(f"{self.first_item[-1]:,} items are more than the limit of {MAX_ITEMS:,}")
+        for period, matrix in enumerate(self.travel_times or ()):
+            require_square(matrix, len(self.sites), f"travel_times[{period}]")
+        return self
+
+    @property
+    def _needs_distances(self) -> bool:
+        return self.travel_times is None

@@ -1,0 +1,1 @@
+"""Routing in SCIP, with the loading checked in a callback."""

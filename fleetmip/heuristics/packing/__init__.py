@@ -1,0 +1,1 @@
+"""Placing rectangles on a floor, without turning them."""

@@ -1,0 +1,1 @@
+"""Heuristics for time-dependent routing with 2D loading."""

@@ -1,0 +1,133 @@
+"""Whether a set of customers fits on one floor, found out in rounds of doubling effort."""
+
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetmip.data.geometry import Floats
+from fleetmip.data.tdvrp.instance import TdvrpInstance
+from fleetmip.data.tdvrp.plan import Corners
+from fleetmip.data.tdvrp.scales import FULL, floor_shares
+from fleetmip.heuristics.chance import scramble
+from fleetmip.heuristics.engine.pricing import Ints
+from fleetmip.heuristics.jit import entry, kernel
+from fleetmip.heuristics.packing.exact import search_exactly
+from fleetmip.heuristics.packing.load import FITS, IMPOSSIBLE, UNDECIDED, Load, allocate
+from fleetmip.heuristics.packing.skyline import search_skyline
+from fleetmip.support.clock import Clock, OutOfTime
+
+_SORTED_ATTEMPTS = 6
+_ATTEMPTS, _NODES = 6, 40  # in a round, times 2 to the power of its number
+_LONGEST_DOUBLING = 40
+
+
+class Cargo(NamedTuple):
+    first_item: Ints
+    sizes: Floats
+    rank: Ints  # of each item, by falling area; identical items are next to each other
+    shares: Floats  # by site, the measures of `scales`
+    keys: NDArray[np.uint64]  # by site; their sum stands for a set
+    items: Ints  # those in `load`
+    load: Load
+
+
+def cargo_of(instance: TdvrpInstance) -> Cargo:
+    sizes = instance.item_sizes
+    order = np.lexsort((sizes[:, 1], sizes[:, 0], -sizes.prod(axis=1)))
+    keys = np.random.default_rng(0).integers(2**64, size=len(instance.sites), dtype=np.uint64)
+    work = np.zeros(len(sizes), dtype=np.int64), allocate(instance.floor, len(sizes))
+    return Cargo(
+        instance.first_item.astype(np.int64), sizes, np.argsort(order), floor_shares(instance), keys, *work
+    )
+
+
+@kernel
+def key_of(cargo: Cargo, customers: Ints, size: int) -> np.uint64:
+    key = np.uint64(0)
+    for position in range(size):
+        key += cargo.keys[customers[position]]
+    return key
+
+
+@kernel
+def gather(cargo: Cargo, customers: Ints, size: int, by_customer: bool) -> int:
+    """Put the items into `load` by falling area, overall or within each customer. Returns their number."""
+    items, count = cargo.items, 0
+    for position in range(size):
+        first = count if by_customer else 0
+        for item in range(cargo.first_item[customers[position]], cargo.first_item[customers[position] + 1]):
+            at = count
+            while at > first and cargo.rank[items[at - 1]] > cargo.rank[item]:
+                items[at] = items[at - 1]
+                at -= 1
+            items[at] = item
+            count += 1
+    for at in range(count):
+        cargo.load.size[0, at], cargo.load.size[1, at] = cargo.sizes[items[at], 0], cargo.sizes[items[at], 1]
+    return count
+
+
+@kernel
+def attempt(cargo: Cargo, customers: Ints, size: int, round_: int) -> int:
+    """One round. Its outcome depends only on the set and the round, so a packing can be found again."""
+    load, count = cargo.load, gather(cargo, customers, size, False)
+    if count == 0:
+        return FITS
+    load.rng[0] = scramble(key_of(cargo, customers, size) + np.uint64(round_))
+    if round_ == 0:
+        for measure in range(cargo.shares.shape[1]):
+            total = 0.0
+            for position in range(size):
+                total += cargo.shares[customers[position], measure]
+            if total > FULL:
+                return IMPOSSIBLE
+    effort = 1 << min(round_, _LONGEST_DOUBLING)
+    if search_skyline(load, count, _ATTEMPTS * effort if round_ else _SORTED_ATTEMPTS, round_ == 0):
+        return FITS
+    return search_exactly(load, count, round_ % 2, _NODES * effort) if round_ else UNDECIDED
+
+
+@entry
+def _attempt(cargo: Cargo, customers: Ints, round_: int) -> int:
+    return attempt(cargo, customers, len(customers), round_)
+
+
+def corners_in(cargo: Cargo, customers: Sequence[int]) -> Corners:
+    """The packing that was just found for these customers."""
+    count = sum(cargo.first_item[site + 1] - cargo.first_item[site] for site in customers)
+    x, y = (np.maximum(cargo.load.corner[:, :count], 0.0)).tolist()
+    return dict(zip(cargo.items[:count].tolist(), zip(x, y, strict=True), strict=True))
+
+
+class Loader:
+    """Remembers the verdict on each set, and how much has been spent on those that are undecided."""
+
+    def __init__(self, instance: TdvrpInstance) -> None:
+        self.cargo = cargo_of(instance)
+        self.packings: dict[frozenset[int], Corners] = {}
+        self._impossible: set[frozenset[int]] = set()
+        self._rounds: dict[frozenset[int], int] = {}
+
+    @property
+    def sets_tried(self) -> int:
+        return len(self._rounds)
+
+    def verdict(self, customers: Sequence[int], rounds: int, clock: Clock) -> int:
+        """FITS, IMPOSSIBLE, or UNDECIDED after so many rounds. Raises `OutOfTime` rather than overstay."""
+        key, numbers, seconds = frozenset(customers), np.array(customers, dtype=np.int64), 0.0
+        while key not in self.packings and key not in self._impossible:
+            if (round_ := self._rounds.setdefault(key, 0)) >= rounds:
+                return UNDECIDED
+            if seconds > 0.01 and (clock.expired or seconds > clock.remaining):
+                raise OutOfTime
+            began = time.perf_counter()
+            outcome = _attempt(self.cargo, numbers, round_)
+            seconds, self._rounds[key] = time.perf_counter() - began, round_ + 1
+            if outcome == FITS:
+                self.packings[key] = corners_in(self.cargo, customers)
+            elif outcome == IMPOSSIBLE:
+                self._impossible.add(key)
+        return FITS if key in self.packings else IMPOSSIBLE

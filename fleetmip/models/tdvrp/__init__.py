@@ -1,0 +1,1 @@
+"""Pyomo models of time-dependent routing with 2D loading."""

@@ -1,0 +1,78 @@
+"""What the formulations of time-dependent routing share: reading routes, and the guard against idle loops."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import pyomo.environ as pyo
+
+from fleetmip.data.tdvrp.instance import TdvrpInstance
+from fleetmip.data.tdvrp.plan import Corners, Tour, plan_from
+from fleetmip.data.verdict import Plan
+from fleetmip.models.formulation import Formulation, Index, Model, Settings, Values
+from fleetmip.models.tdvrp.floor import corners_from, item_labels
+from fleetmip.models.tdvrp.timing import Timing
+from fleetmip.models.tours import tours
+
+
+class TimedRouting(Formulation):
+    """Periods, vehicles and items are numbered from 0 in the indices, as text."""
+
+    instance: TdvrpInstance
+
+    def __init__(self, instance: TdvrpInstance, settings: Settings) -> None:
+        self.instance = instance
+        self.site = {name: number for number, name in enumerate(instance.ids)}
+
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing(self.instance)
+
+    @abstractmethod
+    def driven(self, values: Values) -> list[Index]:
+        """The arcs of a solution as (tail, head, period), with the depot's id at both ends of a route."""
+
+    def corners(self, values: Values, customers: Sequence[int]) -> Corners:
+        return corners_from(self.instance, values, customers)
+
+    def routes_in(self, values: Values) -> list[list[tuple[int, int]]]:
+        """Each as the head and the period of its legs."""
+        found = tours(self.driven(values), self.instance.depot.id)
+        return [[(self.site[head], int(period)) for _, head, period in tour] for tour in found]
+
+    def read(self, values: Values) -> Plan:
+        routes = [[head for head, _ in route if head] for route in self.routes_in(values)]
+        return plan_from(
+            self.instance, [Tour(route, self.corners(values, route)) for route in routes if route]
+        )
+
+    def misprices(self, values: Values) -> str | None:
+        """Where a period includes its end, a departure at that very moment may have picked the wrong one."""
+        return (
+            None if all(map(self.timing.is_faithful, self.routes_in(values))) else next(iter(self.decisions))
+        )
+
+    def labels(self) -> Iterable[str]:
+        instance = self.instance
+        numbers = range(max(instance.most_vehicles, len(instance.times)))
+        return {*instance.ids, *map(str, numbers), *(own for _, own in item_labels(instance))}
+
+    def add_order(self, m: Model, name: str, drives: Any) -> None:
+        """`drives(i, j)` is 1 if the arc is driven."""
+        ids, count = self.instance.ids, len(self.instance.customers)
+        if instant := [(ids[i], ids[j]) for i, j in self.timing.instant_arcs()]:
+            m.position = pyo.Var(m.customers, bounds=(0, count - 1), doc="The customer's place on its route.")
+            m.instant_arcs = pyo.Set(initialize=instant, dimen=2)
+
+            def rule(m: Model, i: str, j: str) -> Any:
+                return m.position[j] >= m.position[i] + 1 - count * (1 - drives(i, j))
+
+            rule.__name__ = name
+            m.Constraint(m.instant_arcs, doc="Legs that take no time form no loop.")(rule)
+
+    def order_values(self, routes: Sequence[Tour]) -> Values:
+        places = {
+            (self.instance.ids[c],): float(at) for route in routes for at, c in enumerate(route.customers)
+        }
+        return {"position": places} if self.timing.instant_arcs() else {}
