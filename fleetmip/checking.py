@@ -61,7 +61,7 @@ def _check_solution_file(instance: Instance, text: str, source: str) -> Verdict:
     components = {component for _, component, _, _ in entries}
     for part in problem.formulations.values():
         kind = part.load()
-        if components & kind.decisions.keys():
+        if next(iter(kind.decisions)) in components:
             # The widest model has a name for every variable of a narrower one.
             formulation = kind(instance, Settings(station_copies=MAX_STATION_COPIES))
             try:

@@ -23,6 +23,7 @@ with (CASES / "optima.csv").open() as table:
     }
 EVRP_CASES = [name for name in OPTIMA if name.startswith("evrp")]
 BIFUEL_CASES = [name for name in OPTIMA if name.startswith("bifuel")]
+TDVRP_CASES = [name for name in OPTIMA if name.startswith("tdvrp")]
 CUTS = ["single", "multi", "pareto"]
 
 IN_PROCESS = ["highs", "scip"]
@@ -98,6 +99,29 @@ def road_document(**fields):
 
 def road(**fields):
     return fleetmip.read(road_document(**fields))
+
+
+def lane_document(**fields):
+    """D at 0, A at 10 and B at 30 on a line, and traffic twice as slow from time 12 on."""
+    return {
+        "problem": "tdvrp",
+        "name": "lane",
+        "depot": {"id": "D", "x": 0, "y": 0},
+        "customers": [
+            {"id": "A", "x": 10, "y": 0, "demand": 1, "service": 2, "items": [{"width": 1.5, "length": 4}]},
+            {"id": "B", "x": 30, "y": 0, "demand": 2, "items": [{"width": 0.5, "length": 2}] * 2},
+        ],
+        "vehicles": 1,
+        "capacity": 3,
+        "floor_width": 2,
+        "floor_length": 4,
+        "period_ends": [12],
+        "period_factors": [1, 2],
+    } | fields
+
+
+def lane(**fields):
+    return fleetmip.read(lane_document(**fields))
 
 
 def edges(*rows):

@@ -7,7 +7,7 @@ import pytest
 
 import fleetmip
 from fleetmip.options import configure
-from tests.helpers import ROOT, case
+from tests.helpers import ROOT, case, lane
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -39,13 +39,17 @@ def test_instance_and_config(tmp_path):
     ("topic", "formulation", "shape"),
     [
         *(("evrp", name, {}) for name in ("paper", "strong")),
+        *(("tdvrp", name, {}) for name in ("paper", "strong")),
         *(("bifuel", name, {}) for name in ("paper", "strong", "frlm")),
         *(("benders", "paper", {"part": part}) for part in ("subproblem", "dual", "pareto")),
         *(("benders", "paper", {"part": "master", "cuts": kind}) for kind in ("single", "multi")),
     ],
 )
 def test_the_page_names_every_row_and_variable(topic, formulation, shape):
-    instance = case("evrp-zero-demand", max_vehicles=1) if topic == "evrp" else case("bifuel-steady")
+    instance = {
+        "evrp": case("evrp-zero-demand", max_vehicles=1),
+        "tdvrp": lane(period_factors=[0, 1], capacity=2, vehicles=2),
+    }.get(topic, case("bifuel-steady"))
     model, page = fleetmip.build(instance, formulation, **shape), (ROOT / f"docs/{topic}.md").read_text()
     names = [part.name for part in model.component_objects() if part.ctype.__name__ != "Set"]
     assert [name for name in names if not re.search(rf"`{name}\b", page)] == []

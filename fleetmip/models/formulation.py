@@ -60,8 +60,8 @@ class Blueprint(ABC):
 class Formulation(Blueprint):
     """A blueprint whose solutions are plans."""
 
-    #: The variables that `read` needs, each with its number of indices. Their names tell a solution
-    #: file's formulation, so formulations of a problem share one only if they read it alike.
+    #: The variables that `read` needs, each with its number of indices. The first tells a solution
+    #: file's formulation, so formulations of a problem share it only if they read it alike.
     decisions: ClassVar[Mapping[str, int]]
     #: The fields of `Settings` that a user may set and that this formulation heeds.
     heeds: ClassVar[tuple[str, ...]] = ()

@@ -111,6 +111,8 @@ class ModelRun:
             return np.ones(len(x), dtype=bool)
         if (name := self.formulation.misprices(values.to_values(self.compiled, x))) is None:
             return None
+        if self.job.model is None:  # it is a plan all the same, and time may run out before there is another
+            self.job.standing.offer(self._verdict(x))
         return np.isin(np.arange(len(x)), self.compiled.columns_of(self.model.component(name)))
 
     def _report(self, best: float | None = None, bound: float | None = None) -> None:

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 
 import fleetmip
-from tests.helpers import case, line, line_document, road
+from tests.helpers import case, lane, line, line_document, road
 
 
 def test_the_picture_shows_the_route_and_its_battery():
@@ -41,3 +41,9 @@ def test_a_network_with_nothing_to_show_is_still_drawn(tmp_path, fields):
     nodes = [{"id": name} for name in ("A", "B", "C", "D", "$\\alone{$")]
     fleetmip.solve(road(nodes=nodes, **fields)).plot(tmp_path / "plan.svg")
     assert ElementTree.parse(tmp_path / "plan.svg").getroot().tag.endswith("svg")
+
+
+def test_the_floor_and_the_day_are_drawn(tmp_path):
+    _, day, floors = fleetmip.solve(lane()).plot(tmp_path / "plan.png").axes
+    assert list(day.lines[0].get_xdata()) == [0, 30, 70, 92]
+    assert sorted(patch.get_width() for patch in floors.patches) == [0.5, 0.5, 1.5, 2]

@@ -33,7 +33,7 @@ class Parameters(Record):
     first_temperature: Positive = 10.0
     #: The temperature is multiplied by this whenever a worse string is accepted.
     cooling: Share = 0.9
-    #: Moves rejected since the last gain, after which it ends.
+    #: Moves in a row without a gain, after which it ends.
     rejections: Count = 20_000
 
 

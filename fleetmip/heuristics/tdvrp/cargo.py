@@ -18,10 +18,11 @@ from fleetmip.heuristics.packing.exact import search_exactly
 from fleetmip.heuristics.packing.load import FITS, IMPOSSIBLE, UNDECIDED, Load, allocate
 from fleetmip.heuristics.packing.skyline import search_skyline
 from fleetmip.support.clock import Clock, OutOfTime
+from fleetmip.support.workers import GRACE_SECONDS
 
 _SORTED_ATTEMPTS = 6
 _ATTEMPTS, _NODES = 6, 40  # in a round, times 2 to the power of its number
-_LONGEST_DOUBLING = 40
+_MOST_ATTEMPTS, _LONGEST_DOUBLING = 100_000, 40
 
 
 class Cargo(NamedTuple):
@@ -85,7 +86,8 @@ def attempt(cargo: Cargo, customers: Ints, size: int, round_: int) -> int:
             if total > FULL:
                 return IMPOSSIBLE
     effort = 1 << min(round_, _LONGEST_DOUBLING)
-    if search_skyline(load, count, _ATTEMPTS * effort if round_ else _SORTED_ATTEMPTS, round_ == 0):
+    attempts = min(_ATTEMPTS * effort, _MOST_ATTEMPTS) if round_ else _SORTED_ATTEMPTS
+    if search_skyline(load, count, attempts, round_ == 0):
         return FITS
     return search_exactly(load, count, round_ % 2, _NODES * effort) if round_ else UNDECIDED
 
@@ -109,23 +111,25 @@ class Loader:
         self.cargo = cargo_of(instance)
         self.packings: dict[frozenset[int], Corners] = {}
         self._impossible: set[frozenset[int]] = set()
-        self._rounds: dict[frozenset[int], int] = {}
+        #: The rounds so far, and the seconds of the last.
+        self._spent: dict[frozenset[int], tuple[int, float]] = {}
 
     @property
     def sets_tried(self) -> int:
-        return len(self._rounds)
+        return len(self._spent)
 
     def verdict(self, customers: Sequence[int], rounds: int, clock: Clock) -> int:
         """FITS, IMPOSSIBLE, or UNDECIDED after so many rounds. Raises `OutOfTime` rather than overstay."""
-        key, numbers, seconds = frozenset(customers), np.array(customers, dtype=np.int64), 0.0
+        key, numbers = frozenset(customers), np.array(customers, dtype=np.int64)
         while key not in self.packings and key not in self._impossible:
-            if (round_ := self._rounds.setdefault(key, 0)) >= rounds:
+            round_, seconds = self._spent.setdefault(key, (0, 0.0))
+            if round_ >= rounds:
                 return UNDECIDED
-            if seconds > 0.01 and (clock.expired or seconds > clock.remaining):
+            if clock.expired or 2 * seconds > clock.remaining + GRACE_SECONDS / 2:
                 raise OutOfTime
             began = time.perf_counter()
             outcome = _attempt(self.cargo, numbers, round_)
-            seconds, self._rounds[key] = time.perf_counter() - began, round_ + 1
+            self._spent[key] = round_ + 1, time.perf_counter() - began
             if outcome == FITS:
                 self.packings[key] = corners_in(self.cargo, customers)
             elif outcome == IMPOSSIBLE:

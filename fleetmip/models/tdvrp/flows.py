@@ -14,6 +14,7 @@ from fleetmip.data.verdict import SLACK, Plan
 from fleetmip.models.formulation import Index, Model, Values, chosen
 from fleetmip.models.rows import grouped, possibly_empty
 from fleetmip.models.tdvrp.routing import TimedRouting
+from fleetmip.models.tdvrp.timing import shortest_from_depot
 from fleetmip.support.clock import Clock
 
 
@@ -86,7 +87,9 @@ class Flows(TimedRouting):
 
         @m.Objective(sense=pyo.minimize, doc="The sum of the return times, as that of all legs and services.")
         def return_times(m: Model) -> Any:
-            return instance.vehicles * instance.start_time + sum(leg(*arc) for arc in m.timed_arcs)
+            full = (timing.legs + timing.cut_short).tolist()
+            day = sum(full[int(p)][site[i]][site[j]] * m.drive[i, j, p] for i, j, p in m.timed_arcs)
+            return instance.vehicles * instance.start_time + day
 
         @m.Constraint(m.customers, doc="Each customer is reached once.")
         def reach(m: Model, j: str) -> Any:
@@ -144,9 +147,8 @@ class Flows(TimedRouting):
         """By site and period, the first and the last time at which it can be left."""
         timing = self.timing
         quickest = timing.legs[timing.periods].min(axis=0)
-        soonest = timing.legs[timing.first_period, 0].copy()
-        while ((sooner := (soonest[1:, None] + quickest[1:]).min(axis=0)) < soonest).any():
-            soonest = np.minimum(soonest, sooner)
+        quickest[0] = timing.legs[timing.first_period, 0]
+        soonest = shortest_from_depot(quickest)
         earliest = np.maximum.outer(soonest * (1 - 1e-12), timing.opens)
         return earliest.tolist(), np.broadcast_to(timing.closes, earliest.shape).tolist()
 

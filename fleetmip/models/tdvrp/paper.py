@@ -75,9 +75,12 @@ class Paper(TimedRouting):
         def total(arcs: Iterable[Index]) -> Any:
             return sum(m.x[arc] for arc in arcs)
 
+        overtime = self._add_overtime(m, site)
+
         @m.Objective(sense=pyo.minimize, doc="(1) The sum of the return times.")
         def eq01_return_times(m: Model) -> Any:
-            return instance.vehicles * instance.start_time + sum(m.t[end] for end in end_of.values())
+            returns = sum(m.t[end] for end in end_of.values()) + overtime
+            return instance.vehicles * instance.start_time + returns
 
         @m.Constraint(m.customers, doc="(2) Each customer is left once.")
         def eq02_visit_customer(m: Model, i: str) -> Any:
@@ -143,9 +146,20 @@ class Paper(TimedRouting):
         add_floor(m, instance, lambda i, a, k: m.zz[i, a, k], numbered=True)
         self.add_order(m, "fix_no_instant_loop", lambda i, j: total(between[i, j]))
 
+    def _add_overtime(self, m: Model, site: dict[str, int]) -> Any:
+        """What `Timing` cuts from huge legs. As costs of x they would set the scale of the objective."""
+        if not self.timing.cut_short.any():
+            return 0
+        cut = self.timing.cut_short.tolist()
+        terms = ((cut[int(p)][site[i]][site[j]], m.x[i, j, k, p]) for i, j, k, p in m.arcs)
+        m.overtime = pyo.Var([0], bounds=(0, None), doc="The time by which huge legs are cut short in t.")
+        beyond = sum(time * x for time, x in terms if time)
+        m.fix_huge_legs = pyo.Constraint(expr=m.overtime[0] >= beyond, doc="Huge legs count in full.")
+        return m.overtime[0]
+
     def write(self, plan: Plan) -> Values:
         instance, ids, routes = self.instance, self.instance.ids, tours_of(self.instance, plan)
-        values: Values = {"x": {}, "z": {}, "zz": {}, "t": {}}
+        values: Values = {"x": {}, "z": {}, "zz": {}, "t": {}, "overtime": {}}
         for k, end in self._end_of.items():
             customers = routes[int(k)].customers if int(k) < len(routes) else []
             for i, j, period, now in self.timing.along(customers):
@@ -154,6 +168,8 @@ class Paper(TimedRouting):
                     1.0
                 )
                 values["t"][head,] = now + float(self.timing.legs[period, i, j])
+                if cut := float(self.timing.cut_short[period, i, j]):
+                    values["overtime"][0,] = values["overtime"].get((0,), 0.0) + cut
                 values["zz"] |= {(ids[i], str(own), k): 1.0 for own in range(len(instance.items_of(i)))}
         return values | floor_values(instance, routes) | self.order_values(routes)
 

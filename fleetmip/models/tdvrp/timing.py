@@ -4,10 +4,13 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csgraph
 
+from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 
 _GRIDS = (1.0, 0.1, 0.01, 0.001)
+_FAR = 100  # times the longest of the sites' quickest legs in
 _NEGLIGIBLE = 1e-4  # of the longest day: so short a leg can hide in a solver's tolerance
 
 
@@ -16,9 +19,15 @@ class Timing:
         self._instance = instance
         #: By period, from and to: from leaving one site to leaving the next.
         self.legs = instance.times + instance.services
+        ends = np.array(instance.period_ends) - instance.start_time
+        # A huge time often stands for a missing road, and as a big M it would mislead the solver. A leg that
+        # ends in the last period anyway may be cut short on the clock; the objective adds what is cut.
+        usual = np.where(np.eye(len(instance.sites), dtype=bool), np.inf, self.legs).min(axis=(0, 1)).max()
+        longest = np.ceil(ends.max(initial=0) + _FAR * usual + 1)
+        self.cut_short = np.maximum(self.legs - longest, 0)
+        self.legs = np.minimum(self.legs, longest)
         #: No route takes longer.
         self.horizon = float(self.legs.max(axis=(0, 1)).sum())
-        ends = np.array(instance.period_ends) - instance.start_time
         step = next((step for step in _GRIDS if _on_grid(ends, step) and _on_grid(self.legs, step)), 0.0)
         # Off any grid a margin could forbid a legal departure, so a period then includes its end.
         self.opens = np.maximum(np.concatenate([[0.0], ends]), 0.0).tolist()
@@ -56,5 +65,9 @@ class Timing:
         return [(i, j) for i, j in np.argwhere(is_instant).tolist() if 0 != i != j != 0]
 
 
-def _on_grid(times: np.ndarray, step: float) -> bool:
+def shortest_from_depot(times: Floats) -> Floats:
+    return csgraph.dijkstra(csgraph.csgraph_from_dense(times, null_value=np.inf), indices=0)
+
+
+def _on_grid(times: Floats, step: float) -> bool:
     return bool((abs(times / step - np.round(times / step)) * step < 1e-11).all())
