@@ -21,7 +21,11 @@ def test_a_result_survives_its_file(tmp_path):
 
 @pytest.mark.parametrize(
     ("file", "name", "rows"),
-    [("result-format-1.json", "evrp-corridor", 15), ("result-format-1-bifuel.json", "bifuel-half-tank", 28)],
+    [
+        ("result-format-1.json", "evrp-corridor", 15),
+        ("result-format-1-bifuel.json", "bifuel-half-tank", 28),
+        ("result-format-1-tdvrp.json", "tdvrp-idle", 6),
+    ],
 )
 def test_a_result_of_format_1_opens_whole(file, name, rows):
     # These files stay as they are: users hold results like them.

@@ -104,17 +104,17 @@ def _load(cargo: Cargo, customers: Ints) -> bool:
 
 @kernel
 def _excess(shop: Workshop, route: Ints) -> float:
-    """0 for a route that can be loaded; else 1, and more by as much as its weight and area are too high."""
+    """0 for a route that can be loaded; else more, the heavier and the fuller it is."""
     weight, area, key = 0.0, 0.0, np.uint64(1)
     for customer in route:
         weight, area = weight + shop.demand[customer], area + shop.cargo.shares[customer, 0]
         key = scramble(key + shop.cargo.keys[customer])
     if weight > shop.capacity or area > FULL:
-        return 1 + max(0.0, weight / shop.capacity - 1) + max(0.0, area - 1)
+        return 1 + max(0.0, weight / shop.capacity - 1) + area
     cell = key & np.uint64(_CELLS - 1)
     if shop.known_key[cell] != key:
         shop.known_key[cell], shop.known_to_fit[cell] = key, load_by_rules(shop.cargo, route, len(route))
-    return 0.0 if shop.known_to_fit[cell] else 1.0
+    return 0.0 if shop.known_to_fit[cell] else 1 + area
 
 
 @kernel
