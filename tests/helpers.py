@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import highspy
 import pytest
 
 import fleetmip
@@ -130,6 +131,16 @@ def edges(*rows):
 
 def is_at_most(bound, optimum):
     return bound <= optimum + 1e-7 * abs(optimum) or math.isinf(optimum)
+
+
+def solved_elsewhere(model_file, solution_file):
+    """The optimum that HiGHS finds for an exported model, whose solution it writes."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(model_file))
+    highs.run()
+    highs.writeSolution(str(solution_file), 0)
+    return highs.getObjectiveValue()
 
 
 def public_data(*parts):

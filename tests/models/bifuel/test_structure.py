@@ -1,6 +1,5 @@
 import re
 
-import highspy
 import pytest
 
 import fleetmip
@@ -12,7 +11,7 @@ from fleetmip.models.building import origin_of
 from fleetmip.models.matrix import compile_model
 from fleetmip.support.clock import Clock
 from tests.enumeration import bifuel as enumeration
-from tests.helpers import case, edges, is_at_most, road
+from tests.helpers import case, edges, is_at_most, road, solved_elsewhere
 
 
 @pytest.mark.parametrize(
@@ -67,14 +66,10 @@ def test_an_export_is_solved_elsewhere_and_read_back(tmp_path, formulation, suff
         existing=[ids[3]],
     )
     fleetmip.export(fleetmip.build(instance, formulation), tmp_path / f"model.{suffix}")
-    highs = highspy.Highs()
-    highs.silent()
-    highs.readModel(str(tmp_path / f"model.{suffix}"))
-    highs.run()
-    highs.writeSolution(str(tmp_path / "model.sol"), 0)
+    value = solved_elsewhere(tmp_path / f"model.{suffix}", tmp_path / "model.sol")
     verdict = fleetmip.check(instance, tmp_path / "model.sol")
     assert (verdict.valid, verdict.plan["stations"]) == (True, [ids[1], ids[3]])
-    assert highs.getObjectiveValue() == pytest.approx(1 if formulation == "frlm" else 0.15 * 30)
+    assert value == pytest.approx(1 if formulation == "frlm" else 0.15 * 30)
 
 
 def test_the_papers_largest_size_is_refused_as_paper_and_small_as_strong():

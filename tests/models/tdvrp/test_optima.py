@@ -2,14 +2,22 @@ import math
 import random
 import re
 
-import highspy
 import pyomo.environ as pyo
 import pytest
 
 import fleetmip
 from fleetmip.models.tdvrp.bound import quick_bound
 from tests.enumeration import tdvrp as enumeration
-from tests.helpers import IN_PROCESS, TDVRP_CASES, case, case_document, is_at_most, lane, optimum_of
+from tests.helpers import (
+    IN_PROCESS,
+    TDVRP_CASES,
+    case,
+    case_document,
+    is_at_most,
+    lane,
+    optimum_of,
+    solved_elsewhere,
+)
 
 FORMULATIONS = ["strong", "paper"]
 
@@ -79,13 +87,9 @@ def test_an_export_is_solved_elsewhere_and_read_back_with_its_loading(tmp_path, 
     customers = lane().to_dict()["customers"]
     instance = lane(customers=[customers[0] | {"id": "D.0"}, customers[1] | {"id": "تهران 1"}], start_time=1)
     fleetmip.export(fleetmip.build(instance, formulation), tmp_path / f"model.{suffix}")
-    highs = highspy.Highs()
-    highs.silent()
-    highs.readModel(str(tmp_path / f"model.{suffix}"))
-    highs.run()
-    highs.writeSolution(str(tmp_path / "model.sol"), 0)
+    value = solved_elsewhere(tmp_path / f"model.{suffix}", tmp_path / "model.sol")
     verdict = fleetmip.check(instance, tmp_path / "model.sol")
-    assert (verdict.violations, verdict.objective, highs.getObjectiveValue()) == ([], 93, pytest.approx(93))
+    assert (verdict.violations, verdict.objective, value) == ([], 93, pytest.approx(93))
 
 
 @pytest.mark.parametrize("part", [None, "master"])
