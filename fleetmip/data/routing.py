@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from fleetmip.data import geometry
 from fleetmip.data.geometry import Floats, Rounding
@@ -21,9 +21,14 @@ MAX_SITES = 5000
 # Strict, so that millions of cells are checked without a call into Python for each.
 Distance = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE, allow_inf_nan=False, strict=True)]
 
+#: Lets a field of nested tuples take a NumPy array too.
+FROM_ARRAY = BeforeValidator(lambda value: value.tolist() if isinstance(value, np.ndarray) else value)
+
 
 class RoutingInstance(Instance):
-    distances: tuple[tuple[Distance, ...], ...] | None = Field(default=None, repr=False)
+    distances: Annotated[tuple[tuple[Distance, ...], ...] | None, FROM_ARRAY] = Field(
+        default=None, repr=False
+    )
     rounding: Rounding = "none"
 
     @property
@@ -78,11 +83,6 @@ class RoutingInstance(Instance):
             if count > MAX_SITES:
                 raise ValueError(f"{count} sites are more than the limit of {MAX_SITES}")
         return data
-
-    @field_validator("distances", mode="before")
-    @classmethod
-    def _accept_arrays(cls, value: Any) -> Any:
-        return value.tolist() if isinstance(value, np.ndarray) else value
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:

@@ -1,12 +1,12 @@
 """Small aids for writing rows."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pyomo.environ as pyo
 
-from fleetmip.models.formulation import Index
+from fleetmip.models.formulation import Index, Model
 
 
 def grouped(indices: Iterable[Index], by: int | slice) -> defaultdict[Any, list[Index]]:
@@ -22,3 +22,13 @@ def possibly_empty(relation: Any) -> Any:
     if isinstance(relation, bool):
         return pyo.Constraint.Skip if relation else pyo.Constraint.Infeasible
     return relation
+
+
+def numbered_rows(m: Model, number: int, *sets: Any, doc: str, letter: str = "") -> Callable[[Any], None]:
+    """As `m.Constraint`, for rows that several models share: the number goes into the name and the doc."""
+
+    def add(rule: Any) -> None:
+        rule.__name__ = f"eq{number:02}{letter}_{rule.__name__}"
+        m.Constraint(*sets, doc=f"({number}{letter}) {doc}")(rule)
+
+    return add

@@ -2,13 +2,13 @@
 
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from fleetmip.data.geometry import Floats, Ints
-from fleetmip.data.routing import Distance, RoutingInstance, require_square
+from fleetmip.data.routing import FROM_ARRAY, Distance, RoutingInstance, require_square
 from fleetmip.data.sites import Site, in_the_plane
 from fleetmip.support.schema import Count, NonNegative, Positive, Record
 
@@ -44,7 +44,9 @@ class TdvrpInstance(RoutingInstance):
     use_all_vehicles: bool = True
     period_ends: tuple[NonNegative, ...] = ()
     period_factors: tuple[NonNegative, ...] | None = None
-    travel_times: tuple[tuple[tuple[Distance, ...], ...], ...] | None = Field(default=None, repr=False)
+    travel_times: Annotated[tuple[tuple[tuple[Distance, ...], ...], ...] | None, FROM_ARRAY] = Field(
+        default=None, repr=False
+    )
 
     _ALTERNATIVES: ClassVar = (frozenset({"period_factors", "travel_times"}),)
 
@@ -101,11 +103,6 @@ class TdvrpInstance(RoutingInstance):
 
     def items_of(self, site: int) -> range:
         return range(self.first_item[site], self.first_item[site + 1])
-
-    @field_validator("travel_times", mode="before")
-    @classmethod
-    def _accept_array(cls, value: Any) -> Any:
-        return value.tolist() if isinstance(value, np.ndarray) else value
 
     @model_validator(mode="after")
     def _periods_agree(self) -> Self:

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.models.formulation import Model
+from fleetmip.models.rows import numbered_rows
 from fleetmip.support.clock import Clock
 
 SIZE_PER_ARC = 8  # variables and rows
@@ -55,11 +56,7 @@ def add_fuel(
     m.y = pyo.Var(m.stops, bounds=(0, None), doc=f"({domains}) The clean fuel on leaving the stop.")
 
     def equation(offset: int, index: Any, doc: str, letter: str = "") -> Callable[[Any], None]:
-        def add(rule: Any) -> None:
-            rule.__name__ = f"eq{first + offset:02}{letter}_{rule.__name__}"
-            m.Constraint(index, doc=f"({first + offset}{letter}) {doc}")(rule)
-
-        return add
+        return numbered_rows(m, first + offset, index, doc=doc, letter=letter)
 
     @equation(0, m.trips, "A car sets out with its initial fuel, a full tank, or what it brought home.")
     def initial_fuel(m: Model, q: int) -> Any:

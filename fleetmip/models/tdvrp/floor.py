@@ -13,6 +13,7 @@ from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.tdvrp.plan import Corners, Tour
 from fleetmip.data.verdict import TOLERANCE
 from fleetmip.models.formulation import Model, Values
+from fleetmip.models.rows import numbered_rows
 
 _SIDES = (("px", "l"), ("py", "b"))
 
@@ -31,11 +32,7 @@ def add_floor(m: Model, instance: TdvrpInstance, rides: Callable[..., Any], numb
     wide, long = instance.floor_width, instance.floor_length
 
     def row(number: int, *sets: Any, doc: str) -> Callable[[Any], None]:
-        def add(rule: Any) -> None:
-            rule.__name__ = f"eq{number}_{rule.__name__}" if numbered else rule.__name__
-            m.Constraint(*sets, doc=f"({number}) {doc}" if numbered else doc)(rule)
-
-        return add
+        return numbered_rows(m, number, *sets, doc=doc) if numbered else m.Constraint(*sets, doc=doc)
 
     domain = "(22) " * numbered
     m.item_pairs = pyo.Set(initialize=[(*a, *b) for a, b in permutations(size, 2)], dimen=4)
