@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fleetmip.checking import check
     from fleetmip.data.bifuel.instance import BifuelInstance
     from fleetmip.data.evrp.instance import EvrpInstance
+    from fleetmip.data.fuelvrp.instance import FuelvrpInstance
     from fleetmip.data.instance import Instance
     from fleetmip.data.tdvrp.instance import TdvrpInstance
     from fleetmip.data.verdict import Verdict
@@ -37,6 +38,7 @@ __all__ = [
     "EvrpInstance",
     "FleetmipError",
     "FleetmipWarning",
+    "FuelvrpInstance",
     "InputError",
     "Instance",
     "ModelTooLargeError",
@@ -62,6 +64,7 @@ _HOMES = {
     "checking": ("check",),
     "data.bifuel.instance": ("BifuelInstance",),
     "data.evrp.instance": ("EvrpInstance",),
+    "data.fuelvrp.instance": ("FuelvrpInstance",),
     "data.instance": ("Instance",),
     "data.tdvrp.instance": ("TdvrpInstance",),
     "data.verdict": ("Verdict",),

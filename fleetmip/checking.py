@@ -19,19 +19,24 @@ from fleetmip.support.files import PathLike, read_text
 def check(instance: Instance, plan: Mapping[str, Any] | Result | PathLike) -> Verdict:
     """Price a plan and list every violation.
 
-    Takes a plan, a result, or the path of either or of a solver's solution for an exported model.
+    Takes a plan, a result, or the path of either, of a VRPLIB .sol or of a solver's solution for an export.
     """
     return verdict_on(instance, plan, compare_objective=True)
 
 
 def verdict_on(instance: Instance, plan: Any, compare_objective: bool = False) -> Verdict:
-    checker = problem_of(instance).checker.load()
-    source = "plan"
+    problem = problem_of(instance)
+    checker, source = problem.checker.load(), "plan"
     if isinstance(plan, str | os.PathLike):
         source = os.fspath(plan)
         text = read_text(source)
         if not documents.looks_like_json(text):
-            return _check_solution_file(instance, text, source)
+            if problem.plan_format is None or not (form := problem.plan_format.load()).recognises(text):
+                return _check_solution_file(instance, text, source)
+            plan, stated, precision = form.parse(instance, text, source)
+            return _compared(
+                checker(instance, plan, source), stated if compare_objective else None, source, precision
+            )
         plan = documents.parse(text, source)
     elif isinstance(plan, Result):
         plan = plan.to_dict()
@@ -43,10 +48,15 @@ def verdict_on(instance: Instance, plan: Any, compare_objective: bool = False) -
         raise InputError(f"{source}: holds a plan for {quote(plan['problem'])}, not for {instance.problem!r}")
     if plan["plan"] is None:
         return Verdict(None, ["the result holds no plan"])
-    verdict, stated = checker(instance, plan["plan"], source), plan.get("objective")
-    if not (compare_objective and isinstance(stated, float)) or verdict.objective is None:
+    verdict = checker(instance, plan["plan"], source)
+    return _compared(verdict, plan.get("objective") if compare_objective else None, source)
+
+
+def _compared(verdict: Verdict, stated: object, source: str, precision: float = 2e-9) -> Verdict:
+    """Warn if a file states another objective, beyond the rounding of its last digit."""
+    if not isinstance(stated, float) or verdict.objective is None:
         return verdict
-    if not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=1e-9):
+    if not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=precision / 2):
         warn(
             f"{source}: states the objective {stated:.10g}, but the price is {verdict.objective:.10g}; "
             "was it solved with other --set values?"
@@ -69,6 +79,8 @@ def _check_solution_file(instance: Instance, text: str, source: str) -> Verdict:
             except NotAPlan as fault:
                 return Verdict(None, [f"the solution is not a plan: {fault}"])
             return problem.checker.load()(instance, plan, source)
+    other = "" if problem.plan_format is None else f" or a {problem.plan_format.load().name},"
     raise InputError(
-        f"{source}: neither a plan in JSON nor a solver's solution for an exported {instance.problem} model"
+        f"{source}: neither a plan in JSON{other} nor a solver's solution "
+        f"for an exported {instance.problem} model"
     )

@@ -32,6 +32,7 @@ class Problem:
     tables: Mapping[str, Part]  # checked plan -> rows; the first is the default
     describe: Part  # checked plan -> lines of text
     drawing: Part  # (instance, checked plan, figure) -> None
+    plan_format: Part | None = None  # a foreign `PlanFormat`
     layout: Part | None = None  # the `Layout` of a folder of CSV files
     groundwork: Part | None = None  # (instance, clock): works out what every method will need, and keeps it
     relaxation: Part | None = None  # a `Blueprint` whose LP optimum is a valid bound
@@ -84,6 +85,32 @@ PROBLEMS = {
         tables={"stops": Part("data.routing:stop_rows"), "items": Part("data.tdvrp.plan:item_rows")},
         describe=Part("data.tdvrp.plan:describe"),
         drawing=Part("reports.tdvrp:draw"),
+    ),
+    "fuelvrp": Problem(
+        maximises=False,
+        instance=Part("data.fuelvrp.instance:FuelvrpInstance"),
+        readers=(Part("data.fuelvrp.vrplib:READER"), Part("data.fuelvrp.solomon:READER")),
+        plan_format=Part("data.fuelvrp.sol:FORMAT"),
+        generator=Part("data.fuelvrp.generator:Generator"),
+        checker=Part("data.fuelvrp.checker:check"),
+        obstacles=Part("data.fuelvrp.screening:obstacles"),
+        formulations={
+            "strong": Part("models.fuelvrp.strong:Strong"),
+            "paper": Part("models.fuelvrp.paper:Paper"),
+        },
+        quick_bound=Part("models.fuelvrp.bound:quick_bound"),
+        relaxation=Part("models.fuelvrp.bound:relaxation"),
+        heuristics={
+            "search": Part("heuristics.fuelvrp.search:HEURISTIC"),
+            "bees": Part("heuristics.fuelvrp.bees:HEURISTIC"),
+            "pso": Part("heuristics.fuelvrp.pso:HEURISTIC"),
+        },
+        tables={
+            "stops": Part("data.routing:stop_rows"),
+            "routes": Part("data.routing:route_rows"),
+        },
+        describe=Part("data.fuelvrp.plan:describe"),
+        drawing=Part("reports.fuelvrp:draw"),
     ),
     "bifuel": Problem(
         maximises=False,

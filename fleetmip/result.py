@@ -1,5 +1,6 @@
 """The result of a solve, and its file."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field, PrivateAttr
@@ -8,7 +9,7 @@ from fleetmip.data import documents
 from fleetmip.data.instance import Instance
 from fleetmip.data.verdict import Plan
 from fleetmip.problems import choose, problem_named
-from fleetmip.support.errors import InputError
+from fleetmip.support.errors import InputError, warn
 from fleetmip.support.files import PathLike, read_text, write_text
 from fleetmip.support.schema import Record, validate
 
@@ -55,7 +56,16 @@ class Result(Record):
         return documents.render(self.to_dict())
 
     def write(self, path: PathLike) -> None:
-        write_text(path, self.to_json())
+        """As JSON; or the plan alone, if the name ends as the problem's own plan format does (.sol)."""
+        part = problem_named(self.problem).plan_format
+        if part is None or Path(path).suffix.lower() != part.load().suffix:
+            write_text(path, self.to_json())
+        elif self.plan is None:
+            warn(f"{path}: not written, for there is no plan")
+        else:
+            instance = self._instance_for(f"writing a {part.load().name}")
+            verdict = problem_named(self.problem).checker.load()(instance, self.plan)
+            write_text(path, part.load().render(instance, verdict.plan, verdict.objective))
 
     def to_frame(self, table: str | None = None) -> "pandas.DataFrame":
         """The plan as a table, or as the named one if it has several; empty if there is no plan."""
@@ -69,9 +79,12 @@ class Result(Record):
         """Draw the plan, and save the picture if given a .png, .svg or .pdf path."""
         from fleetmip.reports.pictures import picture
 
+        return picture(self._instance_for("drawing"), self, path)
+
+    def _instance_for(self, purpose: str) -> Instance:
         if self._solved is None:
-            raise InputError("drawing needs the instance: use read_result(path, instance)")
-        return picture(self._solved, self, path)
+            raise InputError(f"{purpose} needs the instance: use read_result(path, instance)")
+        return self._solved
 
     def __str__(self) -> str:
         from fleetmip.reports.text import summary

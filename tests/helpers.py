@@ -25,6 +25,7 @@ with (CASES / "optima.csv").open() as table:
 EVRP_CASES = [name for name in OPTIMA if name.startswith("evrp")]
 BIFUEL_CASES = [name for name in OPTIMA if name.startswith("bifuel")]
 TDVRP_CASES = [name for name in OPTIMA if name.startswith("tdvrp")]
+FUELVRP_CASES = [name for name in OPTIMA if name.startswith("fuelvrp")]
 CUTS = ["single", "multi", "pareto"]
 
 IN_PROCESS = ["highs", "scip"]
@@ -123,6 +124,34 @@ def lane_document(**fields):
 
 def lane(**fields):
     return fleetmip.read(lane_document(**fields))
+
+
+def street_document(**fields):
+    """D at 0, A at 10 and B at 30 on a line. A van that serves A first waits 5 there, and is 7 late at B."""
+    return {
+        "problem": "fuelvrp",
+        "name": "street",
+        "depot": {"id": "D", "x": 0, "y": 0},
+        "customers": [
+            {"id": "A", "x": 10, "y": 0, "demand": 1, "service": 2, "earliest": 15, "early_cost": [2, 1]},
+            {"id": "B", "x": 30, "y": 0, "demand": 2, "service": 1, "latest": 30, "late_cost": 3},
+        ],
+        "vehicles": [
+            {"id": "van", "capacity": 3},
+            {"id": "car", "capacity": 2, "speed": 2, "distance_cost": 4},
+        ],
+        "empty_rate": 0.5,
+        "load_rate": 0.1,
+    } | fields
+
+
+def street(**fields):
+    return fleetmip.read(street_document(**fields))
+
+
+def driven(*routes):
+    """Each as its vehicle, and then its stops."""
+    return {"routes": [{"vehicle": words[0], "stops": words[1:]} for words in map(str.split, routes)]}
 
 
 def edges(*rows):

@@ -36,11 +36,11 @@ def _root(
 @app.command()
 def check(
     path: shared.InstanceFile,
-    plan: Annotated[str, argument("A result, a bare plan, or a solver's solution for an export.", "PLAN")],
+    plan: Annotated[str, argument("A result, a bare plan, a VRPLIB .sol, or a solver's solution.", "PLAN")],
     problem: shared.ProblemKey = None,
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,
-    out: Annotated[str | None, option("Write a valid plan as a result file.", "FILE")] = None,
+    out: Annotated[str | None, option("Write a valid plan as a result file, or a .sol.", "FILE")] = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Price a plan and list every violation."""
@@ -110,11 +110,11 @@ def convert(
 
 @app.command()
 def generate(
-    problem: Annotated[str, argument("The problem: evrp, tdvrp or bifuel.", "KEY")],
+    problem: Annotated[str, argument("The problem: evrp, tdvrp, fuelvrp or bifuel.", "KEY")],
     out: Annotated[str, option("The JSON file to write.", "FILE")],
-    customers: Annotated[int | None, option("evrp, tdvrp: customers (default 10).", "N")] = None,
+    customers: Annotated[int | None, option("Routing: customers (default 10).", "N")] = None,
     stations: Annotated[int | None, option("Stations (default: grows with the size).", "N")] = None,
-    vehicles: Annotated[int | None, option("tdvrp: vehicles (default: enough).", "K")] = None,
+    vehicles: Annotated[int | None, option("tdvrp, fuelvrp: vehicles (default: enough).", "K")] = None,
     base: Annotated[str | None, option("tdvrp: add traffic to this 2L-CVRP file.", "FILE")] = None,
     nodes: Annotated[int | None, option("bifuel: nodes (default 100).", "N")] = None,
     origins: Annotated[int | None, option("bifuel: nodes with a weight (default: a quarter).", "N")] = None,

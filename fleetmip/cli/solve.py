@@ -9,9 +9,12 @@ from fleetmip.cli import EXIT_INTERRUPTED, EXIT_NO_PLAN
 from fleetmip.cli import arguments as shared
 from fleetmip.cli.arguments import option
 from fleetmip.cli.startup import import_pyomo_lightly
+from fleetmip.problems import PROBLEMS
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import warn
 from fleetmip.support.logs import stdout_to_stderr
+
+_HEURISTICS = " ".join(f"{key}: {', '.join(problem.heuristics)}." for key, problem in PROBLEMS.items())
 
 
 def solve(
@@ -23,7 +26,7 @@ def solve(
     solver: Annotated[str | None, option("highs (default), scip, or see `fleetmip solvers`.", "NAME")] = None,
     heuristic: Annotated[
         str | None,
-        option("evrp: search, sweep, annealing. tdvrp: search, genetic, genetic-basic, annealing.", "NAME"),
+        option(f"The first is the default. {_HEURISTICS}", "NAME"),
     ] = None,
     time_limit: Annotated[
         float | None, option("Wall time for the whole call (default 60).", "SECONDS")

@@ -1,9 +1,20 @@
 """The rules that the checkers of all routing problems have in common."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from pydantic import BaseModel, ConfigDict
+
+from fleetmip.data.fleet import Vehicle
 from fleetmip.support.errors import quote
+
+
+class VehicleRoute(BaseModel):
+    """Where the fleet has one entry, a route need not name it."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+    vehicle: str | None = None
+    stops: list[str]
 
 
 def faults_of_shape(ids: Sequence[str], stops: Sequence[str]) -> list[str]:
@@ -28,4 +39,33 @@ def faults_of_visits(customers: Iterable[str], routes: Iterable[Sequence[str]]) 
         f"customer {quote(name)} {f'is visited {visits[name]} times' if visits[name] else 'is not visited'}"
         for name in customers
         if visits[name] != 1
+    ]
+
+
+def entries_named(vehicles: Sequence[Vehicle], routes: Iterable[VehicleRoute]) -> list[int | None]:
+    """For each route its place in `vehicles`, or None."""
+    entry: dict[str | None, int] = {vehicle.id: number for number, vehicle in enumerate(vehicles)}
+    if len(vehicles) == 1:
+        entry[None] = 0
+    return [entry.get(route.vehicle) for route in routes]
+
+
+def faults_of_fleet(vehicles: Sequence[Vehicle], routes: Mapping[int, VehicleRoute]) -> list[str]:
+    """`routes` are by their number in the plan."""
+    entries = entries_named(vehicles, routes.values())
+    faults = [
+        f"route {position}: "
+        + (
+            "names no vehicle"
+            if route.vehicle is None
+            else f"vehicle {quote(route.vehicle)} is not in the instance"
+        )
+        for (position, route), entry in zip(routes.items(), entries, strict=True)
+        if entry is None
+    ]
+    uses = Counter(entries)
+    return faults + [
+        f"vehicle {quote(vehicle.id)} drives {uses[entry]} routes, but its count is {vehicle.count}"
+        for entry, vehicle in enumerate(vehicles)
+        if uses[entry] > vehicle.count
     ]

@@ -78,7 +78,7 @@ class RoutingInstance(Instance):
     @classmethod
     def _refuse_too_many_sites(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
-            lists = (value for name, value in data.items() if name != "distances")
+            lists = (data.get(name) for name in ("depots", "customers", "stations"))
             count = sum(len(value) for value in lists if isinstance(value, list | tuple))
             if count > MAX_SITES:
                 raise ValueError(f"{count} sites are more than the limit of {MAX_SITES}")
@@ -112,7 +112,19 @@ def require_square(matrix: Sequence[Sequence[float]], count: int, field: str) ->
 def stop_rows(plan: Plan) -> list[dict[str, Any]]:
     """A row for each stop of a checked plan."""
     return [
-        {"route": number, "position": position, **visit}
+        {"route": number, **_vehicle_of(route), "position": position, **visit}
         for number, route in enumerate(plan["routes"], 1)
         for position, visit in enumerate(route["visits"])
     ]
+
+
+def route_rows(plan: Plan) -> list[dict[str, Any]]:
+    """A row for each route of a checked plan, with its figures."""
+    return [
+        {"route": number} | {name: value for name, value in route.items() if not isinstance(value, list)}
+        for number, route in enumerate(plan["routes"], 1)
+    ]
+
+
+def _vehicle_of(route: Mapping[str, Any]) -> dict[str, Any]:
+    return {"vehicle": route["vehicle"]} if "vehicle" in route else {}

@@ -10,16 +10,15 @@ import csv
 import json
 import math
 from pathlib import Path
-from statistics import mean
 
 import typer
 
 import fleetmip
+from fleetmip.experiments.comparing import SEEDS, against_others, proofs, report_gaps
 from fleetmip.experiments.whole_command import measure
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, help=__doc__)
 
-_SEEDS = range(1, 6)
 _GRAPHS_OF_THE_PAPER = (1, 3, 9, 13, 18, 19, 21, 25)  # of 15 to 100 customers
 
 
@@ -35,36 +34,24 @@ def _best_known(folder: Path) -> dict[str, float]:
 @app.command()
 def exact(time_limit: float = 60) -> None:
     """All with the same warm start. An unproven run counts its limit."""
-    fleetmip.solve(fleetmip.generate("tdvrp", customers=3))  # loads the compiled code
     routes = [("benders", "strong", "scip"), ("milp", "strong", "highs"), ("milp", "paper", "highs")]
     for customers, tried in ((6, routes), (12, routes[:1]), (15, routes[:1])):
+        instances = [fleetmip.generate("tdvrp", seed, customers=customers) for seed in SEEDS]
         for method, formulation, solver in tried:
-            results = [
-                fleetmip.solve(
-                    fleetmip.generate("tdvrp", seed, customers=customers),
-                    method=method,
-                    formulation=formulation,
-                    solver=solver,
-                    time_limit=time_limit,
-                )
-                for seed in _SEEDS
-            ]
-            proven, seconds = sum(r.status == "optimal" for r in results), [r.runtime or 0.0 for r in results]
-            line = f"{customers} customers, {method} {formulation}: {proven} of {len(results)} proven"
-            print(f"{line}, {sum(seconds):.1f} s in all, slowest {max(seconds):.1f} s", flush=True)
+            route = {"method": method, "formulation": formulation, "solver": solver}
+            proofs(
+                f"{customers} customers, {method} {formulation}", instances, time_limit=time_limit, **route
+            )
 
 
 @app.command()
 def best_known(folder: Path, time_limit: float = 20, method: str = "auto", last_graph: int = 12) -> None:
     """Item classes 2 to 5, within each file's fleet."""
-    known, gaps, proven = _best_known(folder), [], 0
-    for path in (_file(folder, graph, items) for graph in range(1, last_graph + 1) for items in range(2, 6)):
-        result = fleetmip.solve(fleetmip.read(path), method=method, time_limit=time_limit)
-        gaps.append((result.objective or math.inf) / known[path.name] - 1)
-        proven += result.status == "optimal"
-        print(f"{path.stem} {gaps[-1]:+.2%} {result.status} {result.runtime} s", flush=True)
-    print(f"{sum(map(math.isfinite, gaps))} of {len(gaps)} valid, {proven} proven, mean gap {mean(gaps):.2%}")
-    print(f"from {min(gaps):+.2%} to {max(gaps):+.2%}; {sum(gap < 1e-4 for gap in gaps)} match or beat it")
+    known = _best_known(folder)
+    paths = (_file(folder, graph, items) for graph in range(1, last_graph + 1) for items in range(2, 6))
+    report_gaps(
+        ((fleetmip.read(path), known[path.name]) for path in paths), method=method, time_limit=time_limit
+    )
 
 
 @app.command()
@@ -84,14 +71,7 @@ def heuristics(folder: Path, time_limit: float = 5) -> None:
     shapes += [{"base": _file(folder, graph, 2)} for graph in _GRAPHS_OF_THE_PAPER]
     for shape in shapes:
         instance = fleetmip.generate("tdvrp", 1, **shape)
-        ours = fleetmip.solve(instance, method="heuristic", time_limit=time_limit).objective or math.inf
-        print(f"{instance.name:32} search {ours:.1f}", end="")
-        for name in ("genetic", "genetic-basic", "annealing"):
-            other = fleetmip.solve(
-                instance, method="heuristic", heuristic=name, time_limit=time_limit, iterations=10**12
-            )
-            print(f"  {name} {(other.objective or math.inf) / ours - 1:+.2%}", end="")
-        print(flush=True)
+        against_others(instance, ("genetic", "genetic-basic", "annealing"), time_limit)
 
 
 if __name__ == "__main__":

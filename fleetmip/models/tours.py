@@ -1,8 +1,11 @@
-"""Following the arcs of a solution from the depot."""
+"""Following the arcs of a solution from the depot, and ruling out the loops that miss it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
-from fleetmip.models.formulation import Index, NotAPlan
+import pyomo.environ as pyo
+
+from fleetmip.models.formulation import Index, Model, NotAPlan
 from fleetmip.support.errors import quote
 
 
@@ -22,3 +25,23 @@ def tours(arcs: Iterable[Index], depot: str) -> list[list[Index]]:
         while tour[-1][1] != depot and tour[-1][1] in onward:
             tour.append(onward.pop(tour[-1][1]))
     return found
+
+
+def add_order(m: Model, name: str, arcs: Sequence[Index], drives: Callable[..., Any], doc: str) -> None:
+    """Number the customers along these arcs, if there are any. `drives(i, j)` is 1 if the arc is driven."""
+    if not arcs:
+        return
+    count = len(m.customers)
+    m.position = pyo.Var(m.customers, bounds=(0, count - 1), doc="The customer's place on its route.")
+    m.instant_arcs = pyo.Set(initialize=arcs, dimen=2)
+
+    def rule(m: Model, i: str, j: str) -> Any:
+        return m.position[j] >= m.position[i] + 1 - count * (1 - drives(i, j))
+
+    rule.__name__ = name
+    m.Constraint(m.instant_arcs, doc=doc)(rule)
+
+
+def order_values(ids: Sequence[str], routes: Iterable[Sequence[int]]) -> dict[Index, float]:
+    """The values of `position`, from the customers' numbers on each route."""
+    return {(ids[site],): float(at) for route in routes for at, site in enumerate(route)}

@@ -4,7 +4,16 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError
 
 from fleetmip.support.errors import InputError, quote, suggest
@@ -28,6 +37,14 @@ Share = Annotated[Number, Field(ge=0, le=1)]
 Whole = Annotated[int, Field(ge=0, le=int(MAX_MAGNITUDE)), BeforeValidator(_not_boolean)]
 Count = Annotated[Whole, Field(ge=1)]
 Seed = Annotated[Whole, Field(lt=2**31 - 1)]
+
+
+# The tags are for telling the two apart, and are left out of the place that an error names.
+_ONE, _SEVERAL = "<number>", "<list>"
+NumberOrList = Annotated[
+    Annotated[NonNegative, Tag(_ONE)] | Annotated[tuple[NonNegative, ...], Tag(_SEVERAL)],
+    Discriminator(lambda value: _SEVERAL if isinstance(value, list | tuple) else _ONE),
+]
 
 
 class Record(BaseModel):
@@ -87,7 +104,7 @@ def _describe(fault: Mapping[str, Any], data: Any) -> str:
 def _place(location: Sequence[int | str], data: Any) -> str:
     """Such as `customers[2].demand (id 'C3')`."""
     text, owner = "", ""
-    for step in location:
+    for step in (step for step in location if step not in (_ONE, _SEVERAL)):
         text += f"[{step}]" if isinstance(step, int) else f".{step}"
         try:
             data = data[step]

@@ -1,7 +1,6 @@
 """Random road networks, made as the paper makes them."""
 
 import math
-import random
 from itertools import combinations
 from typing import Annotated, Self
 
@@ -9,6 +8,7 @@ from pydantic import Field, model_validator
 
 from fleetmip.data.bifuel.instance import MAX_NODES
 from fleetmip.data.documents import Document
+from fleetmip.data.draws import Draws
 from fleetmip.support.schema import Positive, Record, Seed, Whole
 
 _Point = tuple[float, float]
@@ -32,8 +32,7 @@ class Generator(Record):
         return self
 
     def document(self) -> Document:
-        # Only `random()` is drawn on: Python keeps its sequence the same from version to version.
-        draw = random.Random(self.seed).random
+        draw = Draws(self.seed).share
         distinct: dict[_Point, None] = {}
         while len(distinct) < self.nodes:
             distinct[round(100 * draw(), 3), round(100 * draw(), 3)] = None

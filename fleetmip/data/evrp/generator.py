@@ -1,12 +1,12 @@
 """Random instances of electric routing."""
 
 import math
-import random
 from typing import Annotated
 
 from pydantic import Field
 
 from fleetmip.data.documents import Document
+from fleetmip.data.draws import Draws
 from fleetmip.data.evrp.instance import MAX_STATIONS
 from fleetmip.data.routing import MAX_SITES
 from fleetmip.support.schema import Count, Record, Seed, Whole
@@ -23,18 +23,13 @@ class Generator(Record):
     seed: Seed = 0
 
     def document(self) -> Document:
-        # Only `random()` is drawn on: Python keeps its sequence the same from version to version.
-        draw = random.Random(self.seed).random
-
-        def point(low: float, high: float) -> tuple[float, float]:
-            return round(low + (high - low) * draw(), 1), round(low + (high - low) * draw(), 1)
-
-        depot = point(35, 65)
-        customers = [(point(0, 100), 5 + int(31 * draw())) for _ in range(self.customers)]
+        draws = Draws(self.seed)
+        depot = draws.point(35, 65)
+        customers = [(draws.point(0, 100), draws.whole(5, 35)) for _ in range(self.customers)]
         chargers = [depot]
         count = max(3, round(math.sqrt(self.customers))) if self.stations is None else self.stations
         for _ in range(count):
-            candidates = [point(10, 90) for _ in range(5)]
+            candidates = [draws.point(10, 90) for _ in range(5)]
             chargers.append(max(candidates, key=lambda p: min(math.dist(p, other) for other in chargers)))
 
         needed = max(_battery_for(place, demand, chargers) for place, demand in customers)

@@ -1,6 +1,4 @@
-"""How short a drive between sites can be, when distances may break the triangle inequality."""
-
-from collections.abc import Iterable
+"""Where a vehicle can charge, and how short a drive by way of stations can be."""
 
 import numpy as np
 
@@ -11,24 +9,6 @@ from fleetmip.data.geometry import Floats
 def charge_points(instance: EvrpInstance) -> list[int]:
     """The depot and the stations: wherever a vehicle can set out with a full battery."""
     return [0, *range(instance.first_station, len(instance.ids))]
-
-
-def shortest_from(instance: EvrpInstance, sources: Iterable[int], backwards: bool = False) -> Floats:
-    """The shortest drive from any of the sources to each site; backwards, from each site to a source."""
-    distance = instance.distance_matrix.T if backwards else instance.distance_matrix
-    length = distance[list(sources)].min(axis=0)
-    return length if instance.is_metric else settle(distance, length, np.add)
-
-
-def settle(distance: Floats, length: Floats, extend: np.ufunc) -> Floats:
-    """Dijkstra on a dense matrix, from first labels `length`. `np.maximum` gives the least longest hop."""
-    length = length.copy()
-    unsettled = np.ones(len(length), dtype=bool)
-    for _ in range(len(length)):
-        nearest = np.where(unsettled, length, np.inf).argmin()
-        unsettled[nearest] = False
-        np.minimum(length, extend(length[nearest], distance[nearest]), out=length)
-    return length
 
 
 def shortest_by_stations(instance: EvrpInstance) -> Floats:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.data.evrp.reach import charge_points, settle, shortest_from
+from fleetmip.data.evrp.reach import charge_points
 from fleetmip.data.geometry import Floats
+from fleetmip.data.reach import settle, shortest_from
 from fleetmip.data.verdict import SLACK
 from fleetmip.support.errors import quote
 

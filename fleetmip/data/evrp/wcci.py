@@ -7,62 +7,25 @@ import re
 
 from fleetmip.data.documents import Document
 from fleetmip.data.instance import Reader
-from fleetmip.data.lines import Line, lines_of
+from fleetmip.data.keyed_sections import Table, split
 from fleetmip.support.errors import InputError, quote
 
 _MARK = re.compile(r"^[ \t]*(ENERGY_CAPACITY[ \t]*:|TYPE[ \t]*:[ \t]*EVRP)", re.IGNORECASE | re.MULTILINE)
 _NUMBERS = ("DIMENSION", "STATIONS", "CAPACITY", "ENERGY_CAPACITY", "ENERGY_CONSUMPTION")
 _METRICS = ("EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_TYPE")
 _REMARKS = ("NAME", "COMMENT", "TYPE", "OPTIMAL_VALUE", "VEHICLES")  # VEHICLES is a minimum, not a limit
-_SECTIONS = {
-    "NODE_COORD_SECTION": ("id", "x", "y"),
-    "DEMAND_SECTION": ("id", "demand"),
-    "STATIONS_COORD_SECTION": ("id",),
-    "DEPOT_SECTION": ("id",),
-}
-
-_Section = dict[str, tuple[Line, list[str]]]
-
-
-def _split(text: str, source: object) -> tuple[dict[str, float], dict[str, _Section]]:
-    """The header's numbers, and each section's lines by node id."""
-    numbers: dict[str, float] = {}
-    sections: dict[str, _Section] = {name: {} for name in _SECTIONS}
-    current = None
-    for line in lines_of(text, source):
-        key, colon, value = (part.strip() for part in line.text.partition(":"))
-        key = key.upper()
-        if key == "EOF":
-            break
-        if key in _SECTIONS:
-            current = key
-        elif key in _NUMBERS:
-            if key in numbers:
-                raise line.error(f"{key} appears twice")
-            numbers[key] = line.number(value, key, least=0)
-        elif key in _METRICS:
-            if value.upper() != "EUC_2D":
-                raise line.error(f"{key} should be EUC_2D, got {quote(value)}")
-        elif key in _REMARKS or (current, key) == ("DEPOT_SECTION", "-1"):
-            continue
-        elif colon or current is None or key.endswith("_SECTION"):
-            raise line.error(f"{quote(key)} is not part of the WCCI format")
-        else:
-            node, *values = line.words(*_SECTIONS[current])
-            if node in sections[current]:
-                raise line.error(f"node {quote(node)} appears twice in {current}")
-            sections[current][node] = (line, values)
-    return numbers, sections
+_TABLES = {"NODE_COORD_SECTION": ("x", "y"), "DEMAND_SECTION": ("demand",), "STATIONS_COORD_SECTION": ()}
+_KNOWN = {*_NUMBERS, *_METRICS, *_REMARKS, *_TABLES, "DEPOT_SECTION"}
 
 
 def _parse(text: str, source: object) -> Document:
-    numbers, sections = _split(text, source)
-    for key in _NUMBERS:
-        if key not in numbers:
-            raise InputError(f"{source}: {key} is missing")
-    points, demands, stations, depots = sections.values()
-    if len(depots) != 1:
-        raise InputError(f"{source}: DEPOT_SECTION should name one depot, found {len(depots)}")
+    file = split(text, source, _KNOWN, lambda key: f"{key} is not part of the WCCI format")
+    for key in _METRICS:
+        file.choice(key, ["EUC_2D"])
+    numbers = {key: file.number(key) for key in _NUMBERS}
+    points, demands, stations = (file.table(name, *columns) for name, columns in _TABLES.items())
+    line, depot = file.depot()
+    depots: Table = {depot: (line, [])}
     for node, (line, _) in (demands | stations | depots).items():
         if node not in points:
             raise line.error(f"node {quote(node)} is not in NODE_COORD_SECTION")
@@ -86,7 +49,7 @@ def _parse(text: str, source: object) -> Document:
         elif node not in demand:
             raise line.error(f"node {quote(node)} is not a station and has no line in DEMAND_SECTION")
     return {
-        "depot": sites[next(iter(depots))],
+        "depot": sites[depot],
         "customers": [site | {"demand": demand[node]} for node, site in sites.items() if node in demand],
         "stations": [sites[node] for node in stations],
         "capacity": numbers["CAPACITY"],

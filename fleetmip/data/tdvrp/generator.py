@@ -1,7 +1,6 @@
 """Random instances with three periods of traffic, from scratch or on top of a 2L-CVRP file."""
 
 import math
-import random
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from fleetmip.data.documents import Document
+from fleetmip.data.draws import Draws
 from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.tdvrp.iori import READER
@@ -36,8 +36,7 @@ class Generator(Record):
     seed: Seed = 0
 
     def document(self) -> Document:
-        # Only `random()` is drawn on: Python keeps its sequence the same from version to version.
-        draw = random.Random(self.seed).random
+        draw = Draws(self.seed).share
 
         def between(low: float, high: float) -> float:
             return low + (high - low) * draw()

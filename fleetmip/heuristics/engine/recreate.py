@@ -13,6 +13,7 @@ from fleetmip.heuristics.jit import kernel, whole
 _EXACT_TRIES = 4  # positions priced exactly, best estimate first, before settling for the best so far
 _MOST_TRIES = 40  # and before giving up on a customer for whom none has worked
 _NEW_ROUTE_RATE = 0.03  # the first customer gets a vehicle of its own, which greed alone seldom tries
+_ANY_KIND_RATE = 0.3
 _MOST_COMPANY = 5
 
 
@@ -84,7 +85,12 @@ def _insert(
     """Returns the increase in cost, or infinity if there is no place within the budget."""
     least, best_slot, best_position, best_kind, best_cost = budget, whole(-1), whole(0), whole(-1), 0.0
     scratch.trial[0] = customer
-    for kind in range(len(setting.capacity)):
+    kinds = len(setting.capacity)
+    # The kind that suits one customer best need not suit the route that is to grow from it.
+    first = below(scratch.rng, kinds) if kinds > 1 else 0
+    takes_any = kinds > 1 and uniform(scratch.rng) < _ANY_KIND_RATE
+    for turn in range(kinds):
+        kind = (first + turn) % kinds
         if (
             routes.in_use[kind] < setting.available[kind]
             and setting.demand[customer] <= setting.capacity[kind]
@@ -92,6 +98,8 @@ def _insert(
             cost = priced(data, scratch, kind, scratch.trial, whole(1), np.inf)
             if cost < least:
                 least, best_kind, best_cost = cost, kind, cost
+                if takes_any:
+                    break
 
     places = 0 if alone and best_kind >= 0 else _list_places(data, setting, routes, scratch, customer, least)
     tries = 0

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.heuristics.chance import allowance
+from fleetmip.heuristics.chance import allowance, uniform
+from fleetmip.heuristics.engine.kinds import change_kind
 from fleetmip.heuristics.engine.recreate import recreate
 from fleetmip.heuristics.engine.routes import (
     copy_all,
@@ -27,6 +28,8 @@ from fleetmip.heuristics.engine.state import (
 )
 from fleetmip.heuristics.jit import kernel
 
+_KIND_RATE = 0.2
+
 
 @kernel
 def iterate(
@@ -38,6 +41,8 @@ def iterate(
         complete = current.tally[MISSING] == 0
         ceiling = total_cost(current) + allowance(scratch.rng, temperature)
         ruin(data, setting, trial, scratch)
+        if len(setting.capacity) > 1 and uniform(scratch.rng) < _KIND_RATE:
+            change_kind(data, setting, trial, scratch)
         recreate(data, setting, trial, scratch, ceiling if complete else np.inf)
         if vehicles_in_use(trial) < setting.fewest_routes:
             accepted = False

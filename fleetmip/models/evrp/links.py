@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.data.evrp.reach import charge_points, shortest_from
+from fleetmip.data.evrp.reach import charge_points
 from fleetmip.data.geometry import Floats
+from fleetmip.data.reach import shortest_from
 from fleetmip.data.verdict import SLACK
 from fleetmip.models.evrp.chains import station_chains
 from fleetmip.support.clock import Clock

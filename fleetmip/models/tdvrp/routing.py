@@ -5,15 +5,13 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-import pyomo.environ as pyo
-
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.tdvrp.plan import Corners, Tour, plan_from
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Formulation, Index, Model, Settings, Values
 from fleetmip.models.tdvrp.floor import corners_from, item_labels
 from fleetmip.models.tdvrp.timing import Timing
-from fleetmip.models.tours import tours
+from fleetmip.models.tours import add_order, order_values, tours
 
 
 class TimedRouting(Formulation):
@@ -60,19 +58,10 @@ class TimedRouting(Formulation):
 
     def add_order(self, m: Model, name: str, drives: Any) -> None:
         """`drives(i, j)` is 1 if the arc is driven."""
-        ids, count = self.instance.ids, len(self.instance.customers)
-        if instant := [(ids[i], ids[j]) for i, j in self.timing.instant_arcs()]:
-            m.position = pyo.Var(m.customers, bounds=(0, count - 1), doc="The customer's place on its route.")
-            m.instant_arcs = pyo.Set(initialize=instant, dimen=2)
-
-            def rule(m: Model, i: str, j: str) -> Any:
-                return m.position[j] >= m.position[i] + 1 - count * (1 - drives(i, j))
-
-            rule.__name__ = name
-            m.Constraint(m.instant_arcs, doc="Legs that take no time form no loop.")(rule)
+        ids = self.instance.ids
+        instant = [(ids[i], ids[j]) for i, j in self.timing.instant_arcs()]
+        add_order(m, name, instant, drives, "Legs that take no time form no loop.")
 
     def order_values(self, routes: Sequence[Tour]) -> Values:
-        places = {
-            (self.instance.ids[c],): float(at) for route in routes for at, c in enumerate(route.customers)
-        }
+        places = order_values(self.instance.ids, (route.customers for route in routes))
         return {"position": places} if self.timing.instant_arcs() else {}

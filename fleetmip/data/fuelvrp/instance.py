@@ -1,0 +1,100 @@
+"""An instance of routing for fuel and punctuality."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fleetmip.data import fleet
+from fleetmip.data.documents import Document
+from fleetmip.data.geometry import Floats
+from fleetmip.data.routing import RoutingInstance
+from fleetmip.data.sites import Site, require_unique
+from fleetmip.support.errors import quote
+from fleetmip.support.schema import NonNegative, NumberOrList, Positive
+
+
+class Depot(Site):
+    #: When every vehicle must be back.
+    latest: NonNegative | None = None
+
+
+class Customer(Site):
+    demand: NonNegative = 0.0
+    service: NonNegative = 0.0
+    earliest: NonNegative = 0.0
+    latest: NonNegative | None = None
+    early_cost: NumberOrList = 0.0
+    late_cost: NumberOrList = 0.0
+
+    @model_validator(mode="after")
+    def _window_is_in_order(self) -> Self:
+        if self.latest is not None and self.latest < self.earliest:
+            raise ValueError(f"latest ({self.latest:g}) is before earliest ({self.earliest:g})")
+        return self
+
+
+class Vehicle(fleet.Vehicle):
+    speed: Annotated[Positive, Field(ge=1e-12)] = 1.0
+    distance_cost: NonNegative = 1.0
+
+
+class FuelvrpInstance(RoutingInstance):
+    """A mixed fleet that pays for distance, for fuel that grows with the load, and for bad timing.
+
+    Sites are numbered as in `sites`: the depot is 0.
+    """
+
+    problem: Literal["fuelvrp"] = "fuelvrp"
+    depot: Depot
+    customers: Annotated[tuple[Customer, ...], Field(min_length=1, repr=False)]
+    vehicles: Annotated[tuple[Vehicle, ...], fleet.SOME_VEHICLES]
+    empty_rate: NonNegative = 0.0
+    load_rate: NonNegative = 0.0
+    max_duration: NonNegative | None = None
+    windows: Literal["soft", "start", "finish"] = "soft"
+
+    @classmethod
+    def from_dict(
+        cls, document: Document, overrides: Mapping[str, Any] | None = None, source: object = "instance"
+    ) -> Self:
+        """Where the fleet has one entry, a whole number set for `vehicles` is its count."""
+        return super().from_dict(document, fleet.with_count(document, overrides or {}), source)
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        return (self.depot, *self.customers)
+
+    @cached_property
+    def demands(self) -> Floats:
+        return np.array([0.0, *(customer.demand for customer in self.customers)])
+
+    @cached_property
+    def services(self) -> Floats:
+        return np.array([0.0, *(customer.service for customer in self.customers)])
+
+    @cached_property
+    def opens(self) -> Floats:
+        return np.array([0.0, *(customer.earliest for customer in self.customers)])
+
+    @cached_property
+    def closes(self) -> Floats:
+        """Infinity where there is no `latest`."""
+        ends = (self.depot.latest, *(customer.latest for customer in self.customers))
+        return np.array([math.inf if end is None else end for end in ends])
+
+    @model_validator(mode="after")
+    def _costs_suit_the_fleet(self) -> Self:
+        require_unique((vehicle.id for vehicle in self.vehicles), "vehicles")
+        for number, customer in enumerate(self.customers):
+            for name in ("early_cost", "late_cost"):
+                costs = getattr(customer, name)
+                if isinstance(costs, tuple) and len(costs) != len(self.vehicles):
+                    raise ValueError(
+                        f"customers[{number}].{name} (id {quote(customer.id)}): has {len(costs)} entries, "
+                        f"but vehicles has {len(self.vehicles)}"
+                    )
+        return self

@@ -1,0 +1,43 @@
+"""Plans for fuel and punctuality: to and from numbers of kinds and sites, and laying a checked one out."""
+
+from collections.abc import Iterable, Sequence
+
+from fleetmip.data.fuelvrp.instance import FuelvrpInstance
+from fleetmip.data.fuelvrp.terms import Terms
+from fleetmip.data.verdict import Plan
+
+#: A kind of vehicle, and its customers.
+Tour = tuple[int, Sequence[int]]
+
+
+def plan_of_vehicles(instance: FuelvrpInstance, routes: Iterable[tuple[str, Sequence[int]]]) -> Plan:
+    return {
+        "routes": [
+            {"vehicle": vehicle, "stops": [instance.ids[site] for site in (0, *customers, 0)]}
+            for vehicle, customers in routes
+        ]
+    }
+
+
+def plan_from(terms: Terms, tours: Iterable[Tour]) -> Plan:
+    tours = sorted((kind, list(customers)) for kind, customers in tours)
+    vehicles = terms.fleet.assign(kind for kind, _ in tours)
+    return plan_of_vehicles(terms.instance, zip(vehicles, (tour[1] for tour in tours), strict=True))
+
+
+def tours_of(terms: Terms, plan: Plan) -> list[Tour]:
+    """The inverse of `plan_from` for a checked plan."""
+    number = {name: site for site, name in enumerate(terms.instance.ids)}
+    return [
+        (terms.fleet.kind_of[route["vehicle"]], [number[name] for name in route["stops"][1:-1]])
+        for route in plan["routes"]
+    ]
+
+
+def describe(plan: Plan) -> list[str]:
+    """A line for each route of a checked plan."""
+    return [
+        f"route {number} ({route['vehicle']}, load {route['load']:g}, back at {route['return_time']:.6g}, "
+        f"cost {route['cost']:.6g}): {' > '.join(route['stops'])}"
+        for number, route in enumerate(plan["routes"], 1)
+    ]

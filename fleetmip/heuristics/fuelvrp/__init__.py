@@ -1,0 +1,1 @@
+"""Heuristics for routing for fuel and punctuality."""

@@ -1,0 +1,1 @@
+"""Formulations of routing for fuel and punctuality."""
