@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,11 @@ import highspy
 import pytest
 
 import fleetmip
+from fleetmip.models.building import build_model
+from fleetmip.models.matrix import compile_model
+from fleetmip.models.solvers.base import Limits
+from fleetmip.models.solvers.highs import Highs
+from fleetmip.support.clock import Clock
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -160,6 +166,22 @@ def edges(*rows):
 
 def is_at_most(bound, optimum):
     return bound <= optimum + 1e-7 * abs(optimum) or math.isinf(optimum)
+
+
+def equation_numbers(model):
+    """Those in the docs of a paper's model. Each row must carry its own in its name, or be named a fix."""
+    found = set()
+    for part in model.component_objects():
+        number = re.match(r"\((\d+)[a-z]?\) ", part.doc or "")
+        found |= {int(number[1])} if number else set()
+        if part.ctype.__name__ in ("Constraint", "Objective"):
+            assert re.match(rf"eq{int(number[1]):02}[a-z]?_" if number else "fix_", part.name)
+    return found
+
+
+def relaxed_optimum(blueprint):
+    compiled = compile_model(build_model(blueprint, Clock()), Clock())
+    return compiled.sign * Highs().solve(compiled.matrix.relaxed(), Limits(), Clock()).bound
 
 
 def solved_elsewhere(model_file, solution_file):

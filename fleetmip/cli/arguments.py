@@ -37,7 +37,9 @@ CutKind = Annotated[str | None, option("Benders cuts: single, multi or pareto.",
 StationCopies = Annotated[
     int | None, option("Visits to each station that `paper` allows.", "N", "--station-copies")
 ]
-ResultFile = Annotated[str | None, option("Write the result as JSON; for fuelvrp also as a VRPLIB .sol.", "FILE", "--out")]
+ResultFile = Annotated[
+    str | None, option("Write the result as JSON; for fuelvrp also as a VRPLIB .sol.", "FILE", "--out")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from fleetmip.data.verdict import TOLERANCE
 from fleetmip.models.formulation import Index, Model
 
 
@@ -32,3 +33,11 @@ def numbered_rows(m: Model, number: int, *sets: Any, doc: str, letter: str = "")
         m.Constraint(*sets, doc=f"({number}{letter}) {doc}")(rule)
 
     return add
+
+
+def margin(limit: float, used: float) -> float:
+    """What is left of a limit, for use as a coefficient: never negative, and never mere rounding.
+
+    A coefficient near a solver's tolerance can make its presolve lose the optimum.
+    """
+    return limit - used if limit - used > TOLERANCE * abs(limit) else 0.0

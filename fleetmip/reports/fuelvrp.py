@@ -30,7 +30,10 @@ def _draw_day(day: Axes, instance: FuelvrpInstance, plan: Plan) -> None:
     opens, closes = instance.opens[sites], instance.closes[sites]
     if opens.any() or np.isfinite(closes).any():
         day.hlines(rows, opens, np.minimum(closes, end), color="0.85", linewidth=width, label="window")
-    for name, colour, first, last in (("waiting", "black", arrival, start), ("late", "red", start - late, start)):
+    for name, colour, first, last in (
+        ("waiting", "black", arrival, start),
+        ("late", "red", start - late, start),
+    ):
         if (shown := last > first).any():
             day.hlines(rows[shown], first[shown], last[shown], color=colour, linewidth=width / 5, label=name)
     colours = [route_colour(number) for number, _ in served]

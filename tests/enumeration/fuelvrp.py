@@ -8,12 +8,18 @@ from itertools import combinations, pairwise, permutations
 
 def distances(document):
     sites = [document["depot"], *document["customers"]]
-    return document.get("distances") or [[math.dist((a["x"], a["y"]), (b["x"], b["y"])) for b in sites] for a in sites]
+    return document.get("distances") or [
+        [math.dist((a["x"], a["y"]), (b["x"], b["y"])) for b in sites] for a in sites
+    ]
 
 
 def route_cost(document, entry, order):
     """Customers are numbered from 1. Infinity if the route breaks a limit."""
-    vehicle, distance, customers = document["vehicles"][entry], distances(document), [None, *document["customers"]]
+    vehicle, distance, customers = (
+        document["vehicles"][entry],
+        distances(document),
+        [None, *document["customers"]],
+    )
     load, now, busy, cost = sum(customers[c].get("demand", 0) for c in order), 0, 0, 0
     limits = [(load, vehicle["capacity"])]
     for i, j in pairwise((0, *order, 0)):
@@ -24,9 +30,15 @@ def route_cost(document, entry, order):
         if customer := customers[j]:
             early, late = (customer.get(name, 0) for name in ("early_cost", "late_cost"))
             early, late = (rate[entry] if isinstance(rate, list) else rate for rate in (early, late))
-            start, due, service = max(now, customer.get("earliest", 0)), customer.get("latest"), customer.get("service", 0)
+            start, due, service = (
+                max(now, customer.get("earliest", 0)),
+                customer.get("latest"),
+                customer.get("service", 0),
+            )
             cost += early * (start - now) + (0 if due is None else late * max(0, start - due))
-            limits.append(({"soft": 0, "start": start, "finish": start + service}[document.get("windows", "soft")], due))
+            limits.append(
+                ({"soft": 0, "start": start, "finish": start + service}[document.get("windows", "soft")], due)
+            )
             now, busy, load = start + service, busy + service, load - customer.get("demand", 0)
     limits += [(busy, document.get("max_duration")), (now, document["depot"].get("latest"))]
     return cost if all(limit is None or value <= limit * (1 + 1e-9) for value, limit in limits) else math.inf
@@ -34,11 +46,15 @@ def route_cost(document, entry, order):
 
 def optimum(document):
     count = len(document["customers"])
-    fleet = [n for n, entry in enumerate(document["vehicles"]) for _ in range(min(count, entry.get("count", 1)))]
+    fleet = [
+        n for n, entry in enumerate(document["vehicles"]) for _ in range(min(count, entry.get("count", 1)))
+    ]
 
     @cache
     def alone(entry, customers):
-        return min(route_cost(document, entry, order) for order in permutations(customers)) if customers else 0
+        return (
+            min(route_cost(document, entry, order) for order in permutations(customers)) if customers else 0
+        )
 
     @cache
     def rest(vehicle, left):

@@ -12,7 +12,7 @@ from fleetmip.data.fuelvrp.plan import plan_from, tours_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.fuelvrp.routing import FleetRouting
-from fleetmip.models.rows import grouped, possibly_empty
+from fleetmip.models.rows import grouped, margin, possibly_empty
 from fleetmip.support.clock import Clock
 
 
@@ -73,7 +73,7 @@ class Flows(FleetRouting):
 
         def room(*index: str) -> float:
             arc = arcs[index]
-            return max(0.0, capacity[arc.kind] - demand[arc.tail] - demand[arc.head])
+            return margin(capacity[arc.kind], demand[arc.tail] + demand[arc.head])
 
         m.drive = pyo.Var(m.arcs, domain=pyo.Binary, doc="A vehicle of the kind drives the arc.")
         m.surplus = pyo.Var(
@@ -134,7 +134,7 @@ class Flows(FleetRouting):
 
         def costs() -> Iterable[Any]:
             for index, (k, i, j, soonest, latest) in self.arcs.items():
-                certain = early_cost[k][j] * max(0.0, opens[j] - latest)
+                certain = early_cost[k][j] * margin(opens[j], latest)
                 certain += late_cost[k][j] * max(0.0, soonest - closes[j])
                 yield (distance[i][j] * (rate[k] + instance.load_rate * demand[j]) + certain) * m.drive[index]
                 if j and instance.load_rate:

@@ -14,6 +14,7 @@ from fleetmip.data.fuelvrp.plan import plan_of_vehicles, tours_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Model, Values
 from fleetmip.models.fuelvrp.routing import FleetRouting
+from fleetmip.models.rows import margin
 from fleetmip.support.clock import Clock
 
 
@@ -33,7 +34,8 @@ class Paper(FleetRouting):
         depot, d, legs = instance.depot.id, instance.distance_matrix.tolist(), self.timetable.legs.tolist()
         q, e, due = instance.demands.tolist(), instance.opens.tolist(), instance.closes.tolist()
         kind = {label: terms.fleet.kind_of[entry] for label, entry in self._vehicles.items()}
-        last = np.maximum(self.timetable.last.max(axis=0), instance.opens).tolist()  # gives every big M
+        # It gives every big M, and leaves room so that no plan lies on a bound that is only derived.
+        last = (1.05 * np.maximum(self.timetable.last.max(axis=0), instance.opens)).tolist()
 
         m.nodes = pyo.Set(initialize=instance.ids)
         m.customers = pyo.Set(initialize=instance.ids[1:])
@@ -54,7 +56,12 @@ class Paper(FleetRouting):
         m.A = pyo.Var(m.customers, bounds=time, doc="(14) The time of arrival.")
         m.B = pyo.Var(m.nodes, bounds=time, doc="(14) The start of service.")
         m.is_early = pyo.Var(m.customers, domain=pyo.Binary, doc="(11) The maximum is the window's opening.")
-        m.wait = pyo.Var(m.customers, m.vehicles, bounds=time, doc="(1) B - A, if it is this vehicle's.")
+        m.wait = pyo.Var(
+            m.customers,
+            m.vehicles,
+            bounds=lambda m, i, k: (0, e[site[i]]),
+            doc="(1) B - A, if it is this vehicle's.",
+        )
         m.late = pyo.Var(m.due, m.vehicles, bounds=time, doc="(1) max(0, B - l), if it is this vehicle's.")
 
         def into(variable: Any, j: str, k: str) -> Any:
@@ -91,7 +98,7 @@ class Paper(FleetRouting):
 
         @m.Constraint(m.due, m.vehicles, doc="(1d) Only the vehicle that comes can be late.")
         def eq01d_who_is_late(m: Model, i: str, k: str) -> Any:
-            return m.late[i, k] <= max(0.0, last[site[i]] - due[site[i]]) * into(m.x, i, k)
+            return m.late[i, k] <= margin(last[site[i]], due[site[i]]) * into(m.x, i, k)
 
         @m.Constraint(m.customers, doc="(2) Each customer is visited once.")
         def eq02_visit_customer(m: Model, j: str) -> Any:
@@ -153,7 +160,7 @@ class Paper(FleetRouting):
 
         @m.Constraint(m.customers, doc="(11c) One that is early starts as the window opens.")
         def eq11c_start_at_opening(m: Model, i: str) -> Any:
-            return m.B[i] <= e[site[i]] + (last[site[i]] - e[site[i]]) * (1 - m.is_early[i])
+            return m.B[i] <= e[site[i]] + margin(last[site[i]], e[site[i]]) * (1 - m.is_early[i])
 
         if instance.windows != "soft":
 

@@ -29,7 +29,8 @@ class FleetRouting(Formulation):
 
     @cached_property
     def terms(self) -> Terms:
-        return Terms(self.instance)
+        """Limits are widened against rounding alone; the solver's tolerance stands in for the checker's."""
+        return Terms(self.instance, 1 + 1e-12)
 
     @cached_property
     def timetable(self) -> Timetable:

@@ -10,7 +10,7 @@ from fleetmip.data.fuelvrp.plan import tours_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.fuelvrp.flows import Flows
-from fleetmip.models.rows import grouped, possibly_empty
+from fleetmip.models.rows import grouped, margin, possibly_empty
 from fleetmip.support.clock import Clock
 
 
@@ -40,16 +40,16 @@ class Strong(Flows):
     def _most_delay(self) -> dict[Index, float]:
         """For the arcs out of customers."""
         arcs = self.arcs.items() if self._is_timed else ()
-        return {index: arc.latest - arc.soonest for index, arc in arcs if arc.tail}
+        return {index: margin(arc.latest, arc.soonest) for index, arc in arcs if arc.tail}
 
     @cached_property
     def _waits(self) -> dict[Index, tuple[float, float]]:
         """The certain and the longest wait, for the arcs on which a vehicle can be early."""
         opens = self.instance.opens.tolist()
         return {
-            index: (max(0.0, opens[arc.head] - arc.latest), opens[arc.head] - arc.soonest)
+            index: (margin(opens[arc.head], arc.latest), opens[arc.head] - arc.soonest)
             for index, arc in (self.arcs.items() if self.terms.early_cost.any() else ())
-            if arc.soonest < opens[arc.head]
+            if margin(opens[arc.head], arc.soonest)
         }
 
     @cached_property
@@ -57,9 +57,9 @@ class Strong(Flows):
         """The delay that is not yet late, for the arcs on which a longer one is possible and has a cost."""
         closes, cost = self.instance.closes.tolist(), self.terms.late_cost.tolist()
         return {
-            index: max(0.0, closes[arc.head] - arc.soonest)
+            index: margin(closes[arc.head], arc.soonest)
             for index, arc in self.arcs.items()
-            if arc.tail and cost[arc.kind][arc.head] and arc.latest > closes[arc.head]
+            if arc.tail and cost[arc.kind][arc.head] and margin(arc.latest, closes[arc.head])
         }
 
     @cached_property
@@ -141,7 +141,7 @@ class Strong(Flows):
         @m.Constraint(m.tempting, doc="One that is early starts as the window opens.")
         def no_dawdling(m: Model, j: str) -> Any:
             opening, last = opens[self.site[j]], float(self.timetable.last[:, self.site[j]].max())
-            return m.start[j] <= opening + (last - opening) * (1 - m.is_early[j])
+            return m.start[j] <= opening + margin(last, opening) * (1 - m.is_early[j])
 
         def rate(costs: Any, arc: Index) -> float:
             return float(costs[arcs[arc].kind, arcs[arc].head])
@@ -154,9 +154,8 @@ class Strong(Flows):
         """What the quickest route over an arc leaves of `max_duration`, for the kinds that could pass it."""
         terms, table = self.terms, self.timetable
         return {
-            index: max(
-                0.0,
-                float(terms.duration - self._least_before(k, i) - table.legs[k, i, j] - table.to_go[k, j]),
+            index: margin(
+                terms.duration, self._least_before(k, i) + float(table.legs[k, i, j] + table.to_go[k, j])
             )
             for index, (k, i, j, _, _) in self.arcs.items()
             if i and table.longest[k] > terms.duration

@@ -1,6 +1,5 @@
 import math
 import random
-import re
 
 import pyomo.environ as pyo
 import pytest
@@ -13,6 +12,7 @@ from tests.helpers import (
     TDVRP_CASES,
     case,
     case_document,
+    equation_numbers,
     is_at_most,
     lane,
     optimum_of,
@@ -72,13 +72,7 @@ def test_customers_at_one_spot_form_no_loop_of_their_own(formulation):
 
 
 def test_the_papers_model_carries_its_equation_numbers():
-    found = set()
-    for part in fleetmip.build(lane(), "paper").component_objects():
-        number = re.match(r"\((\d+)\) ", part.doc or "")
-        found |= {int(number[1])} if number else set()
-        if part.ctype.__name__ in ("Constraint", "Objective"):
-            assert part.name.startswith(f"eq{int(number[1]):02}_")
-    assert found == set(range(1, 23))
+    assert equation_numbers(fleetmip.build(lane(), "paper")) == set(range(1, 23))
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
