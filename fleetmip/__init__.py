@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fleetmip.data.evrp.instance import EvrpInstance
     from fleetmip.data.fuelvrp.instance import FuelvrpInstance
     from fleetmip.data.instance import Instance
+    from fleetmip.data.lrp.instance import LrpInstance
     from fleetmip.data.tdvrp.instance import TdvrpInstance
     from fleetmip.data.verdict import Verdict
     from fleetmip.instances import generate, read, write
@@ -41,6 +42,7 @@ __all__ = [
     "FuelvrpInstance",
     "InputError",
     "Instance",
+    "LrpInstance",
     "ModelTooLargeError",
     "Progress",
     "Result",
@@ -66,6 +68,7 @@ _HOMES = {
     "data.evrp.instance": ("EvrpInstance",),
     "data.fuelvrp.instance": ("FuelvrpInstance",),
     "data.instance": ("Instance",),
+    "data.lrp.instance": ("LrpInstance",),
     "data.tdvrp.instance": ("TdvrpInstance",),
     "data.verdict": ("Verdict",),
     "instances": ("generate", "read", "write"),

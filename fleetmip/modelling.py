@@ -28,11 +28,12 @@ def build(
     part: str | None = None,
     cuts: str | None = None,
     plan: Mapping[str, Any] | Result | PathLike | None = None,
+    quadratic: bool = False,
 ) -> Model:
     """A plain Pyomo ConcreteModel, to inspect, extend, export or pass to `solve`.
 
     `part` asks for a piece of the formulation's Benders decomposition: the "master" for some kind of `cuts`,
-    or a subproblem at some `plan`.
+    or a subproblem at some `plan`. `quadratic` puts the revenue of `lrp` into the objective as it is.
     """
     method = "benders" if part == _MASTER else None
     options = configure(
@@ -44,8 +45,10 @@ def build(
         raise InputError("plan: only a subproblem is built at a plan")
     kind = None if part is None else _part_named(instance, formulation, part)
     warn_of_unheeded(instance, options)
+    if quadratic and "quadratic" not in formulation_for(instance, options).heeds:
+        raise InputError(f"quadratic: the models of {instance.problem} are linear as they are")
     if kind is None or part == _MASTER:
-        return build_model(formulation_for(instance, options), Clock())
+        return build_model(formulation_for(instance, options, quadratic=quadratic), Clock())
     verdict = None if plan is None else verdict_on(instance, plan)
     if verdict is not None and not verdict.valid:
         raise InputError(f"plan: {verdict.violations[0]}")
@@ -75,11 +78,13 @@ def export(model: Model | Instance, path: PathLike) -> None:
     write_model(build(model) if isinstance(model, Instance) else model, path)
 
 
-def formulation_for(instance: Instance, options: Options, start: Plan | None = None) -> Formulation:
+def formulation_for(
+    instance: Instance, options: Options, start: Plan | None = None, quadratic: bool = False
+) -> Formulation:
     problem = problem_of(instance)
     kinds = problem.masters if options.method == "benders" else problem.formulations
     kind = choose(kinds, options.formulation, "formulation").load()
-    return kind(instance, Settings(options.station_copies, start, options.cuts))
+    return kind(instance, Settings(options.station_copies, start, options.cuts, quadratic))
 
 
 def warn_of_unheeded(instance: Instance, options: Options) -> None:

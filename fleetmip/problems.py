@@ -32,6 +32,7 @@ class Problem:
     tables: Mapping[str, Part]  # checked plan -> rows; the first is the default
     describe: Part  # checked plan -> lines of text
     drawing: Part  # (instance, checked plan, figure) -> None
+    remarks: Part | None = None  # instance -> what whoever solves it should be told
     plan_format: Part | None = None  # a foreign `PlanFormat`
     layout: Part | None = None  # the `Layout` of a folder of CSV files
     groundwork: Part | None = None  # (instance, clock): works out what every method will need, and keeps it
@@ -147,6 +148,30 @@ PROBLEMS = {
         },
         describe=Part("data.bifuel.plan:describe"),
         drawing=Part("reports.bifuel:draw"),
+    ),
+    "lrp": Problem(
+        maximises=True,
+        instance=Part("data.lrp.instance:LrpInstance"),
+        readers=(Part("data.lrp.prodhon:READER"),),
+        generator=Part("data.lrp.generator:Generator"),
+        checker=Part("data.lrp.checker:check"),
+        obstacles=Part("data.lrp.screening:obstacles"),
+        remarks=Part("data.lrp.market:remarks"),
+        formulations={"strong": Part("models.lrp.strong:Strong"), "paper": Part("models.lrp.paper:Paper")},
+        quick_bound=Part("models.lrp.bound:quick_bound"),
+        relaxation=Part("models.lrp.bound:relaxation"),
+        heuristics={
+            "search": Part("heuristics.lrp.search:HEURISTIC"),
+            "four-phase": Part("heuristics.lrp.paper:FOUR_PHASE"),
+            "pso": Part("heuristics.lrp.paper:PSO"),
+        },
+        tables={
+            "stops": Part("data.lrp.plan:stop_rows"),
+            "routes": Part("data.lrp.plan:route_rows"),
+            "periods": Part("data.lrp.plan:period_rows"),
+        },
+        describe=Part("data.lrp.plan:describe"),
+        drawing=Part("reports.lrp:draw"),
     ),
 }
 

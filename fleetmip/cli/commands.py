@@ -73,9 +73,12 @@ def export(
     ] = None,
     cuts: shared.CutKind = None,
     plan: Annotated[str | None, option("The plan at which a subproblem is built.", "FILE")] = None,
+    quadratic: Annotated[
+        bool, option("lrp: keep the revenue quadratic, without tangents.", "", "--quadratic")
+    ] = False,
 ) -> None:
     """Write a formulation as an LP or MPS file, with named rows."""
-    from fleetmip.models.export import format_of
+    from fleetmip.models.export import caveat_of, format_of
 
     format_of(target)
     shared.require_output(target, path, plan)
@@ -88,9 +91,12 @@ def export(
         part=part,
         cuts=cuts or (config.cuts if part == "master" else None),
         plan=plan,
+        quadratic=quadratic,
     )
     fleetmip.export(model, target)
     print(f"{target}: {model.nvariables()} variables, {model.nconstraints()} rows")
+    if (caveat := caveat_of(model)) is not None:
+        print(caveat)
 
 
 @app.command()
@@ -110,11 +116,13 @@ def convert(
 
 @app.command()
 def generate(
-    problem: Annotated[str, argument("The problem: evrp, tdvrp, fuelvrp or bifuel.", "KEY")],
+    problem: Annotated[str, argument("The problem: evrp, tdvrp, fuelvrp, bifuel or lrp.", "KEY")],
     out: Annotated[str, option("The JSON file to write.", "FILE")],
     customers: Annotated[int | None, option("Routing: customers (default 10).", "N")] = None,
     stations: Annotated[int | None, option("Stations (default: grows with the size).", "N")] = None,
-    vehicles: Annotated[int | None, option("tdvrp, fuelvrp: vehicles (default: enough).", "K")] = None,
+    vehicles: Annotated[int | None, option("tdvrp, fuelvrp, lrp: vehicles (default: enough).", "K")] = None,
+    depots: Annotated[int | None, option("lrp: depots (default: grows with the size).", "N")] = None,
+    periods: Annotated[int | None, option("lrp: periods (default 2).", "T")] = None,
     base: Annotated[str | None, option("tdvrp: add traffic to this 2L-CVRP file.", "FILE")] = None,
     nodes: Annotated[int | None, option("bifuel: nodes (default 100).", "N")] = None,
     origins: Annotated[int | None, option("bifuel: nodes with a weight (default: a quarter).", "N")] = None,
@@ -130,6 +138,8 @@ def generate(
         "customers": customers,
         "stations": stations,
         "vehicles": vehicles,
+        "depots": depots,
+        "periods": periods,
         "base": base,
         "nodes": nodes,
         "origins": origins,

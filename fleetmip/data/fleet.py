@@ -1,8 +1,7 @@
 """A mixed fleet: its entries, the kinds that they fall into, and a name for each single vehicle."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain, repeat
-from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -84,11 +83,3 @@ def labelled(labels: dict[str, str], vehicles: Iterable[str]) -> list[str]:
     for label, entry in reversed(labels.items()):
         unused.setdefault(entry, []).append(label)
     return [unused[entry].pop() for entry in vehicles]
-
-
-def with_count(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> Mapping[str, Any]:
-    """Spell out the override `vehicles=N`, for a fleet of one entry."""
-    match document.get("vehicles"), overrides.get("vehicles"):
-        case [dict() as entry], int() as count:
-            return {**overrides, "vehicles": [entry | {"count": count}]}
-    return overrides

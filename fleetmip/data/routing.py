@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from fleetmip.data import geometry
+from fleetmip.data.fleet import Vehicle
 from fleetmip.data.geometry import Floats, Rounding
 from fleetmip.data.instance import Instance
 from fleetmip.data.sites import Site, coordinates, in_the_plane, require_unique
@@ -99,6 +100,26 @@ class RoutingInstance(Instance):
             site = next(site for site in self.sites if getattr(site, field) is None)
             raise ValueError(f"site {quote(site.id)} has no {pair}, and there is no 'distances' matrix")
         return self
+
+
+class FleetInstance(RoutingInstance):
+    """Its `vehicles` are a list of entries."""
+
+    @classmethod
+    def from_dict(
+        cls, document: dict[str, Any], overrides: Mapping[str, Any] | None = None, source: object = "instance"
+    ) -> Self:
+        """Where the fleet has one entry, a whole number set for `vehicles` is its count."""
+        match document.get("vehicles"), (overrides or {}).get("vehicles"):
+            case [dict() as entry], int() as count:
+                overrides = {**(overrides or {}), "vehicles": [entry | {"count": count}]}
+        return super().from_dict(document, overrides, source)
+
+    @field_validator("vehicles", check_fields=False)
+    @classmethod
+    def _vehicles_are_unique(cls, vehicles: Sequence[Vehicle]) -> Sequence[Vehicle]:
+        require_unique((vehicle.id for vehicle in vehicles), "vehicles")
+        return vehicles
 
 
 def require_square(matrix: Sequence[Sequence[float]], count: int, field: str) -> None:

@@ -16,7 +16,8 @@ def _excess(instance: Instance, objective: float | None, reference: float | None
     """By what share an objective is worse than another; infinite where there is no plan."""
     if objective is None or reference is None:
         return math.inf if objective is None else -math.inf
-    return (-1 if problem_of(instance).maximises else 1) * (objective - reference) / abs(reference)
+    worse_by = reference - objective if problem_of(instance).maximises else objective - reference
+    return round(worse_by / abs(reference), 12) + 0.0
 
 
 def proofs(title: str, instances: Sequence[Instance], **options: Any) -> float:

@@ -1,8 +1,11 @@
 """Cutting a compiled loop into slices short enough to keep the time limit and hear Ctrl-C."""
 
+import builtins
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from fleetmip.support.clock import Clock
 
 _SLICE_SECONDS = 0.02
 
@@ -20,3 +23,11 @@ class Pace:
         yield steps
         seconds = time.perf_counter() - began
         self._steps = max(1, min(2 * self._steps, int(steps * _SLICE_SECONDS / max(seconds, 1e-9))))
+
+    def rows(self, count: int, clock: Clock) -> Iterator[builtins.slice]:
+        """Slices of so many rows, until the clock runs out; but at least one."""
+        done = 0
+        while done < count and not (done and clock.expired):
+            with self.slice(count - done) as steps:
+                yield builtins.slice(done, done + steps)
+            done += steps

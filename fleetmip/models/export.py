@@ -1,13 +1,18 @@
 """Writing a model as an LP or MPS file."""
 
+from pathlib import Path
+
 import pyomo.environ as pyo
 from pyomo.common.errors import PyomoException
 
+from fleetmip.models.building import Origin
 from fleetmip.models.formulation import Model
 from fleetmip.models.names import Labeler
 from fleetmip.support.errors import InputError
 from fleetmip.support.files import PathLike, atomic_path, format_among
 from fleetmip.support.logs import silenced
+
+_COMMENT = {"lp": "\\", "mps": "*"}
 
 
 def format_of(path: PathLike) -> str:
@@ -25,4 +30,15 @@ def write_model(model: Model, path: PathLike) -> None:
             _, symbols = model.write(str(scratch), format=kind, io_options={"labeler": Labeler(), **options})
         except (ValueError, RuntimeError, PyomoException) as error:
             raise InputError(f"{path}: the model cannot be written: {' '.join(str(error).split())}") from None
+        if (caveat := caveat_of(model)) is not None:
+            _prepend(scratch, f"{_COMMENT[kind]} {caveat}\n")
     model.solutions.delete_symbol_map(symbols)
+
+
+def caveat_of(model: Model) -> str | None:
+    origin = getattr(model, "_origin", None)
+    return origin.formulation.caveat(model) if isinstance(origin, Origin) else None
+
+
+def _prepend(path: Path, line: str) -> None:
+    path.write_bytes(line.encode() + path.read_bytes())

@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 from fleetmip.data.instance import Instance
 from fleetmip.data.verdict import Plan
+from fleetmip.models.curves import Curves
 from fleetmip.support.clock import Clock
 from fleetmip.support.progress import DEFAULT_GAP
 
@@ -40,6 +42,8 @@ class Settings:
     start: Plan | None = None
     #: None leaves the choice to the master.
     cuts: CutKind | None = None
+    #: Whether a quadratic revenue stands in the objective as it is, in place of its tangents.
+    quadratic: bool = False
 
 
 class Blueprint(ABC):
@@ -98,6 +102,22 @@ class Formulation(Blueprint):
 
     def misprices(self, values: Values) -> str | None:
         """If a solution is a plan but not at its true cost, the binary variable whose values are to blame."""
+        return None
+
+    def curves(self, m: Model) -> Curves | None:
+        """The concave functions for which a model has tangents, if any."""
+        return None
+
+    def linear(self, m: Model) -> AbstractContextManager[None]:
+        """For the while, put tangents in the place of any curves that the model has as they are."""
+        return nullcontext()
+
+    def polished(self, plan: Plan) -> Plan:
+        """A valid plan with the best arguments for its curves, and the same whole numbers."""
+        return plan
+
+    def caveat(self, m: Model) -> str | None:
+        """What someone who solves the model elsewhere must know, in one line."""
         return None
 
     @abstractmethod

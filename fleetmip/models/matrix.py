@@ -64,7 +64,10 @@ class Matrix:
         return replace(self, lower=lower, upper=np.where(columns, np.minimum(x, self.upper), self.upper))
 
     def with_row(self, coefficients: Floats, lower: float, upper: float) -> "Matrix":
-        rows = sparse.vstack([self.rows, sparse.csr_array(coefficients[None, :])], format="csr")
+        return self.with_rows(sparse.csr_array(coefficients[None, :]), np.array([lower]), np.array([upper]))
+
+    def with_rows(self, added: sparse.csr_array, lower: Floats, upper: Floats) -> "Matrix":
+        rows = sparse.vstack([self.rows, added], format="csr")
         row_lower, row_upper = np.append(self.row_lower, lower), np.append(self.row_upper, upper)
         return replace(self, rows=rows, row_lower=row_lower, row_upper=row_upper)
 

@@ -77,6 +77,8 @@ def run(
     job = Job(instance, options, clock, Standing(instance, clock, watcher), model)
     vet(job)
     job.facts["method"] = job.options.method
+    for remark in job.problem.remarks.load()(instance) if job.problem.remarks else ():
+        warn(remark)
     if obstacles := job.problem.obstacles.load()(instance):
         job.standing.infeasible = True
         job.facts["message"] = listing(obstacles, separator="; ")

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from fleetmip.data.geometry import Bools, Floats
-from fleetmip.data.verdict import Verdict
+from fleetmip.data.verdict import Plan, Verdict
 from fleetmip.decomposition.checked import solve_checked
 from fleetmip.decomposition.master import Master
+from fleetmip.decomposition.tangents import Tangents
 from fleetmip.models import values
 from fleetmip.models.building import origin_of
 from fleetmip.models.formulation import DoesNotFit, Model, NotAPlan
@@ -28,7 +29,9 @@ class ModelRun:
         self.job, self.model, self.setup_clock = job, model, setup_clock
         self.origin = origin_of(model)
         self.formulation = self.origin.formulation
-        self.compiled = Worker(lambda: compile_model(model, setup_clock)).wait(setup_clock)
+        with self.formulation.linear(model):
+            self.compiled = Worker(lambda: compile_model(model, setup_clock)).wait(setup_clock)
+        self.curves = self.formulation.curves(model)
         self.matrix = self.compiled.matrix
         self.has_true_cost = self.formulation.has_true_cost and self.origin.has_its_objective(model)
         self.refusal: str | None = None
@@ -60,24 +63,45 @@ class ModelRun:
             if self.formulation.restriction:
                 standing.forget_plan()  # whoever restricts a model wants that model's answer
 
-        def run(matrix: Matrix) -> Answer:
-            return self.solver.solve(matrix, self.limits, job.clock, first, self._report)
-
         standing.begin(job.solver.name)
-        answer = solve_checked(self.matrix, run, self._to_blame)
+        if self.curves is None:
+            answer = self._solve_linear(self.matrix, first)
+            points = [x for x in (answer.x, first) if x is not None]
+            answer = replace(answer, x=min(points, key=self.matrix.objective, default=None))
+        else:
+            gap = self.limits.relative_gap  # half of it is left for the tangents' error
+            self.limits = replace(self.limits, gap=self.limits.gap and gap / 2, default_gap=gap / 2)
+            tangents = Tangents(self.curves, self.compiled)
+            answer = tangents.solve(self.matrix, self._solve_linear, self._polished, first, gap)
         if first is not None:
             job.facts["model"]["warm_start"] = answer.start
-        points = [x for x in (answer.x, first) if x is not None]
-        self._conclude(answer, min(points, key=self.matrix.objective, default=None))
+        self._conclude(answer)
+
+    def _solve_linear(self, matrix: Matrix, first: Floats | None) -> Answer:
+        def run(matrix: Matrix) -> Answer:
+            return self.solver.solve(matrix, self.limits, self.job.clock, first, self._report)
+
+        return solve_checked(matrix, run, self._to_blame)
+
+    def _columns(self, plan: Plan) -> Floats:
+        return values.to_columns(
+            self.model, self.compiled, self.formulation.write(plan), self.origin.variables
+        )
+
+    def _polished(self, x: Floats) -> Floats | None:
+        """It may break the user's rows. Their variables keep their values."""
+        verdict = self._verdict(x)
+        if not verdict.valid or verdict.plan is None:
+            return None
+        better = self._columns(self.formulation.polished(verdict.plan))
+        return np.where(np.isnan(better), x, better)
 
     def _start_columns(self, start: Verdict) -> Floats | None:
         """A value for every column, or None if the model has no room for this plan."""
         assert start.plan is not None
         matrix = self.matrix
         try:
-            x = values.to_columns(
-                self.model, self.compiled, self.formulation.write(start.plan), self.origin.variables
-            )
+            x = self._columns(start.plan)
         except DoesNotFit as reason:
             warn(f"the warm start is dropped: {reason}")
             return None
@@ -118,19 +142,20 @@ class ModelRun:
     def _report(self, best: float | None = None, bound: float | None = None) -> None:
         if self.has_true_cost:
             self.job.standing.report(
-                self._signed(best), None if self.formulation.restriction else self._signed(bound)
+                None if self.curves else self._signed(best),  # under tangents it is no plan's profit
+                None if self.formulation.restriction else self._signed(bound),
             )
 
     def _signed(self, value: float | None) -> float | None:
         return None if value is None else self.compiled.sign * value
 
-    def _conclude(self, answer: Answer, x: Floats | None) -> None:
-        job, standing, restriction = self.job, self.job.standing, self.formulation.restriction
+    def _conclude(self, answer: Answer) -> None:
+        job, standing, restriction, x = self.job, self.job.standing, self.formulation.restriction, answer.x
         objective, bound = (
             None if x is None else self._signed(self.matrix.objective(x)),
             self._signed(answer.bound),
         )
-        status = replace(answer, x=x).status
+        status = answer.status
         job.facts["model"] |= {"status": status, "objective": objective, "bound": bound}
         job.facts["stop_reason"] = answer.stop_reason
         if x is not None:

@@ -1,18 +1,16 @@
 """An instance of routing for fuel and punctuality."""
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data import fleet
-from fleetmip.data.documents import Document
 from fleetmip.data.geometry import Floats
-from fleetmip.data.routing import RoutingInstance
-from fleetmip.data.sites import Site, require_unique
+from fleetmip.data.routing import FleetInstance
+from fleetmip.data.sites import Site
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import NonNegative, NumberOrList, Positive
 
@@ -42,7 +40,7 @@ class Vehicle(fleet.Vehicle):
     distance_cost: NonNegative = 1.0
 
 
-class FuelvrpInstance(RoutingInstance):
+class FuelvrpInstance(FleetInstance):
     """A mixed fleet that pays for distance, for fuel that grows with the load, and for bad timing.
 
     Sites are numbered as in `sites`: the depot is 0.
@@ -56,13 +54,6 @@ class FuelvrpInstance(RoutingInstance):
     load_rate: NonNegative = 0.0
     max_duration: NonNegative | None = None
     windows: Literal["soft", "start", "finish"] = "soft"
-
-    @classmethod
-    def from_dict(
-        cls, document: Document, overrides: Mapping[str, Any] | None = None, source: object = "instance"
-    ) -> Self:
-        """Where the fleet has one entry, a whole number set for `vehicles` is its count."""
-        return super().from_dict(document, fleet.with_count(document, overrides or {}), source)
 
     @property
     def sites(self) -> tuple[Site, ...]:
@@ -88,7 +79,6 @@ class FuelvrpInstance(RoutingInstance):
 
     @model_validator(mode="after")
     def _costs_suit_the_fleet(self) -> Self:
-        require_unique((vehicle.id for vehicle in self.vehicles), "vehicles")
         for number, customer in enumerate(self.customers):
             for name in ("early_cost", "late_cost"):
                 costs = getattr(customer, name)

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.heuristics.chance import below
-from fleetmip.heuristics.engine.routes import priced, touch
+from fleetmip.heuristics.chance import below, uniform
+from fleetmip.heuristics.engine.routes import priced, reverse, touch
 from fleetmip.heuristics.engine.state import SLOTS, TOUCHED, Routes, Scratch, Setting
-from fleetmip.heuristics.jit import kernel
+from fleetmip.heuristics.jit import kernel, whole
+
+_SWAP_RATE = 0.5  # although a vehicle is free, since its depot may be full
 
 
 @kernel
@@ -22,12 +24,14 @@ def change_kind(data: Any, setting: Setting, routes: Routes, scratch: Scratch) -
     cost = _cost_as(data, setting, routes, scratch, slot, new)
     if cost == np.inf:
         return
-    if routes.in_use[new] < setting.available[new]:
+    is_free = routes.in_use[new] < setting.available[new]
+    swaps = not is_free or (setting.has_depots and uniform(scratch.rng) < _SWAP_RATE)
+    if not (swaps and _hand_over(data, setting, routes, scratch, new, old)):
+        if not is_free:
+            return
         routes.in_use[old] -= 1
         routes.in_use[new] += 1
-    elif not _hand_over(data, setting, routes, scratch, new, old):
-        return
-    routes.kind[slot], routes.cost[slot] = new, cost
+    _adopt(data, setting, routes, scratch, slot, new, cost)
 
 
 @kernel
@@ -43,9 +47,28 @@ def _hand_over(
             cost = _cost_as(data, setting, routes, scratch, slot, offered)
             if cost < np.inf:
                 touch(scratch, slot)
-                routes.kind[slot], routes.cost[slot] = offered, cost
+                _adopt(data, setting, routes, scratch, slot, offered, cost)
                 return True
     return False
+
+
+@kernel
+def _adopt(
+    data: Any, setting: Setting, routes: Routes, scratch: Scratch, slot: int, kind: int, cost: float
+) -> None:
+    """From another depot, the ring of customers is best entered at another place."""
+    stops, size, first = routes.stops[slot], routes.size[slot], whole(0)
+    for shift in range(1, size if setting.has_depots else 0):
+        for at in range(size):
+            scratch.trial[at] = stops[(at + shift) % size]
+        other = priced(data, scratch, kind, scratch.trial, size, cost)
+        if other < cost:
+            cost, first = other, shift
+    if first > 0:
+        reverse(stops, whole(0), first - 1)
+        reverse(stops, first, size - 1)
+        reverse(stops, whole(0), size - 1)
+    routes.kind[slot], routes.cost[slot] = kind, cost
 
 
 @kernel

@@ -1,6 +1,6 @@
-"""The two questions that the engine asks of a problem.
+"""The questions that the engine asks of a problem.
 
-A problem keeps its data in a NamedTuple of arrays and numbers, and registers two functions for that
+A problem keeps its data in a NamedTuple of arrays and numbers, and registers its functions for that
 type. Numba picks them by the type when it compiles, so they cost no more than direct calls.
 
 A route is `stops[:size]`: customers, numbered from 1, without the depot. `kind` is the kind of vehicle.
@@ -37,8 +37,27 @@ def scan(data: Any, kind: int, stops: Ints, size: int, customer: int, extra: Flo
     raise TypeError("only compiled code can call this")
 
 
-def register(data_type: type, price_route: Callable[..., float], scan_route: Callable[..., float]) -> None:
-    """Tie plain Python functions with the signatures of `price` and `scan` to a type of data."""
+def survey(data: Any, routes: Any) -> float:
+    """The joint cost: what the routes cost together beyond their prices. Infinity if they clash."""
+    raise TypeError("only compiled code can call this")
+
+
+def toll(data: Any, routes: Any, kind: int, slot: int, customer: int) -> float:
+    """What the customer adds to the joint cost in a slot, or with the slot -1 on a new route. Never negative.
+
+    The routes are as they were at the last `survey`.
+    """
+    raise TypeError("only compiled code can call this")
+
+
+def register(
+    data_type: type,
+    price_route: Callable[..., float],
+    scan_route: Callable[..., float],
+    survey_routes: Callable[..., float] = lambda data, routes: 0.0,
+    toll_of: Callable[..., float] = lambda data, routes, kind, slot, customer: 0.0,
+) -> None:
+    """Tie plain Python functions with the signatures above to a type of data."""
 
     def choose_price(data: Any, kind: Any, stops: Any, size: Any, cutoff: Any) -> Any:
         return price_route if data.instance_class is data_type else None
@@ -46,5 +65,12 @@ def register(data_type: type, price_route: Callable[..., float], scan_route: Cal
     def choose_scan(data: Any, kind: Any, stops: Any, size: Any, customer: Any, extra: Any) -> Any:
         return scan_route if data.instance_class is data_type else None
 
-    overload(price, jit_options=KERNEL_OPTIONS, strict=False)(choose_price)
-    overload(scan, jit_options=KERNEL_OPTIONS, strict=False)(choose_scan)
+    def choose_survey(data: Any, routes: Any) -> Any:
+        return survey_routes if data.instance_class is data_type else None
+
+    def choose_toll(data: Any, routes: Any, kind: Any, slot: Any, customer: Any) -> Any:
+        return toll_of if data.instance_class is data_type else None
+
+    choices = {price: choose_price, scan: choose_scan, survey: choose_survey, toll: choose_toll}
+    for question, choose in choices.items():
+        overload(question, jit_options=KERNEL_OPTIONS, strict=False)(choose)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fleetmip.heuristics.chance import below, uniform
-from fleetmip.heuristics.engine.pricing import scan
+from fleetmip.heuristics.engine.pricing import scan, survey, toll
 from fleetmip.heuristics.engine.routes import priced, total_cost, touch, vehicles_in_use
 from fleetmip.heuristics.engine.state import MISSING, REMOVED, SLOTS, Routes, Scratch, Setting
 from fleetmip.heuristics.jit import kernel, whole
@@ -24,13 +24,18 @@ def recreate(data: Any, setting: Setting, routes: Routes, scratch: Scratch, ceil
     placed = 0
     if not setting.monotone and uniform(scratch.rng) < _NEW_ROUTE_RATE:
         placed = _open_in_company(data, setting, routes, scratch)
+    routes.joint_cost[0] = survey(data, routes)
     total = total_cost(routes)
+    if total == np.inf:
+        return
     for turn in range(placed, scratch.tally[REMOVED]):
         budget = ceiling - total if setting.monotone else np.inf
         alone = turn == 0 and uniform(scratch.rng) < _NEW_ROUTE_RATE
         lacking = setting.fewest_routes - vehicles_in_use(routes)
         if lacking > 0:
             alone = uniform(scratch.rng) * (scratch.tally[REMOVED] - turn) < lacking
+        if turn > placed:
+            survey(data, routes)
         increase = _insert(data, setting, routes, scratch, scratch.removed[turn], budget, alone)
         if increase < np.inf:
             total += increase
@@ -96,8 +101,9 @@ def _insert(
             and setting.demand[customer] <= setting.capacity[kind]
         ):
             cost = priced(data, scratch, kind, scratch.trial, whole(1), np.inf)
-            if cost < least:
-                least, best_kind, best_cost = cost, kind, cost
+            increase = cost + toll(data, routes, kind, whole(-1), customer) if cost < least else np.inf
+            if increase < least:
+                least, best_kind, best_cost = increase, kind, cost
                 if takes_any:
                     break
 
@@ -112,9 +118,10 @@ def _insert(
         for at in range(size):
             scratch.trial[at + (at >= position)] = routes.stops[slot, at]
         scratch.trial[position] = customer
-        cost = priced(data, scratch, routes.kind[slot], scratch.trial, size + 1, routes.cost[slot] + least)
-        if cost - routes.cost[slot] < least:
-            least, best_slot, best_position, best_cost = cost - routes.cost[slot], slot, position, cost
+        before = routes.cost[slot] - scratch.tolls[slot]
+        cost = priced(data, scratch, routes.kind[slot], scratch.trial, size + 1, before + least)
+        if cost - before < least:
+            least, best_slot, best_position, best_cost = cost - before, slot, position, cost
 
     if best_slot < 0:
         if best_kind < 0:
@@ -135,8 +142,13 @@ def _list_places(
         if size == 0 or routes.load[slot] + setting.demand[customer] > setting.capacity[kind]:
             continue
         unexplained = routes.cost[slot] - scan(data, kind, routes.stops[slot], size, customer, scratch.extra)
+        charge = -1.0  # until it is needed
         for position in range(size + 1):
-            extra = scratch.extra[position]
+            if scratch.extra[position] - unexplained >= least:
+                continue
+            if charge < 0:
+                charge = scratch.tolls[slot] = toll(data, routes, kind, slot, customer)
+            extra = scratch.extra[position] + charge
             if extra - unexplained < least:
                 scratch.place[places, 0], scratch.place[places, 1] = slot, position
                 scratch.promise[places, 0], scratch.promise[places, 1] = extra, extra - unexplained

@@ -44,7 +44,7 @@ def touch(scratch: Scratch, slot: int) -> None:
 
 @kernel
 def total_cost(routes: Routes) -> float:
-    total = 0.0
+    total = routes.joint_cost[0]
     for slot in range(routes.tally[SLOTS]):
         total += routes.cost[slot]
     return total
@@ -83,6 +83,7 @@ def copy_counts(source: Routes, target: Routes) -> None:
         target.in_use[kind] = source.in_use[kind]
     for place in range(len(source.tally)):
         target.tally[place] = source.tally[place]
+    target.joint_cost[0] = source.joint_cost[0]
 
 
 @kernel

@@ -48,12 +48,16 @@ class Routing:
     fixed_cost: float = 0.0
     #: False if a route that was refused may be accepted later.
     remember_prices: bool = True
+    #: Whether the kinds set out from several depots, and have a joint cost. Row 0 is then the nearest depot.
+    has_depots: bool = False
 
 
 class Outcome(NamedTuple):
     routes: list[Route] | None
     stop_reason: StopReason
     iterations: int
+    #: Of the routes, their joint cost included.
+    cost: float
 
 
 def search(routing: Routing, parameters: Parameters, task: Task, start: Sequence[Route] = ()) -> Outcome:
@@ -71,6 +75,7 @@ class _Search:
             available=np.array(routing.available, dtype=np.int64),
             fewest_routes=routing.fewest_routes,
             monotone=routing.monotone,
+            has_depots=routing.has_depots,
             mean_removed=float(parameters.mean_removed),
             longest_string=float(parameters.longest_string),
             blink_rate=parameters.blink_rate,
@@ -116,7 +121,7 @@ class _Search:
         while done < length and not clock.expired:
             if is_timed:
                 temperature = first * fall ** max(done / length, 1 - clock.remaining / seconds)
-            with self.pace.slice(min(length - done, 1 + length // 100)) as steps:
+            with self.pace.slice(min(length - done, 1 + length // 100 if is_timed else length)) as steps:
                 temperature = self._advance(temperature, cooling, steps)
             done += steps
 
@@ -137,7 +142,7 @@ class _Search:
 
     def _best_cost(self) -> float:
         best = self.state.best
-        return math.inf if best.tally[MISSING] else float(best.cost.sum())
+        return math.inf if best.tally[MISSING] else float(best.cost.sum() + best.joint_cost[0])
 
     def _load(self, routes: Routes, start: Sequence[Route]) -> None:
         for slot, (kind, customers, cost) in enumerate(start):
@@ -156,4 +161,6 @@ class _Search:
             for slot, size in enumerate(best.size)
             if size
         ]
-        return Outcome(None if best.tally[MISSING] else routes, stop_reason, self.iterations)
+        return Outcome(
+            None if best.tally[MISSING] else routes, stop_reason, self.iterations, self._best_cost()
+        )

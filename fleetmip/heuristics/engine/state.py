@@ -41,6 +41,7 @@ class Setting(NamedTuple):
     available: Ints  # for each kind of vehicle
     fewest_routes: int
     monotone: bool  # whether a further customer never makes a route cheaper
+    has_depots: bool  # whether the kinds set out from several depots, and have a joint cost
     mean_removed: float
     longest_string: float
     blink_rate: float
@@ -54,6 +55,7 @@ class Routes(NamedTuple):
     kind: Ints
     load: Floats
     cost: Floats
+    joint_cost: Floats  # one number
     slot_of: Ints
     in_use: Ints  # for each kind of vehicle
     tally: Ints  # SLOTS: one past the last slot in use; MISSING: absent customers
@@ -69,6 +71,7 @@ class Scratch(NamedTuple):
     absences: Floats  # how often each customer has been left out
     trial: Ints
     extra: Floats
+    tolls: Floats  # by slot
     place: Ints  # candidate insertions: slot, position
     promise: Floats  # candidate insertions: estimated increase, least possible increase
     memo_key: NDArray[np.uint64]
@@ -116,6 +119,7 @@ def allocate(setting: Setting, seed: int, remember_prices: bool) -> State:
             kind=ints(slots),
             load=np.zeros(slots),
             cost=np.zeros(slots),
+            joint_cost=np.zeros(1),
             slot_of=ints(rows),
             in_use=ints(len(setting.capacity)),
             tally=ints(2),
@@ -133,6 +137,7 @@ def allocate(setting: Setting, seed: int, remember_prices: bool) -> State:
         absences=np.zeros(rows),
         trial=ints(longest + 1),
         extra=np.zeros(longest + 1),
+        tolls=np.zeros(slots),
         place=ints(rows + slots, 2),
         promise=np.zeros((rows + slots, 2)),
         memo_key=np.zeros(_MEMO_SIZE * remember_prices, dtype=np.uint64),
@@ -143,7 +148,7 @@ def allocate(setting: Setting, seed: int, remember_prices: bool) -> State:
 
 def clear(routes: Routes) -> None:
     """Leave every customer absent."""
-    for array in (routes.size, routes.load, routes.cost, routes.in_use):
+    for array in (routes.size, routes.load, routes.cost, routes.joint_cost, routes.in_use):
         array.fill(0)
     routes.slot_of.fill(ABSENT)
     routes.tally[:] = 0, len(routes.slot_of) - 1

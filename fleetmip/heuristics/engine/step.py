@@ -6,6 +6,7 @@ import numpy as np
 
 from fleetmip.heuristics.chance import allowance, uniform
 from fleetmip.heuristics.engine.kinds import change_kind
+from fleetmip.heuristics.engine.pricing import survey
 from fleetmip.heuristics.engine.recreate import recreate
 from fleetmip.heuristics.engine.routes import (
     copy_all,
@@ -37,6 +38,7 @@ def iterate(
 ) -> float:
     """Run some steps, and return the temperature reached. From no routes, one step builds a solution."""
     trial, current, best, scratch = state
+    current.joint_cost[0], best.joint_cost[0] = survey(data, current), survey(data, best)  # as of a start
     for _ in range(steps):
         complete = current.tally[MISSING] == 0
         ceiling = total_cost(current) + allowance(scratch.rng, temperature)
@@ -44,7 +46,8 @@ def iterate(
         if len(setting.capacity) > 1 and uniform(scratch.rng) < _KIND_RATE:
             change_kind(data, setting, trial, scratch)
         recreate(data, setting, trial, scratch, ceiling if complete else np.inf)
-        if vehicles_in_use(trial) < setting.fewest_routes:
+        trial.joint_cost[0] = survey(data, trial)
+        if vehicles_in_use(trial) < setting.fewest_routes or trial.joint_cost[0] == np.inf:
             accepted = False
         elif complete:
             accepted = trial.tally[MISSING] == 0 and total_cost(trial) <= ceiling
@@ -89,7 +92,9 @@ def _polish(data: Any, setting: Setting, routes: Routes, scratch: Scratch, slot:
     for kind in range(len(setting.capacity)):
         own = kind == routes.kind[slot]
         if not own and (
-            routes.in_use[kind] >= setting.available[kind] or routes.load[slot] > setting.capacity[kind]
+            setting.has_depots  # another kind would change the joint cost
+            or routes.in_use[kind] >= setting.available[kind]
+            or routes.load[slot] > setting.capacity[kind]
         ):
             continue
         for turned in range(1 if own else 0, 2):

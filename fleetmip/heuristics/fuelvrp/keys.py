@@ -72,13 +72,10 @@ class Keys:
     def improve(self, keys: Floats) -> Floats:
         """Changes the keys in place. Rows for which no time is left cost infinity."""
         np.clip(keys, 0, np.nextafter(self.span, 0), out=keys)
-        costs, is_valid, done = np.full(len(keys), np.inf), np.zeros(len(keys), dtype=bool), 0
-        while done < len(keys) and not (done and self._task.clock.expired):
-            with self._pace.slice(len(keys) - done) as count:
-                rows = slice(done, done + count)
-                order = np.argsort(keys[rows], axis=1, kind="stable")
-                _improve(self._day, self._garage, keys[rows], order, costs[rows], is_valid[rows])
-            done += count
+        costs, is_valid = np.full(len(keys), np.inf), np.zeros(len(keys), dtype=bool)
+        for rows in self._pace.rows(len(keys), self._task.clock):
+            order = np.argsort(keys[rows], axis=1, kind="stable")
+            _improve(self._day, self._garage, keys[rows], order, costs[rows], is_valid[rows])
         valid_costs = np.where(is_valid, costs, np.inf)
         if valid_costs.min() < self._best_cost:
             self._best, self._best_cost = keys[valid_costs.argmin()].copy(), float(valid_costs.min())

@@ -1,0 +1,1 @@
+"""Location-routing with prices: instances, plans and their files."""

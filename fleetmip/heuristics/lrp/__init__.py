@@ -1,0 +1,1 @@
+"""Heuristics for location-routing with prices."""

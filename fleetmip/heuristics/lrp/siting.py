@@ -1,0 +1,80 @@
+"""Which sets of depots are worth routing from: a rough cost for each, and the sets next to it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from fleetmip.data.lrp.market import Market
+from fleetmip.data.lrp.pricing import squeezed
+from fleetmip.data.verdict import SLACK
+from fleetmip.support.clock import Clock
+
+#: The numbers of the open depots, rising.
+Depots = tuple[int, ...]
+
+_SWAPS = 10  # an open depot is swapped with so many near ones
+_LEVELS, _SAMPLED_PERIODS = 12, 10
+
+
+class Siting:
+    def __init__(self, market: Market) -> None:
+        self._market, first = market, len(market.instance.depots)
+        distance = market.instance.distance_matrix
+        self.everything: Depots = tuple(range(first))
+        self._nearby = np.argsort(distance[:first, :first], axis=1, kind="stable")
+        share = np.minimum(market.best / (market.largest_load or 1.0), 1).sum(axis=0)
+        self._radial = (distance[:first, first:] + distance[first:, :first].T) * share
+        self._needed = float(market.least.sum(axis=1).max())
+
+    def estimate(self, depots: Depots) -> float:
+        """Opening, each customer's share of a trip from its nearest depot, and the margin that is lost."""
+        market, rows = self._market, list(depots)
+        room = float(market.depot_capacity[rows].sum())
+        if not rows or room * SLACK < self._needed:
+            return np.inf
+        return float(
+            market.opening_cost[rows].sum()
+            + self._radial[rows].min(axis=0).sum()
+            + np.interp(room, *self._losses)
+        )
+
+    def neighbours(self, depots: Depots, clock: Clock, swaps: bool = True) -> list[Depots]:
+        """With one depot closed, opened or swapped; the most promising first, and none that is too small."""
+        estimates = {}
+        for other in self._changed(set(depots), swaps):
+            if clock.expired:
+                break
+            estimates[other] = self.estimate(other)
+        return sorted((other for other in estimates if estimates[other] < np.inf), key=estimates.__getitem__)
+
+    def first_guess(self, depots: Depots, clock: Clock) -> Depots:
+        """Go downhill in the estimate."""
+        for swaps in (False, True):
+            while (near := self.neighbours(depots, clock, swaps)) and self.estimate(near[0]) < self.estimate(
+                depots
+            ):
+                depots = near[0]
+        return depots
+
+    def _changed(self, opened: set[int], swaps: bool) -> Iterator[Depots]:
+        for depot in self.everything:
+            yield tuple(sorted(opened ^ {depot}))
+        for depot in sorted(opened) if swaps else ():
+            closed = [other for other in self._nearby[depot].tolist() if other not in opened]
+            yield from (tuple(sorted(opened ^ {depot, other})) for other in closed[:_SWAPS])
+
+    @cached_property
+    def _losses(self) -> tuple[list[float], list[float]]:
+        """Amounts of room, and the margin that each forgoes."""
+        market, periods = self._market, self._market.instance.periods
+        rooms = np.linspace(self._needed, market.best.sum(axis=1).max(), _LEVELS).tolist()
+        sample = range(0, periods, 1 + periods // _SAMPLED_PERIODS)
+
+        def loss(period: int, room: float) -> float:
+            arrays = (market.intercept, market.softness, market.least, market.best)
+            intercept, softness, least, best = (array[period] for array in arrays)
+            sold = squeezed(intercept, softness, least, best, room)
+            return float((market.margin(best, period) - market.margin(sold, period)).sum())
+
+        return rooms, [sum(loss(period, room) for period in sample) * periods / len(sample) for room in rooms]

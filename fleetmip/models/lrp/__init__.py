@@ -1,0 +1,1 @@
+"""Formulations of location-routing with prices."""
