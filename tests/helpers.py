@@ -32,6 +32,7 @@ EVRP_CASES = [name for name in OPTIMA if name.startswith("evrp")]
 BIFUEL_CASES = [name for name in OPTIMA if name.startswith("bifuel")]
 TDVRP_CASES = [name for name in OPTIMA if name.startswith("tdvrp")]
 FUELVRP_CASES = [name for name in OPTIMA if name.startswith("fuelvrp")]
+LRP_CASES = [name for name in OPTIMA if name.startswith("lrp")]
 CUTS = ["single", "multi", "pareto"]
 
 IN_PROCESS = ["highs", "scip"]
@@ -153,6 +154,29 @@ def street_document(**fields):
 
 def street(**fields):
     return fleetmip.read(street_document(**fields))
+
+
+def shops_document(**fields):
+    """W at 0, A at 5, B at 10 and X at 20 on a line. The best is one route from W, at the prices 11 and 7."""
+    return {
+        "problem": "lrp",
+        "name": "shops",
+        "depots": [
+            {"id": "W", "x": 0, "y": 0, "capacity": 18, "opening_cost": 7},
+            {"id": "X", "x": 20, "y": 0, "capacity": 40, "opening_cost": 100},
+        ],
+        "customers": [
+            {"id": "A", "x": 5, "y": 0, "demand": 20, "slope": 1},
+            {"id": "B", "x": 10, "y": 0, "demand": 12, "slope": 1},
+        ],
+        "vehicles": [{"id": "V", "capacity": 15, "count": 2}],
+        "vehicle_cost": 3,
+        "unit_cost": 2,
+    } | fields
+
+
+def shops(**fields):
+    return fleetmip.read(shops_document(), **fields)
 
 
 def driven(*routes):

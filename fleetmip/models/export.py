@@ -1,7 +1,5 @@
 """Writing a model as an LP or MPS file."""
 
-from pathlib import Path
-
 import pyomo.environ as pyo
 from pyomo.common.errors import PyomoException
 
@@ -30,15 +28,12 @@ def write_model(model: Model, path: PathLike) -> None:
             _, symbols = model.write(str(scratch), format=kind, io_options={"labeler": Labeler(), **options})
         except (ValueError, RuntimeError, PyomoException) as error:
             raise InputError(f"{path}: the model cannot be written: {' '.join(str(error).split())}") from None
-        if (caveat := caveat_of(model)) is not None:
-            _prepend(scratch, f"{_COMMENT[kind]} {caveat}\n")
+        heading = "" if (caveat := caveat_of(model)) is None else f"{_COMMENT[kind]} {caveat}\n"
+        # SCIP 10 cannot read a second square in Pyomo's spelling.
+        scratch.write_bytes(heading.encode() + scratch.read_bytes().replace(b" ^ 2", b" ^2"))
     model.solutions.delete_symbol_map(symbols)
 
 
 def caveat_of(model: Model) -> str | None:
     origin = getattr(model, "_origin", None)
     return origin.formulation.caveat(model) if isinstance(origin, Origin) else None
-
-
-def _prepend(path: Path, line: str) -> None:
-    path.write_bytes(line.encode() + path.read_bytes())

@@ -34,7 +34,7 @@ def best_margin(document, period, limits):
     least, span = np.array(least, dtype=float), np.subtract(most, least)
     rows = np.array([[c in members for c in range(len(least))] for members, _ in limits], dtype=float)
     rooms = np.array([room for _, room in limits]) - rows @ least
-    if rooms.min() < -1e-9:
+    if any(left < -1e-9 * room for left, (_, room) in zip(rooms, limits, strict=True)):
         return -math.inf
     span = np.minimum(span, np.where(rows > 0, np.maximum(rooms, 0)[:, None], np.inf).min(axis=0))
 

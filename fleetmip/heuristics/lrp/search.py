@@ -24,8 +24,8 @@ _EXPLORING_SHARE = 0.3  # of the whole budget, at most
 _LEADERS = 3  # exploring ends when the neighbours of so many best sets have all had their look
 #: The runners in each heat, and its share of the budget that is left.
 _HEATS = ((8, 0.25), (4, 0.3), (2, 0.45), (1, 1.0))
-#: For a warm start. A run has at most so many iterations times the squared number of customers.
-_BRIEF_HEATS, _BRIEF = ((3, 0.6), (1, 1.0)), 15
+#: For a warm start. A run has at most so many iterations times the cubed number of customers.
+_BRIEF_HEATS, _BRIEF = ((3, 0.6), (1, 1.0)), 3
 
 
 class _Search:
@@ -54,7 +54,7 @@ class _Search:
                 seconds, count = part * task.clock.remaining, None
                 if self._left is not None:
                     count = max(1, int(self._left * part))
-                elif task.brief and (enough := _BRIEF * len(self.instance.customers) ** 2) < speed * seconds:
+                elif task.brief and (enough := _BRIEF * len(self.instance.customers) ** 3) < speed * seconds:
                     count = enough
                 self._work_on(depots, count, seconds, task.brief or runners > 1)
         best, stop_reason = self._leaders(1)[0], task.stop_reason(self.iterations, True) or "iterations"

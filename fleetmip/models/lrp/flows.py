@@ -12,10 +12,12 @@ import pyomo.environ as pyo
 from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.plan import quantities_of
 from fleetmip.data.verdict import SLACK, Plan
-from fleetmip.models.formulation import Model, Values
+from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.lrp.selling import Selling
 from fleetmip.models.rows import grouped, margin
 from fleetmip.support.clock import Clock
+
+_NEGLIGIBLE = 1e-3  # of the most that the customer can buy
 
 
 class Flows(Selling):
@@ -29,6 +31,12 @@ class Flows(Selling):
     def lever(self) -> tuple[str, Floats, Floats]:
         return "sold", np.zeros_like(self.market.least), np.ones_like(self.market.least)
 
+    @cached_property
+    def _sure_loads(self) -> dict[Index, float]:
+        """The least that is sold, or 0 where that would be a coefficient near a solver's tolerance."""
+        least = self.market.least
+        return self.by_visit(np.where(least > _NEGLIGIBLE * self.most_sold, least, 0.0))
+
     def kinds(self) -> Mapping[str, int]:
         return {name: kind for kind, name in enumerate(self.market.fleet.names)}
 
@@ -40,7 +48,7 @@ class Flows(Selling):
     def fill(self, m: Model, clock: Clock) -> None:
         instance, market, site, fleet = self.instance, self.market, self.site, self.market.fleet
         depots = {depot.id: depot for depot in instance.depots}
-        least, most = self.by_visit(market.least), self.by_visit(self.most_sold)
+        least, lowest, most = self._sure_loads, self.by_visit(market.least), self.by_visit(self.most_sold)
         capacity = dict(zip(fleet.names, np.minimum(fleet.capacity, self.all_sold).tolist(), strict=True))
         available = dict(zip(fleet.names, fleet.available, strict=True))
         needed = dict(zip(self.periods, market.least.sum(axis=1).tolist(), strict=True))
@@ -88,7 +96,7 @@ class Flows(Selling):
             m.depots, m.customers, m.periods, domain=pyo.Binary, doc="The depot serves the customer."
         )
         m.sold = pyo.Var(
-            m.customers, m.periods, bounds=lambda m, j, t: (least[j, t], most[j, t]), doc="The quantity."
+            m.customers, m.periods, bounds=lambda m, j, t: (lowest[j, t], most[j, t]), doc="The quantity."
         )
         m.surplus = pyo.Var(
             m.loaded_arcs,
@@ -186,7 +194,7 @@ class Flows(Selling):
             return m.used[i, j, t] + m.used[j, i, t] <= 1
 
     def write(self, plan: Plan) -> Values:
-        fleet, least = self.market.fleet, self.by_visit(self.market.least)
+        fleet, least = self.market.fleet, self._sure_loads
         values: Values = defaultdict(dict, self.selling_values(plan, quantities_of(self.market, plan)))
         for t, period in zip(self.periods, plan["periods"], strict=True):
             for route in period["routes"]:

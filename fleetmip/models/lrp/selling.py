@@ -22,6 +22,7 @@ from fleetmip.models.tours import tours as follow
 from fleetmip.support.errors import InputError, quote
 
 _SOLVER_EXCESS = 1e-3  # of a capacity: up to this, an overload comes from a solver's tolerance
+_GLUT = 100  # times the best quantity
 _STEEPEST = 1e-5  # of the greatest quantity: nearer to 0, a tangent under constant elasticity is too steep
 
 
@@ -52,8 +53,10 @@ class Selling(Formulation):
 
     @cached_property
     def most_sold(self) -> Floats:
-        """No customer buys more than one vehicle can bring."""
-        return np.clip(self.market.largest_load, self.market.least, self.market.most)
+        """No more than one vehicle can bring; nor, where demand has no end, absurdly more than pays."""
+        market = self.market
+        most = np.minimum(market.most, _GLUT * market.best) if market.elasticity else market.most
+        return np.clip(market.largest_load, market.least, most)
 
     @cached_property
     def all_sold(self) -> float:

@@ -1,29 +1,53 @@
-"""The flows of `flows`, with every route tied to its depot, and with `rounds` where customers are few."""
+"""The flows of `flows`, with every route tied to its depot; with few customers, also a bound by sets.
 
+Flows of a load that can shrink give a weak LP. But a plan also gives each depot a set of customers, and earns
+no more than `territories` finds for those sets. That row makes the LP nearly exact.
+"""
+
+from collections import Counter
 from itertools import permutations
 from typing import Any, ClassVar
 
+import numpy as np
 import pyomo.environ as pyo
 
+from fleetmip.data.lrp.plan import schedule_of
 from fleetmip.data.verdict import Plan
-from fleetmip.models.formulation import Model, Values
+from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.lrp.flows import Flows
-from fleetmip.models.lrp.rounds import add_rounds, round_count, round_values
+from fleetmip.models.lrp.territories import Territories, Usage
 from fleetmip.support.clock import Clock
+
+_MOST_TERRITORIES, _MOST_CUSTOMERS = 60_000, 12
+
+#: A set of customers, the vehicles that serve it, and the most that they can earn.
+_Territory = tuple[int, Usage, float]
 
 
 class Strong(Flows):
     name = "strong"
     tangent_count: ClassVar[int] = 32
-    plain_branching_columns = 70_000
+    plain_branching_columns = 2 * _MOST_TERRITORIES
+
+    #: By depot and period, once the model is built.
+    _territories: dict[Index, list[_Territory]]
+
+    @property
+    def _territory_count(self) -> int:
+        """Roughly; 0 if there would be too many."""
+        instance = self.instance
+        count = (
+            2 ** len(self.customers) * (2 ** len(self.kinds()) - 1) * len(instance.depots) * instance.periods
+        )
+        return count if count <= _MOST_TERRITORIES and len(self.customers) <= _MOST_CUSTOMERS else 0
 
     @property
     def exact_size(self) -> int:
-        return 6000 + round_count(self.market)
+        return super().exact_size + self._territory_count
 
     def size(self, limit: int, clock: Clock) -> int:
         ties = self.instance.periods * len(self.customers) ** 2 * (len(self.instance.depots) + 1)
-        return super().size(limit, clock) + ties + round_count(self.market)
+        return super().size(limit, clock) + ties + self._territory_count
 
     def fill(self, m: Model, clock: Clock) -> None:
         super().fill(m, clock)
@@ -42,17 +66,68 @@ class Strong(Flows):
             arcs = (last + 1) * m.used[i, j, t] + (last - 1) * m.used[j, i, t]
             return m.position[i, t] - m.position[j, t] + arcs <= last
 
-        if round_count(self.market):
-            add_rounds(m, self.market, clock)
+        self._territories = {}
+        if self._territory_count:
+            self._add_territories(m, Territories(self.market, clock))
+
+    def _add_territories(self, m: Model, table: Territories) -> None:
+        instance, market, site, kinds = self.instance, self.market, self.site, self.kinds()
+        for i, t in m.depots * m.periods:
+            self._territories[i, t] = [
+                (bits, usage, float(profits[bits]))
+                for usage, profits in table.profits(site[i], int(t) - 1).items()
+                for bits in np.flatnonzero(profits > -np.inf).tolist()
+            ]
+        numbered = [
+            (*key, str(number)) for key, own in self._territories.items() for number in range(len(own))
+        ]
+        m.territories = pyo.Set(initialize=numbered, dimen=3)
+        m.takes = pyo.Var(m.territories, bounds=(0, 1), doc="The depot serves just this set of customers.")
+        columns = {
+            key: [(m.takes[key, str(number)], *territory) for number, territory in enumerate(own)]
+            for key, own in self._territories.items()
+        }
+
+        @m.Constraint(m.depots, m.periods, doc="An open depot takes one set at most.")
+        def one_territory(m: Model, i: str, t: str) -> Any:
+            return sum(takes for takes, *_ in columns[i, t]) <= m.is_open[i]
+
+        @m.Constraint(m.depots, m.customers, m.periods, doc="It serves the customers of that set.")
+        def territory_serves(m: Model, i: str, j: str, t: str) -> Any:
+            bit = 1 << site[j] - len(m.depots)
+            return sum(takes for takes, bits, _, _ in columns[i, t] if bits & bit) == m.serves[i, j, t]
+
+        @m.Constraint(m.depots, m.kinds, m.periods, doc="It has the routes that the set's profit needs.")
+        def territory_routes(m: Model, i: str, k: str, t: str) -> Any:
+            return sum(usage[kinds[k]] * takes for takes, _, usage, _ in columns[i, t]) <= m.routes[i, k, t]
+
+        @m.Constraint(m.periods, doc="A period earns no more than its sets can.")
+        def territory_profit(m: Model, t: str) -> Any:
+            period, legs = int(t) - 1, table.distance.tolist()
+            earned = (
+                float(market.revenue(market.least[period], period) @ ~market.varies[period])
+                + sum(m.revenue[visit] for visit in m.priced if visit[1] == t)
+                - instance.unit_cost * sum(m.sold[j, t] for j in m.customers)
+                - sum(legs[site[i]][site[j]] * m.used[i, j, t] for i, j in m.arcs)
+                - float(instance.route_costs[period]) * sum(m.routes[i, k, t] for i, k in m.depots * m.kinds)
+            )
+            return earned <= sum(profit * takes for i in m.depots for takes, _, _, profit in columns[i, t])
 
     def write(self, plan: Plan) -> Values:
-        places: Values = {
-            "position": {
-                (j, t): at
-                for t, period in zip(self.periods, plan["periods"], strict=True)
-                for route in period["routes"]
-                for at, j in enumerate(route["stops"][1:-1])
-            }
-        }
-        takes = {"takes": round_values(self.market, plan)} if round_count(self.market) else {}
-        return super().write(plan) | places | takes
+        values: Values = {"position": {}, "takes": {}}
+        for t, tours in zip(self.periods, schedule_of(self.market, plan), strict=True):
+            for tour in tours:
+                values["position"] |= {(self.customers[c], t): at for at, c in enumerate(tour.customers)}
+            for depot in {tour.depot for tour in tours} if self._territories else ():
+                own, key = [tour for tour in tours if tour.depot == depot], (self.instance.ids[depot], t)
+                served, used = (
+                    sum(1 << c for tour in own for c in tour.customers),
+                    Counter(r.kind for r in own),
+                )
+                covering = [
+                    (profit, str(number))
+                    for number, (bits, usage, profit) in enumerate(self._territories[key])
+                    if bits == served and all(count <= used[kind] for kind, count in enumerate(usage))
+                ]
+                values["takes"][*key, max(covering)[1]] = 1.0
+        return super().write(plan) | {name: own for name, own in values.items() if own}
