@@ -41,6 +41,7 @@ def test_instance_and_config(tmp_path):
         *(("evrp", name, {}) for name in ("paper", "strong")),
         *(("tdvrp", name, {}) for name in ("paper", "strong")),
         *(("fuelvrp", name, {}) for name in ("paper", "strong")),
+        *(("lrp", name, {}) for name in ("paper", "strong")),
         *(("bifuel", name, {}) for name in ("paper", "strong", "frlm")),
         *(("benders", "paper", {"part": part}) for part in ("subproblem", "dual", "pareto")),
         *(("benders", "paper", {"part": "master", "cuts": kind}) for kind in ("single", "multi")),
@@ -53,6 +54,7 @@ def test_the_page_names_every_row_and_variable(topic, formulation, shape):
         "fuelvrp": case(
             "fuelvrp-zero-demand", windows="start", depot={"id": "D", "x": 50, "y": 50, "latest": 400}
         ),
+        "lrp": case("lrp-basic"),
     }.get(topic, case("bifuel-steady"))
     model, page = fleetmip.build(instance, formulation, **shape), (ROOT / f"docs/{topic}.md").read_text()
     names = [part.name for part in model.component_objects() if part.ctype.__name__ != "Set"]

@@ -26,6 +26,7 @@ def test_a_result_survives_its_file(tmp_path):
         ("result-format-1-bifuel.json", "bifuel-half-tank", 28),
         ("result-format-1-tdvrp.json", "tdvrp-idle", 6),
         ("result-format-1-fuelvrp.json", "fuelvrp-waiting", 10),
+        ("result-format-1-lrp.json", "lrp-unit-cost", 6),
     ],
 )
 def test_a_result_of_format_1_opens_whole(file, name, rows):

@@ -90,9 +90,9 @@ class _Search:
             self._work_on(depots, glance, clock.remaining)
 
     def _to_look_at(self, clock: Clock) -> Iterator[Depots]:
-        """After two beginnings, always the most promising neighbour of the best set that has any left."""
-        yield self.siting.first_guess(self._leaders(1)[0], clock)
-        yield self.siting.everything
+        """After the first guesses, always the most promising neighbour of the best set that has any left."""
+        guesses = self.siting.first_guesses(self._leaders(1)[0], clock)
+        yield from dict.fromkeys([*guesses[:1], self.siting.everything, *guesses[1:]])
         waiting: dict[Depots, Iterator[Depots]] = {}
         while True:
             for leader in self._leaders(_LEADERS):

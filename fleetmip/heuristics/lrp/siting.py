@@ -1,7 +1,8 @@
 """Which sets of depots are worth routing from: a rough cost for each, and the sets next to it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from fleetmip.support.clock import Clock
 Depots = tuple[int, ...]
 
 _SWAPS = 10  # an open depot is swapped with so many near ones
+_FEW_DEPOTS, _GUESSES = 12, 8
 _LEVELS, _SAMPLED_PERIODS = 12, 10
 
 
@@ -41,21 +43,27 @@ class Siting:
 
     def neighbours(self, depots: Depots, clock: Clock, swaps: bool = True) -> list[Depots]:
         """With one depot closed, opened or swapped; the most promising first, and none that is too small."""
+        return self._ranked(self._changed(set(depots), swaps), clock)
+
+    def _ranked(self, sets: Iterable[Depots], clock: Clock) -> list[Depots]:
         estimates = {}
-        for other in self._changed(set(depots), swaps):
+        for other in sets:
             if clock.expired:
                 break
             estimates[other] = self.estimate(other)
         return sorted((other for other in estimates if estimates[other] < np.inf), key=estimates.__getitem__)
 
-    def first_guess(self, depots: Depots, clock: Clock) -> Depots:
-        """Go downhill in the estimate."""
+    def first_guesses(self, depots: Depots, clock: Clock) -> list[Depots]:
+        """The best few of all sets; or, if those are many, where going downhill in the estimate ends."""
+        if len(self.everything) <= _FEW_DEPOTS:
+            every = (own for size in self.everything for own in combinations(self.everything, size + 1))
+            return self._ranked(every, clock)[:_GUESSES]
         for swaps in (False, True):
             while (near := self.neighbours(depots, clock, swaps)) and self.estimate(near[0]) < self.estimate(
                 depots
             ):
                 depots = near[0]
-        return depots
+        return [depots]
 
     def _changed(self, opened: set[int], swaps: bool) -> Iterator[Depots]:
         for depot in self.everything:
