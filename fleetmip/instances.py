@@ -1,41 +1,41 @@
 """Reading, generating and writing the instances of any problem."""
 
-import os
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from fleetmip.data import documents, examples, tables
-from fleetmip.data.documents import Document
+from fleetmip.data import documents
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import with_lines
-from fleetmip.problems import PROBLEMS, Problem, problem_named
+from fleetmip.data.tables import workbook
+from fleetmip.data.tables.records import Reading, TableHints
+from fleetmip.problems import Problem, problem_named
+from fleetmip.sources import document_of, label_of
 from fleetmip.support.errors import InputError, quote
-from fleetmip.support.files import PathLike, read_text, write_text
+from fleetmip.support.files import PathLike, format_among, write_text
 from fleetmip.support.schema import validate
 
 
-def read(source: PathLike | Mapping[str, Any], /, problem: str | None = None, **overrides: Any) -> Instance:
-    """Read an instance from a file, a folder, `example:NAME`, or a dict laid out like the JSON file.
+def read(
+    source: PathLike | Mapping[str, Any] | Any,
+    /,
+    problem: str | None = None,
+    *,
+    columns: Mapping[str, str | None] | None = None,
+    decimal: str | None = None,
+    **overrides: Any,
+) -> Instance:
+    """Read an instance from a file, a folder, `example:NAME`, a dict, a data frame or a networkx graph.
 
-    The format is told by the content. Keyword arguments replace top-level fields.
+    The format is told by the content. For tables, `columns` maps a heading to its field, or to None to leave
+    it out, and `decimal` settles the decimal mark. Other keywords replace top-level fields; a table may be
+    given as a data frame, or as the name of a CSV file or workbook.
     """
     if problem is not None:
         problem_named(problem)
-    if isinstance(source, Mapping):
-        label, document = "instance", dict(source)
-    elif isinstance(source, str | os.PathLike):
-        label = os.fspath(source)
-        path = (
-            examples.locate(label.removeprefix(examples.PREFIX))
-            if label.startswith(examples.PREFIX)
-            else label
-        )
-        document = _read_folder(label) if label and _is_folder(path) else _read_file(path, label)
-    else:
-        raise InputError(f"expected the path of an instance file or a dict, got {quote(source)}")
-
+    hints = validate(TableHints, {"columns": columns or {}, "decimal": decimal}, "option")
+    reading = Reading({heading: name or "" for heading, name in hints.columns.items()}, hints.decimal)
+    label, document = label_of(source), document_of(source, problem, overrides, reading)
     documents.require_known_format(document, label)
     if "status" in document and "plan" in document:
         raise InputError(f"{label}: this is a result file, where an instance is expected")
@@ -57,46 +57,7 @@ def read(source: PathLike | Mapping[str, Any], /, problem: str | None = None, **
             for name, field in kind.model_fields.items()
         )
         hint = "; a missing number can be given with --set FIELD=VALUE" * lacks_number
-        raise InputError(with_lines(str(error), fields) + hint) from None
-
-
-def _is_folder(path: PathLike) -> bool:
-    with suppress(OSError):  # reading it as a file will name the cause
-        return Path(path).is_dir()
-    return False
-
-
-def _read_folder(folder: str) -> Document:
-    files, expected = tables.files_in(folder, ".csv"), []
-    for key, problem in PROBLEMS.items():
-        if problem.layout is not None:
-            layout = problem.layout.load()
-            if layout.required.keys() <= files.keys():
-                return {"name": Path(folder).resolve().name, "problem": key} | tables.parse(files, layout)
-            expected.append(f"{' and '.join(f'{name}.csv' for name in layout.required)} for {key}")
-        for pattern in filter(None, (part.load().main_file for part in problem.readers)):
-            if len(found := list(Path(folder).glob(pattern))) == 1:
-                return _read_file(found[0], str(found[0]))
-            expected.append(f"one file named {pattern}")
-    raise InputError(f"{folder}: cannot read it: a folder should hold {'; or '.join(expected)}")
-
-
-def _read_file(path: PathLike, source: str) -> Document:
-    return {"name": Path(path).stem} | _parse(read_text(path), source)
-
-
-def _parse(text: str, source: str) -> Document:
-    if documents.looks_like_json(text):
-        return documents.parse(text, source)
-    formats = ["JSON"]
-    for key, problem in PROBLEMS.items():
-        for part in problem.readers:
-            reader = part.load()
-            if reader.recognises(text):
-                return {"problem": key} | reader.parse(text, source)
-            formats.append(reader.name)
-    hint = "; for CSV files, name their folder" * source.lower().endswith(".csv")
-    raise InputError(f"{source}: not in a known format ({', '.join(formats)}){hint}")
+        raise InputError(with_lines(str(error), document, overrides) + hint) from None
 
 
 def generate(problem: str, /, seed: int = 0, **sizes: Any) -> Instance:
@@ -108,11 +69,12 @@ def generate(problem: str, /, seed: int = 0, **sizes: Any) -> Instance:
 
 
 def write(instance: Instance, path: PathLike) -> None:
-    """Write an instance as JSON."""
+    """Write an instance as JSON, or as a workbook that can serve as a template."""
     problem_of(instance)
-    if Path(path).suffix.lower() not in (".json", ""):
-        raise InputError(f"{path}: an instance is written as JSON, so the name should end in .json")
-    write_text(path, documents.render(instance.to_dict()))
+    if Path(path).suffix and format_among(path, "json", "xlsx") == "xlsx":
+        workbook.write(instance, path)
+    else:
+        write_text(path, documents.render(instance.to_dict()))
 
 
 def problem_of(instance: Instance) -> Problem:

@@ -9,12 +9,13 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, StrictBool
 
 from fleetmip.data.documents import MAX_NESTING, nested_too_deep
+from fleetmip.data.tables.records import TableHints
 from fleetmip.models.formulation import MAX_STATION_COPIES, CutKind
 from fleetmip.support.errors import InputError
 from fleetmip.support.files import PathLike, read_text
 from fleetmip.support.schema import MAX_MAGNITUDE, Count, NonNegative, Record, Seed, Share, validate
 
-_PATHS = ("start", "out", "plot")
+_PATHS = ("start", "out", "plot", "report")
 
 _Seconds = Annotated[
     NonNegative, BeforeValidator(lambda value: MAX_MAGNITUDE if value == math.inf else value)
@@ -42,13 +43,14 @@ class Options(Record):
     heuristic_options: dict[str, Any] = Field(default_factory=dict)
 
 
-class Config(Options):
+class Config(Options, TableHints):
     """The options, and what else the command line takes."""
 
     problem: str | None = None
     set: dict[str, Any] = Field(default_factory=dict)
     out: str | None = None
     plot: str | None = None
+    report: str | None = None
     print_json: StrictBool = False
 
 
@@ -56,7 +58,7 @@ def configure(path: PathLike | None, **given: Any) -> Config:
     """What is given beats the file, in tables key by key. None means not given."""
     fields = _read(path) if path is not None else {}
     for name, value in given.items():
-        if isinstance(value, Mapping) and name in ("set", "solver_options", "heuristic_options"):
+        if isinstance(value, Mapping) and name in ("set", "columns", "solver_options", "heuristic_options"):
             fields[name] = {**fields.get(name, {}), **value}
         elif value is not None:
             fields[name] = value

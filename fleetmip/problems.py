@@ -32,9 +32,9 @@ class Problem:
     tables: Mapping[str, Part]  # checked plan -> rows; the first is the default
     describe: Part  # checked plan -> lines of text
     drawing: Part  # (instance, checked plan, figure) -> None
+    features: Part  # (instance, checked plan) -> the `Feature`s of a map file
     remarks: Part | None = None  # instance -> what whoever solves it should be told
     plan_format: Part | None = None  # a foreign `PlanFormat`
-    layout: Part | None = None  # the `Layout` of a folder of CSV files
     groundwork: Part | None = None  # (instance, clock): works out what every method will need, and keeps it
     relaxation: Part | None = None  # a `Blueprint` whose LP optimum is a valid bound
     dual_bound: Part | None = None  # (instance, a plan's objective, clock) -> a valid bound, or None
@@ -59,9 +59,10 @@ PROBLEMS = {
             "sweep": Part("heuristics.evrp.sweep:HEURISTIC"),
             "annealing": Part("heuristics.evrp.annealing:HEURISTIC"),
         },
-        tables={"stops": Part("data.routing:stop_rows")},
+        tables={"stops": Part("data.routing:stop_rows"), "routes": Part("data.routing:route_rows")},
         describe=Part("data.evrp.plan:describe"),
         drawing=Part("reports.evrp:draw"),
+        features=Part("reports.geojson:routing_features"),
     ),
     "tdvrp": Problem(
         maximises=False,
@@ -83,9 +84,14 @@ PROBLEMS = {
             "genetic-basic": Part("heuristics.tdvrp.genetic:BASIC"),
             "annealing": Part("heuristics.tdvrp.annealing:HEURISTIC"),
         },
-        tables={"stops": Part("data.routing:stop_rows"), "items": Part("data.tdvrp.plan:item_rows")},
+        tables={
+            "stops": Part("data.routing:stop_rows"),
+            "routes": Part("data.routing:route_rows"),
+            "items": Part("data.tdvrp.plan:item_rows"),
+        },
         describe=Part("data.tdvrp.plan:describe"),
         drawing=Part("reports.tdvrp:draw"),
+        features=Part("reports.geojson:routing_features"),
     ),
     "fuelvrp": Problem(
         maximises=False,
@@ -112,12 +118,12 @@ PROBLEMS = {
         },
         describe=Part("data.fuelvrp.plan:describe"),
         drawing=Part("reports.fuelvrp:draw"),
+        features=Part("reports.geojson:routing_features"),
     ),
     "bifuel": Problem(
         maximises=False,
         instance=Part("data.bifuel.instance:BifuelInstance"),
-        readers=(Part("data.bifuel.tntp:READER"),),
-        layout=Part("data.bifuel.instance:TABLES"),
+        readers=(Part("data.bifuel.tntp:READER"), Part("data.bifuel.arcs_and_nodes:READER")),
         generator=Part("data.bifuel.generator:Generator"),
         checker=Part("data.bifuel.checker:check"),
         obstacles=Part("data.bifuel.screening:obstacles"),
@@ -148,6 +154,7 @@ PROBLEMS = {
         },
         describe=Part("data.bifuel.plan:describe"),
         drawing=Part("reports.bifuel:draw"),
+        features=Part("reports.features:of_stations"),
     ),
     "lrp": Problem(
         maximises=True,
@@ -172,6 +179,7 @@ PROBLEMS = {
         },
         describe=Part("data.lrp.plan:describe"),
         drawing=Part("reports.lrp:draw"),
+        features=Part("reports.features:of_location_routing"),
     ),
 }
 

@@ -1,6 +1,6 @@
 """The result of a solve, and its file."""
 
-from pathlib import Path
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field, PrivateAttr
@@ -9,8 +9,9 @@ from fleetmip.data import documents
 from fleetmip.data.instance import Instance
 from fleetmip.data.verdict import Plan
 from fleetmip.problems import choose, problem_named
-from fleetmip.support.errors import InputError, warn
-from fleetmip.support.files import PathLike, read_text, write_text
+from fleetmip.support.errors import InputError
+from fleetmip.support.files import PathLike, format_among, read_text
+from fleetmip.support.progress import Progress
 from fleetmip.support.schema import Record, validate
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ class Result(Record):
     plan: Plan | None = Field(default=None, repr=False)
 
     _solved: Instance | None = PrivateAttr(default=None)
+    _history: tuple[Progress, ...] = PrivateAttr(default=())
 
     def to_dict(self) -> dict[str, Any]:
         """The result as it stands in a JSON file."""
@@ -56,16 +58,10 @@ class Result(Record):
         return documents.render(self.to_dict())
 
     def write(self, path: PathLike) -> None:
-        """As JSON; or the plan alone, if the name ends as the problem's own plan format does (.sol)."""
-        part = problem_named(self.problem).plan_format
-        if part is None or Path(path).suffix.lower() != part.load().suffix:
-            write_text(path, self.to_json())
-        elif self.plan is None:
-            warn(f"{path}: not written, for there is no plan")
-        else:
-            instance = self._instance_for(f"writing a {part.load().name}")
-            verdict = problem_named(self.problem).checker.load()(instance, self.plan)
-            write_text(path, part.load().render(instance, verdict.plan, verdict.objective))
+        """As JSON, unless the name ends in .csv, .xlsx, .geojson, or for `fuelvrp` .sol."""
+        from fleetmip.reports import outputs
+
+        outputs.write(self, path, self._checked)
 
     def to_frame(self, table: str | None = None) -> "pandas.DataFrame":
         """The plan as a table, or as the named one if it has several; empty if there is no plan."""
@@ -79,12 +75,24 @@ class Result(Record):
         """Draw the plan, and save the picture if given a .png, .svg or .pdf path."""
         from fleetmip.reports.pictures import picture
 
-        return picture(self._instance_for("drawing"), self, path)
+        return picture(*self._checked("drawing"), path)
 
-    def _instance_for(self, purpose: str) -> Instance:
+    def report(self, path: PathLike) -> None:
+        """Write one self-contained HTML page. Only a result that `solve` returned has its progress."""
+        from fleetmip.reports import page
+
+        format_among(path, "html", "htm")
+        page.write(*self._checked("a report"), self._history, path)
+
+    def _checked(self, purpose: str) -> tuple[Instance, "Result"]:
+        """The instance, and a copy whose plan has all its details, whatever a file held."""
         if self._solved is None:
             raise InputError(f"{purpose} needs the instance: use read_result(path, instance)")
-        return self._solved
+        if self.plan is None:
+            return self._solved, self
+        verdict = problem_named(self.problem).checker.load()(self._solved, self.plan)
+        figures = {"plan": verdict.plan, "objective": verdict.objective, "breakdown": verdict.breakdown}
+        return self._solved, self.model_copy(update=figures)
 
     def __str__(self) -> str:
         from fleetmip.reports.text import summary
@@ -92,9 +100,9 @@ class Result(Record):
         return summary(self)
 
 
-def result_for(instance: Instance, **fields: Any) -> Result:
+def result_for(instance: Instance, history: Iterable[Progress] = (), **fields: Any) -> Result:
     result = Result(problem=instance.problem, instance=instance.name, **fields)
-    result._solved = instance
+    result._solved, result._history = instance, tuple(history)
     return result
 
 

@@ -23,12 +23,21 @@ def argument(help_text: str, metavar: str) -> Any:
 
 
 InstanceFile = Annotated[
-    str, argument("A JSON or benchmark file, a folder of CSV files, or example:KEY.", "INSTANCE")
+    str, argument("JSON, a benchmark file, a CSV or xlsx file, a folder of CSVs, or example:KEY.", "INSTANCE")
 ]
 ProblemKey = Annotated[str | None, option("The problem, if the file does not say.", "KEY", "--problem")]
 Overrides = Annotated[
     list[str] | None, option("Replace a field of the instance; repeatable.", "FIELD=VALUE", "--set")
 ]
+Columns = Annotated[
+    list[str] | None,
+    option(
+        "Read a table's column as a field, or with no field leave it out; repeatable.",
+        "HEADING=FIELD",
+        "--column",
+    ),
+]
+DecimalMark = Annotated[str | None, option("The decimal mark of the tables: . or ,", "MARK", "--decimal")]
 ConfigFile = Annotated[str | None, option("A TOML file of options; flags beat it.", "FILE", "--config")]
 FormulationName = Annotated[
     str | None, option("strong (default) or paper; for bifuel also frlm.", "NAME", "--formulation")
@@ -38,8 +47,11 @@ StationCopies = Annotated[
     int | None, option("Visits to each station that `paper` allows.", "N", "--station-copies")
 ]
 ResultFile = Annotated[
-    str | None, option("Write the result as JSON; for fuelvrp also as a VRPLIB .sol.", "FILE", "--out")
+    str | None,
+    option("Write the result as JSON; or its plan as .csv, .xlsx, .geojson or .sol.", "FILE", "--out"),
 ]
+PlotFile = Annotated[str | None, option("Draw the plan as .png, .svg or .pdf.", "FILE", "--plot")]
+ReportFile = Annotated[str | None, option("Write a self-contained .html page.", "FILE", "--report")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 
 
@@ -53,10 +65,17 @@ def overrides_from(assignments: list[str] | None) -> dict[str, Any]:
     return fields
 
 
-def config_from(file: str | None, overrides: list[str] | None, **flags: Any) -> "Config":
+def config_from(
+    file: str | None, overrides: list[str] | None, columns: list[str] | None, **flags: Any
+) -> "Config":
     from fleetmip.options import configure
 
-    return configure(file, set=overrides_from(overrides), **flags)
+    for text in (text for text in columns or [] if "=" not in text):
+        raise InputError(f"--column: expected HEADING=FIELD, got {quote(text)}")
+    mapping = {
+        heading.strip(): name.strip() for heading, _, name in (c.rpartition("=") for c in columns or [])
+    }
+    return configure(file, set=overrides_from(overrides), columns=mapping, **flags)
 
 
 def instance_from(path: str, config: "Config") -> "Instance":
@@ -64,7 +83,9 @@ def instance_from(path: str, config: "Config") -> "Instance":
 
     if "problem" in config.set:
         raise InputError("--set: the problem cannot be changed; use --problem if the file does not say it")
-    return read(path, config.problem, **config.set)
+    for name in config.set.keys() & {"columns", "decimal"}:
+        raise InputError(f"--set: {name} is no field of an instance; use --{name.removesuffix('s')}")
+    return read(path, config.problem, columns=config.columns, decimal=config.decimal, **config.set)
 
 
 def require_output(path: str | None, *inputs: str | None) -> None:

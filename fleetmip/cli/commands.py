@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import fleetmip
-from fleetmip.cli import EXIT_NO_PLAN
+from fleetmip.cli import EXIT_NO_PLAN, outputs
 from fleetmip.cli import arguments as shared
 from fleetmip.cli.arguments import argument, option
 from fleetmip.cli.solve import solve
@@ -40,20 +40,32 @@ def check(
     problem: shared.ProblemKey = None,
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,
-    out: Annotated[str | None, option("Write a valid plan as a result file, or a .sol.", "FILE")] = None,
+    columns: shared.Columns = None,
+    decimal: shared.DecimalMark = None,
+    out: shared.ResultFile = None,
     as_json: shared.AsJson = False,
+    plot: shared.PlotFile = None,
+    report: shared.ReportFile = None,
 ) -> None:
-    """Price a plan and list every violation."""
+    """Price a plan and list every violation. Only a valid plan is written to files."""
     from fleetmip.data.documents import render
     from fleetmip.reports.text import findings
     from fleetmip.result import result_for
 
-    shared.require_output(out, path, plan, config_file)
-    instance = shared.instance_from(path, shared.config_from(config_file, overrides, problem=problem))
+    outputs.require_outputs(out, plot, report, path, plan, config_file)
+    instance = shared.instance_from(
+        path, shared.config_from(config_file, overrides, columns, decimal=decimal, problem=problem)
+    )
+    outputs.require_suitable(out, instance)
     verdict = fleetmip.check(instance, plan)
-    if verdict.valid and out is not None:
+    if verdict.valid:
         figures = {"objective": verdict.objective, "breakdown": verdict.breakdown, "plan": verdict.plan}
-        result_for(instance, status="feasible", stop_reason="completed", method="check", **figures).write(out)
+        result = result_for(
+            instance, (), status="feasible", stop_reason="completed", method="check", **figures
+        )
+        if out is not None:
+            result.write(out)
+        outputs.show(result, plot, report)
     print(render(verdict.to_dict()).rstrip() if as_json else findings(verdict))
     if not verdict.valid:
         raise typer.Exit(EXIT_NO_PLAN)
@@ -66,6 +78,8 @@ def export(
     problem: shared.ProblemKey = None,
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,
+    columns: shared.Columns = None,
+    decimal: shared.DecimalMark = None,
     formulation: shared.FormulationName = None,
     station_copies: shared.StationCopies = None,
     part: Annotated[
@@ -83,7 +97,7 @@ def export(
     format_of(target)
     shared.require_output(target, path, plan)
     shape = {"formulation": formulation, "station_copies": station_copies}
-    config = shared.config_from(config_file, overrides, problem=problem, **shape)
+    config = shared.config_from(config_file, overrides, columns, decimal=decimal, problem=problem, **shape)
     model = fleetmip.build(
         shared.instance_from(path, config),
         config.formulation,
@@ -102,14 +116,18 @@ def export(
 @app.command()
 def convert(
     path: shared.InstanceFile,
-    target: Annotated[str, argument("The JSON file to write.", "FILE")],
+    target: Annotated[str, argument("The file to write: .json or .xlsx.", "FILE")],
     problem: shared.ProblemKey = None,
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,
+    columns: shared.Columns = None,
+    decimal: shared.DecimalMark = None,
 ) -> None:
-    """Write any readable instance in the native JSON layout."""
+    """Write any readable instance in the native layout. A workbook also serves as a template."""
 
-    instance = shared.instance_from(path, shared.config_from(config_file, overrides, problem=problem))
+    instance = shared.instance_from(
+        path, shared.config_from(config_file, overrides, columns, decimal=decimal, problem=problem)
+    )
     fleetmip.write(instance, target)
     print(f"{target}: written")
 
@@ -117,7 +135,7 @@ def convert(
 @app.command()
 def generate(
     problem: Annotated[str, argument("The problem: evrp, tdvrp, fuelvrp, bifuel or lrp.", "KEY")],
-    out: Annotated[str, option("The JSON file to write.", "FILE")],
+    out: Annotated[str, option("The file to write: .json or .xlsx.", "FILE")],
     customers: Annotated[int | None, option("Routing: customers (default 10).", "N")] = None,
     stations: Annotated[int | None, option("Stations (default: grows with the size).", "N")] = None,
     vehicles: Annotated[int | None, option("tdvrp, fuelvrp, lrp: vehicles (default: enough).", "K")] = None,

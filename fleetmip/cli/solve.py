@@ -5,13 +5,12 @@ from typing import Annotated
 
 import typer
 
-from fleetmip.cli import EXIT_INTERRUPTED, EXIT_NO_PLAN
+from fleetmip.cli import EXIT_INTERRUPTED, EXIT_NO_PLAN, outputs
 from fleetmip.cli import arguments as shared
 from fleetmip.cli.arguments import option
 from fleetmip.cli.startup import import_pyomo_lightly
 from fleetmip.problems import PROBLEMS
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import warn
 from fleetmip.support.logs import stdout_to_stderr
 
 _HEURISTICS = " ".join(f"{key}: {', '.join(problem.heuristics)}." for key, problem in PROBLEMS.items())
@@ -43,6 +42,8 @@ def solve(
     ] = None,
     start: Annotated[str | None, option("Start from this result, plan or solution file.", "FILE")] = None,
     config_file: shared.ConfigFile = None,
+    columns: shared.Columns = None,
+    decimal: shared.DecimalMark = None,
     station_copies: shared.StationCopies = None,
     cuts: shared.CutKind = None,
     core_set: Annotated[
@@ -50,7 +51,8 @@ def solve(
     ] = None,
     out: shared.ResultFile = None,
     as_json: shared.AsJson = False,
-    plot: Annotated[str | None, option("Draw the plan as .png, .svg or .pdf.", "FILE")] = None,
+    plot: shared.PlotFile = None,
+    report: shared.ReportFile = None,
 ) -> None:
     """Find a checked plan, and a bound on the optimum."""
     flags, started = dict(locals()), time.monotonic()
@@ -60,13 +62,9 @@ def solve(
 
     given = {name: value for name, value in flags.items() if name in Config.model_fields}
     config = shared.config_from(config_file, overrides, **given, print_json=as_json or None)
-    shared.require_output(config.out, path, config_file)
-    if config.plot is not None:
-        from fleetmip.reports.pictures import format_of
-
-        format_of(config.plot)
-        shared.require_output(config.plot, path, config.out)
+    outputs.require_outputs(config.out, config.plot, config.report, path, config_file)
     instance = shared.instance_from(path, config)
+    outputs.require_suitable(config.out, instance)
 
     if config.method != "heuristic":
         import_pyomo_lightly()
@@ -79,10 +77,7 @@ def solve(
                 result.write(config.out)
         finally:
             print(result.to_json().rstrip() if config.print_json else result)
-    if config.plot is not None and result.plan is not None:
-        result.plot(config.plot)
-    elif config.plot is not None:
-        warn(f"{config.plot}: not written, for there is no plan to draw")
+    outputs.show(result, config.plot, config.report)
     if result.stop_reason == "interrupt":
         raise typer.Exit(EXIT_INTERRUPTED)
     if result.plan is None:

@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from fleetmip.support.errors import InputError, quote
 
@@ -62,13 +62,40 @@ class Rows(list[dict[str, Any]]):
         self.append(row)
 
 
-def with_lines(message: str, document: Mapping[str, Any]) -> str:
-    """Turn a place such as `edges[3].to` in a message into `edges.csv: line 5: to`."""
+class Origin(Protocol):
+    def place(self, row: Any, name: str = "", entry: int = 0) -> str: ...
 
-    def located(place: re.Match[str]) -> str:
-        rows = document.get(place[1])
-        if not isinstance(rows, Rows) or int(place[2]) >= len(rows):
-            return place[0]
-        return f"{Path(str(rows.source)).name}: line {rows.positions[int(place[2])]}{': ' * bool(place[3])}"
 
-    return re.sub(r"(?<=[:;] )(\w+)\[(\d+)\](\.?)", located, message)
+class Located(dict[str, Any]):
+    """A record that can say where in a table each of its fields stood."""
+
+    __slots__ = ("_origin", "row")
+
+    def __init__(self, origin: Origin, row: Any) -> None:
+        self._origin, self.row = origin, row
+
+    def place(self, name: str = "", entry: int = 0) -> str:
+        return self._origin.place(self.row, name, entry)
+
+
+def with_lines(message: str, document: Mapping[str, Any], overridden: Collection[str]) -> str:
+    """Turn a place such as `edges[3].to` in a message into `edges.csv: line 5, column 'To'`."""
+
+    def located(path: re.Match[str]) -> str:
+        steps: list[Any] = [int(step) if step.isdigit() else step for step in re.findall(r"\w+", path[0])]
+        place, value = path[0], document
+        for at, step in enumerate([*steps, ""] if steps[0] not in overridden else ()):
+            rest = steps[at + 1 :]
+            if isinstance(value, Located) and (at or step in value):
+                place = value.place(step, *(entry for entry in rest[:1] if isinstance(entry, int)))
+            elif isinstance(value, Rows) and step in range(len(value)):
+                place = ": ".join(
+                    [Path(str(value.source)).name, f"line {value.positions[step]}", *map(str, rest)]
+                )
+            try:
+                value = value[step]
+            except (LookupError, TypeError):
+                break
+        return path[0] if place == steps[0] else place
+
+    return re.sub(r"(?<=[:;] )[a-z_]+(?:\[[0-9]+\]|\.[a-z_]+)*(?=:| \(id )", located, message)

@@ -22,7 +22,8 @@ def _excess(instance: Instance, objective: float | None, reference: float | None
 
 def proofs(title: str, instances: Sequence[Instance], **options: Any) -> float:
     """Returns the seconds in all, in which an unproven run counts its limit."""
-    fleetmip.solve(instances[0], method="heuristic", iterations=1)  # loads the compiled code
+    briefly: dict[str, Any] = options | {"time_limit": 2}
+    fleetmip.solve(instances[0], **briefly)  # loads the libraries and the compiled code
     results = [fleetmip.solve(instance, **options) for instance in instances]
     proven, seconds = sum(r.status == "optimal" for r in results), [r.runtime or 0.0 for r in results]
     line = f"{title}: {proven} of {len(results)} proven"

@@ -24,7 +24,7 @@ def _known(folder: Path, table: str) -> Iterator[tuple[Any, float]]:
     with (folder / "evrptw" / table).open() as stream:
         for row in csv.DictReader(stream):
             path, optimum = folder / "evrptw" / f"{row.pop('instance')}.txt", float(row.pop("optimum"))
-            yield fleetmip.read(path, None, **row), optimum
+            yield fleetmip.read(path, None, columns=None, decimal=None, **row), optimum
 
 
 def _matches(objective: float | None, optimum: float) -> bool:

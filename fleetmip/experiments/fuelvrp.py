@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
+from typing import Any
 
 import typer
 
@@ -22,7 +23,7 @@ from fleetmip.support.files import read_text
 app = typer.Typer(add_completion=False, rich_markup_mode=None, help=__doc__)
 
 
-def _with_best_known(path: Path, **fields: object) -> tuple[Instance, float]:
+def _with_best_known(path: Path, **fields: Any) -> tuple[Instance, float]:
     instance, solution = fleetmip.read(path, None, **fields), path.with_suffix(".sol")
     return instance, FORMAT.parse(instance, read_text(solution), solution).objective or math.nan
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.verdict import Plan
-from fleetmip.reports.text import printable
+from fleetmip.support.text import printable
 
 _MOST_LABELS = 40
 

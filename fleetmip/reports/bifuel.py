@@ -6,13 +6,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from fleetmip.data import geometry
-from fleetmip.data.bifuel.checker import priced_lap
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.plan import open_nodes
-from fleetmip.data.geometry import Bools, Floats
+from fleetmip.data.geometry import Floats
 from fleetmip.data.sites import in_the_plane
 from fleetmip.data.verdict import Plan
 from fleetmip.reports.axes import finish_map, label, short
+from fleetmip.reports.traffic import traffic_of
 
 _MOST_NAMED = 25
 _CROWDED = 300  # nodes
@@ -23,7 +23,7 @@ _NEW, _EXISTING = "crimson", "white"
 def draw(instance: BifuelInstance, plan: Plan, canvas: Figure) -> None:
     area, sales = canvas.subplots(1, 2, width_ratios=(2, 1))
     points, is_open = _positions(instance), open_nodes(instance, plan)
-    shaded = _draw_roads(instance, is_open, points, area)
+    shaded = _draw_roads(instance, plan, points, area)
     canvas.colorbar(shaded, ax=area, label="distance on clean fuel, %", shrink=0.8, pad=0.02)
     area.scatter(*points.T, s=8 if len(points) < _CROWDED else 1, color="0.3", zorder=3, label="node")
     for kind, colour, name in (
@@ -41,21 +41,15 @@ def draw(instance: BifuelInstance, plan: Plan, canvas: Figure) -> None:
     _draw_sales(plan, sales)
 
 
-def _draw_roads(instance: BifuelInstance, is_open: Bools, points: Floats, area: Axes) -> LineCollection:
+def _draw_roads(instance: BifuelInstance, plan: Plan, points: Floats, area: Axes) -> LineCollection:
     """Both directions of a road make one line, as wide as its traffic is heavy."""
-    roads, lap = instance.roads, priced_lap(instance, is_open)
-    ends, road = np.unique(np.sort([roads.tail, roads.head], axis=0).T, axis=0, return_inverse=True)
-    flow, driven, clean = (
-        np.bincount(road.ravel(), by_link)
-        for by_link in (lap.link_flow, lap.link_flow * roads.length, lap.link_clean)
-    )
-    used = driven > 0
+    ends, flow, clean_percent, used = traffic_of(instance, plan)
     area.add_collection(
         LineCollection(list(points[ends[~used]]), colors="0.8", linewidths=0.6, linestyles=":")
     )
     widths = 0.6 + 4.5 * np.sqrt(flow[used] / flow[used].max(initial=0))
     shaded = LineCollection(list(points[ends[used]]), linewidths=widths, cmap="viridis", capstyle="round")
-    shaded.set(array=100 * clean[used] / driven[used], clim=(0, 100))
+    shaded.set(array=clean_percent[used], clim=(0, 100))
     area.add_collection(shaded)
     return shaded
 

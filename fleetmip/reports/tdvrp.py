@@ -1,5 +1,7 @@
 """The picture of a time-dependent plan: the map, the routes over the periods of the day, and the floors."""
 
+import math
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -8,19 +10,32 @@ from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.verdict import Plan
 from fleetmip.reports.axes import draw_routes, draw_sites, finish_map, route_colour, short
 
-_MOST_FLOORS = 24
+_FLOORS_BESIDE_THE_MAP, _MOST_FLOORS = 16, 400
 _MOST_NAMED_FLOORS = 6
 
 
 def draw(instance: TdvrpInstance, plan: Plan, canvas: Figure) -> None:
-    axes = canvas.subplot_mosaic(
-        [["map", "day"], ["map", "floors"]], width_ratios=(1, 1.2), height_ratios=(1, 1.4)
-    )
+    shown = min(len(plan["routes"]), _MOST_FLOORS)
+    if shown <= _FLOORS_BESIDE_THE_MAP:
+        mosaic, heights, across = (
+            [["map", "day"], ["map", "floors"]],
+            (1, 1.4),
+            shown if shown <= 8 else (shown + 1) // 2,
+        )
+    else:
+        shape = instance.floor_length / instance.floor_width
+        across = min(shown, max(math.ceil(8 * math.sqrt(shape)), math.ceil(math.sqrt(shown * shape))))
+        mosaic, heights = (
+            [["map", "day"], ["floors", "floors"]],
+            (5, 0.4 + 10 * shape * math.ceil(shown / across) / across),
+        )
+        canvas.set_figheight(min(sum(heights), 20))
+    axes = canvas.subplot_mosaic(mosaic, width_ratios=(1, 1.2), height_ratios=heights)  # type: ignore[arg-type]
     draw_routes(axes["map"], instance, plan)
     draw_sites(axes["map"], instance, len(instance.sites))
     finish_map(axes["map"])
     _draw_day(instance, plan, axes["day"])
-    _draw_floors(instance, plan["routes"], axes["floors"])
+    _draw_floors(instance, plan["routes"], across, axes["floors"])
 
 
 def _draw_day(instance: TdvrpInstance, plan: Plan, day: Axes) -> None:
@@ -36,12 +51,21 @@ def _draw_day(instance: TdvrpInstance, plan: Plan, day: Axes) -> None:
     day.locator_params(axis="y", integer=True, min_n_ticks=1)
 
 
-def _draw_floors(instance: TdvrpInstance, routes: list[Plan], floors: Axes) -> None:
+def _draw_floors(instance: TdvrpInstance, routes: list[Plan], across: int, floors: Axes) -> None:
     shown, wide, long = routes[:_MOST_FLOORS], instance.floor_width, instance.floor_length
-    across = len(shown) if len(shown) <= 8 else (len(shown) + 1) // 2
     for number, route in enumerate(shown):
         left, bottom = 1.15 * wide * (number % across), -1.1 * long * (number // across)
         floors.add_patch(Rectangle((left, bottom), wide, long, facecolor="0.95", edgecolor="black"))
+        if len(shown) > _MOST_NAMED_FLOORS:
+            floors.text(
+                left + wide / 2,
+                bottom + long / 2,
+                str(number + 1),
+                size=9,
+                weight="bold",
+                ha="center",
+                va="center",
+            )
         for item in route["loading"]:
             x, y, width, length = left + item["x"], bottom + item["y"], item["width"], item["length"]
             style = {"facecolor": (route_colour(number), 0.45), "edgecolor": "0.15", "linewidth": 0.5}
@@ -54,4 +78,6 @@ def _draw_floors(instance: TdvrpInstance, routes: list[Plan], floors: Axes) -> N
     floors.autoscale_view()
     floors.set_aspect("equal")
     floors.set_axis_off()
-    floors.set_title("floors" if shown == routes else f"the first {len(shown)} floors", fontsize=9)
+    floors.set_title(
+        "floors, route by route" if shown == routes else f"the first {len(shown)} floors", fontsize=9
+    )

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from fleetmip.data.verdict import Verdict
 from fleetmip.problems import problem_named
 from fleetmip.result import Result
+from fleetmip.support.text import printable
 
-_STOPPED = {
+STOPPED = {
     "time_limit": "stopped by the time limit",
     "interrupt": "interrupted",
     "iterations": "stopped by the iteration limit",
@@ -25,13 +26,8 @@ def percent(gap: float | None) -> str:
     return "-" if gap is None else f"{100 * gap:.2f} %"
 
 
-def printable(text: str) -> str:
-    """Ids are users' text: none may move the cursor or start a line of its own."""
-    return "".join(c if c >= " " and not "\x7f" <= c <= "\x9f" else repr(c)[1:-1] for c in text)
-
-
 def summary(result: Result) -> str:
-    stopped = f" ({_STOPPED[result.stop_reason]})" if result.stop_reason in _STOPPED else ""
+    stopped = f" ({STOPPED[result.stop_reason]})" if result.stop_reason in STOPPED else ""
     lines = [f"{result.instance or result.problem}: {result.status}{stopped}"]
     if result.message:
         lines.append(f"note       {result.message}")

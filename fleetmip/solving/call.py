@@ -137,6 +137,7 @@ def _result(job: Job) -> Result:
         facts |= {"plan": standing.best.plan, "breakdown": standing.best.breakdown}
     return result_for(
         job.instance,
+        standing.history,
         status=status,
         objective=standing.objective,
         bound=bound,

@@ -28,6 +28,8 @@ class Standing:
         self._checked: tuple[Plan, Verdict] | None = None
         self.best: Verdict | None = None
         self.infeasible = False
+        #: Every figure that was shown.
+        self.history: list[Progress] = []
         #: Raised by the watcher, perhaps inside a solver's callback, where it would be lost.
         self.watcher_error: BaseException | None = None
 
@@ -86,6 +88,7 @@ class Standing:
 
     def _show(self, progress: Progress) -> None:
         self._shown = replace(progress, elapsed=self._clock.elapsed)
+        self.history.append(self._shown)
         if self._watcher is not None and self.watcher_error is None:
             try:
                 self._watcher(self._shown)

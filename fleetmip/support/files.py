@@ -68,6 +68,19 @@ def _decode(raw: bytes, path: PathLike) -> str:
     return text
 
 
+def files_in(folder: PathLike, *suffixes: str) -> dict[str, Path]:
+    """By their names in lower case, without the suffix."""
+    try:
+        paths = sorted(path for path in Path(folder).iterdir() if path.suffix.lower() in suffixes)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot read it: {error.strerror}") from None
+    files: dict[str, Path] = {}
+    for path in paths:
+        if (other := files.setdefault(path.stem.lower(), path)) != path:
+            raise InputError(f"{folder}: has both {other.name} and {path.name}; keep one")
+    return files
+
+
 def format_among(path: PathLike, *formats: str) -> str:
     """The one of two or more formats that an output's name asks for."""
     kind = Path(path).suffix.lower()[1:]

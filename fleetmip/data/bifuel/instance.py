@@ -14,7 +14,6 @@ from fleetmip.data.documents import Document
 from fleetmip.data.geometry import Bools, Floats
 from fleetmip.data.instance import Id, Instance
 from fleetmip.data.sites import Site, require_unique
-from fleetmip.data.tables import Layout
 from fleetmip.support.errors import listing, quote, warn
 from fleetmip.support.schema import NonNegative, Positive, Record, Share, Whole
 
@@ -187,6 +186,3 @@ class BifuelInstance(Instance):
                     "and the shorter is used both ways; set directed=true if edges are one-way"
                 )
                 return
-
-
-TABLES = Layout(required={"nodes": Node, "edges": Edge}, optional={"trips": Trip})

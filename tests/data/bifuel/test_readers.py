@@ -76,12 +76,21 @@ def test_a_folder_with_every_column(tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("edges.csv", None, "a folder should hold nodes.csv and edges.csv"),
+        ("edges.csv", None, "bifuel needs nodes and edges|has no table named 'edges'"),
         ("edges.csv", "from,to\nA,B\n", "edges.csv: line 1: the column 'length' is missing"),
-        ("edges.csv", "from,to,length\n\nA,D,far\n", "edges.csv: line 3: length: should be a valid number"),
+        (
+            "edges.csv",
+            "from,to,length\n\nA,D,far\n",
+            "edges.csv: line 3, column 'length': should be a number",
+        ),
         ("edges.csv", "from,to,length\nA,D,1,5\n", "edges.csv: line 2: has 4 values"),
-        ("edges.csv", "from,to,length\nA,D,1\nA,E,1\n", "edges.csv: line 3: to: there is no node 'E'"),
+        (
+            "edges.csv",
+            "from,to,length\nA,D,1\nA,E,1\n",
+            "edges.csv: line 3, column 'to': there is no node 'E'",
+        ),
         ("edges.csv", "from,to,length\nA,B,1\n", "trips.csv: line 2: the trip from 'A' to 'D' has no path"),
+        ("nodes.csv", "id,wieght\nA,1\n", "column 'wieght': is not known; did you mean 'weight'"),
         ("nodes.csv", "id,id\nA,A\n", "2 columns named 'id'"),
         ("settings.csv", "range,8\nrange,9\n", "settings.csv: line 2: 'range' is set twice"),
         ("settings.csv", None, "range: is required; stations: is required; .* with --set"),
@@ -95,8 +104,8 @@ def test_a_fault_in_a_folder_names_its_file_and_line(tmp_path, name, text, messa
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"nodes.csv": "id,wieght\nA,1\nB\nC\nD\n"}, "ignoring 'wieght'"),
-        ({"settings.csv": None, "setting.csv": "range,1"}, "should it be named settings.csv"),
+        ({"nodes.csv": "id,height\nA,1\nB\nC\nD\n"}, "ignoring 'height'"),
+        ({"settings.csv": None, "setting.csv": "range,1"}, "should it be named settings"),
     ],
 )
 def test_what_a_folder_holds_in_vain_is_pointed_out(tmp_path, files, message):

@@ -1,0 +1,1 @@
+"""Instances as tables: CSV files, workbooks, data frames and graphs."""

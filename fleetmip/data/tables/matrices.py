@@ -1,0 +1,164 @@
+"""A value for each pair of sites: from a labelled table, a bare one, or a list of from, to and value."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fleetmip.data.geometry import Floats
+from fleetmip.data.lines import Located
+from fleetmip.data.tables import names
+from fleetmip.data.tables.records import HEADING_ROWS, Reading, Table, has_headings
+from fleetmip.data.tables.shapes import NUMBER, TEXT
+from fleetmip.data.tables.sheet import Row, Sheet, text_of
+from fleetmip.data.tables.values import Numbers
+from fleetmip.support.errors import quote, suggest
+
+_LIST = {"from": TEXT, "to": TEXT, "value": NUMBER, "period": NUMBER._replace(is_required=False)}
+_SUGGESTED_AMONG = 2000
+
+
+class _Grid(NamedTuple):
+    """A labelled table: the site of each column, and of each row."""
+
+    sheet: Sheet
+    columns: dict[int, str]
+    rows: list[tuple[str, Row]]
+
+    def place(self, row: Row, name: str = "", entry: int = 0) -> str:
+        return self.sheet.place(row)
+
+
+def unknown_id(name: str, ids: Sequence[str], kind: str = "site") -> str:
+    advice = suggest(name, ids) if len(ids) <= _SUGGESTED_AMONG else ""
+    return f"there is no {kind} {quote(name)}" + f"; {advice}" * advice.startswith("did")
+
+
+def _grid(sheet: Sheet, ids: Sequence[str]) -> _Grid:
+    known, top = set(ids), sheet.rows[:HEADING_ROWS]
+    for at, heading in enumerate(top):
+        below = sheet.rows[at + 1 :]
+        side = next((n for n, cell in enumerate(below[0].cells) if cell != ""), 0) if below else 0
+        labels = {n: text_of(cell) for n, cell in enumerate(heading.cells) if n > side}
+        if labels and 2 * sum(label in known for label in labels.values()) >= len(labels):
+            break
+    else:
+        raise sheet.error(
+            "expected the sites' ids along the top and down the side, or the columns from, to and a value"
+            + f", or {len(ids)} rows of {len(ids)} numbers"
+        )
+    rows = [(text_of(row.at(side)), row) for row in below]
+    for word, labelled in (("columns", [(label, heading) for label in labels.values()]), ("rows", rows)):
+        seen: set[str] = set()
+        for label, row in labelled:
+            if label not in known or label in seen:
+                cause = f"two {word} are labelled {quote(label)}" if label in seen else unknown_id(label, ids)
+                raise sheet.error(cause, row, label if row is heading else None)
+            seen.add(label)
+    for _, row in rows:
+        if len(row.cells) > len(heading.cells):
+            raise sheet.error(
+                f"has {len(row.cells) - side - 1} values, but there are {len(labels)} columns", row
+            )
+    return _Grid(sheet, labels, rows)
+
+
+def _cells(grid: _Grid, field: str, reading: Reading) -> Iterator[tuple[str, str, float, Row]]:
+    """Those that are filled. The diagonal may hold anything."""
+    sheet = grid.sheet
+    numbers = Numbers(
+        lambda: (row.at(n) for _, row in grid.rows for n in grid.columns),
+        reading.decimal,
+        sheet.leans_to_commas,
+    )
+    for origin, row in grid.rows:
+        for column, destination in grid.columns.items():
+            if (cell := row.at(column)) == "":
+                continue
+            try:
+                if (value := numbers.read(cell, field)) < 0:
+                    raise ValueError(f"should not be negative, got {quote(cell)}")
+            except ValueError as error:
+                if origin == destination:
+                    continue
+                raise sheet.error(str(error), row, destination) from None
+            yield origin, destination, value, row
+    reading.note(sheet, *numbers.notes.values())
+
+
+def flows(sheet: Sheet, ids: Sequence[str], fields: Sequence[str], reading: Reading) -> list[Located]:
+    """A labelled table as records of an origin, a destination and a flow. It may leave sites out."""
+    grid, records = _grid(sheet, ids), []
+    for *values, row in _cells(grid, "", reading):
+        if values[2]:
+            records.append(Located(grid, row))
+            records[-1].update(zip(fields, values, strict=False))
+    return records
+
+
+def matrices(
+    sheet: Sheet, ids: Sequence[str], listed: Sequence[str], field: str, reading: Reading
+) -> list[Floats]:
+    """One, or one for each period of a list, in the order of `ids`. A bare table is in the order `listed`."""
+    number, found = {name: site for site, name in enumerate(ids)}, {}
+    if has_headings(sheet, _LIST, reading):
+        found = _of_list(sheet, number, field, reading)
+    else:
+        grid = _bare(sheet, listed) or _grid(sheet, ids)
+        for word, labels in (
+            ("column", set(grid.columns.values())),
+            ("row", {label for label, _ in grid.rows}),
+        ):
+            for name in (name for name in ids if name not in labels):
+                shape = f"has {len(grid.rows)} rows and {len(grid.columns)} columns for {len(ids)} sites"
+                raise sheet.error(f"{shape}: there is no {word} for {quote(name)}")
+        matrix = found[None] = np.full((len(ids), len(ids)), np.nan)
+        for origin, destination, value, _ in _cells(grid, field, reading):
+            matrix[number[origin], number[destination]] = value
+    return [_completed(found[period], sheet, ids, reading) for period in sorted(found, key=lambda p: p or 0)]
+
+
+def _bare(sheet: Sheet, listed: Sequence[str]) -> _Grid | None:
+    """Nothing but numbers, in a square of the right size whose diagonal shows that none is a label."""
+    count = len(listed)
+    if len(sheet.rows) != count or any(len(row.cells) != count for row in sheet.rows):
+        return None
+    if any(names.key_of(text_of(row.cells[at])).strip("0") for at, row in enumerate(sheet.rows)):
+        return None
+    if sheet.rows[0].cells[0] == "" and all(text_of(cell) in listed for cell in sheet.rows[0].cells[1:]):
+        return None  # a labelled table that lacks a site
+    return _Grid(sheet, dict(enumerate(listed)), list(zip(listed, sheet.rows, strict=True)))
+
+
+def _of_list(sheet: Sheet, number: dict[str, int], field: str, reading: Reading) -> dict[Any, Floats]:
+    table, count = Table(sheet, _LIST, reading, read_as={"value": field}), len(number)
+    found: dict[Any, Floats] = {}
+    for record in table.records():
+        if unknown := [end for end in ("from", "to") if record[end] not in number]:
+            table.refuse(unknown_id(record[unknown[0]], list(number)), record.row, unknown[0])
+            continue
+        if (period := record.get("period")) not in found:
+            if (len(found) + 1) * count**2 > 2 * len(table.rows) + count * (len(found) + 1) and found:
+                raise sheet.error("has too few rows for a full matrix in every period", record.row)
+            found[period] = np.full((count, count), np.nan)
+        at = number[record["from"]], number[record["to"]]
+        if record["value"] < 0:
+            table.refuse(f"should not be negative, got {record['value']:g}", record.row, "value")
+        elif found[period][at] >= 0 and found[period][at] != record["value"]:
+            table.refuse(f"this pair has the value {found[period][at]:g} already", record.row, "value")
+        found[period][at] = record["value"]
+    table.finish()
+    return found or {None: np.full((count, count), np.nan)}
+
+
+def _completed(matrix: Floats, sheet: Sheet, ids: Sequence[str], reading: Reading) -> Floats:
+    """A pair that is given one way only holds both ways. If others are given twice, that is pointed out."""
+    np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))
+    missing = np.isnan(matrix)
+    for i, j in np.argwhere(missing & missing.T)[:1].tolist():
+        raise sheet.error(f"has no value from {quote(ids[i])} to {quote(ids[j])}, nor the other way")
+    if 0 < 2 * missing.sum() < missing.size - len(matrix):
+        i, j = np.argwhere(missing)[0].tolist()
+        first = f"from {quote(ids[i])} to {quote(ids[j])}"
+        reading.note(sheet, f"where a value is missing, as {first}, that of the other way is used")
+    return np.where(missing, matrix.T, matrix)

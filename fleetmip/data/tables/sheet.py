@@ -1,0 +1,65 @@
+"""A grid of cells that knows where it came from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from fleetmip.support.errors import InputError, quote
+
+MAX_CELLS = 10_000_000
+MAX_COLUMNS = 16_384
+
+_INVISIBLE = " \t\n\r\xa0\u200b\u200e\u200f\u202a\u202b\u202c\u202f\u3000\ufeff"
+
+#: Stripped text, or what a workbook or a data frame holds. An empty cell is "".
+Cell = Any
+
+
+@dataclass(frozen=True)
+class Row:
+    position: object
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Sheet:
+    #: Such as `edges.csv` or `sheet 'edges'`. Errors put the instance's own source before it.
+    label: str
+    row_word: str = "row"
+    #: Whether its origin suggests decimal commas, as semicolons between the values do.
+    leans_to_commas: bool = False
+    rows: list[Row] = field(default_factory=list)
+
+    def filled(self, rows: Iterable[tuple[object, Sequence[Cell]]]) -> "Sheet":
+        """Empty rows are left out, and so are the empty cells at the end of a row."""
+        count = 0
+        for position, given in rows:
+            cells = [
+                cell.strip(_INVISIBLE) if isinstance(cell, str) else "" if cell is None else cell
+                for cell in given
+            ]
+            count += len(cells)
+            if count > MAX_CELLS or len(cells) > MAX_COLUMNS:
+                raise self.error(f"has more than the limit of {MAX_CELLS:,} cells or {MAX_COLUMNS:,} columns")
+            while cells and cells[-1] == "":
+                cells.pop()
+            if cells:
+                self.rows.append(Row(position, cells))
+        return self
+
+    def place(self, row: Row | None = None, column: Cell = None) -> str:
+        """`column` is a heading."""
+        where = [] if row is None else [f"{self.row_word} {row.position}"]
+        where += [] if column is None else [f"column {quote(text_of(column))}"]
+        return ": ".join(filter(None, [self.label, ", ".join(where)]))
+
+    def error(self, cause: str, row: Row | None = None, column: Cell = None) -> InputError:
+        return InputError(": ".join(filter(None, [self.place(row, column), cause])))
+
+
+def text_of(cell: Cell) -> str:
+    """A spreadsheet keeps the id 7 as the number 7.0."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)

@@ -1,0 +1,72 @@
+"""A plan as GeoJSON: its sites as points, and its routes or roads as lines."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from fleetmip.data.instance import Instance
+from fleetmip.data.routing import RoutingInstance, route_rows
+from fleetmip.data.sites import Site
+from fleetmip.data.verdict import Plan
+from fleetmip.problems import problem_named
+from fleetmip.support.errors import InputError, quote
+from fleetmip.support.files import PathLike, write_text
+
+if TYPE_CHECKING:
+    from fleetmip.result import Result
+
+#: One site for a point or several for a line, and its properties.
+Feature = tuple[Sequence[Site], dict[str, Any]]
+
+
+def sites_by_role(instance: Instance) -> Iterator[tuple[str, Site]]:
+    """The role is the field that holds the site, in the singular."""
+    for name in type(instance).model_fields:
+        value = getattr(instance, name)
+        for site in value if isinstance(value, tuple) else (value,):
+            if not isinstance(site, Site):
+                break
+            yield name.removesuffix("s"), site
+
+
+def require_on_the_globe(instance: Instance, path: PathLike) -> None:
+    for role, site in sites_by_role(instance):
+        if site.lat is None:
+            raise InputError(f"{path}: GeoJSON needs lat and lon, but the {role} {quote(site.id)} has none")
+
+
+def site_features(instance: Instance) -> Iterator[Feature]:
+    return (([site], {"type": role, "id": site.id}) for role, site in sites_by_role(instance))
+
+
+def route_lines(instance: RoutingInstance, plan: Plan) -> Iterator[Feature]:
+    site = dict(zip(instance.ids, instance.sites, strict=True))
+    for route, row in zip(plan["routes"], route_rows(plan), strict=True):
+        yield [site[stop] for stop in route["stops"]], {"type": "route", **row, "stops": route["stops"]}
+
+
+def routing_features(instance: RoutingInstance, plan: Plan) -> Iterator[Feature]:
+    """A customer has the figures of its visit."""
+    visits = {
+        visit["stop"]: {"route": number}
+        | {name: value for name, value in visit.items() if name not in ("stop", "kind")}
+        for number, route in enumerate(plan["routes"], 1)
+        for visit in route["visits"]
+    }
+    for sites, own in site_features(instance):
+        yield sites, own | (visits[own["id"]] if own["type"] == "customer" else {})
+    yield from route_lines(instance, plan)
+
+
+def write(instance: Instance, result: "Result", path: PathLike) -> None:
+    require_on_the_globe(instance, path)
+    features = []
+    for sites, properties in problem_named(instance.problem).features.load()(instance, result.plan):
+        points = [[site.lon - 360 * (site.lon > 180), site.lat] for site in sites]
+        is_line = len(points) > 1
+        geometry = {
+            "type": "LineString" if is_line else "Point",
+            "coordinates": points if is_line else points[0],
+        }
+        features.append(json.dumps({"type": "Feature", "geometry": geometry, "properties": properties}))
+    write_text(path, '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n")

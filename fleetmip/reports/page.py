@@ -1,0 +1,149 @@
+"""The report: one HTML page that needs no network and runs no script."""
+
+import base64
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from fleetmip import __version__
+from fleetmip.data.instance import Instance
+from fleetmip.reports import pictures
+from fleetmip.reports.progress import progress_chart
+from fleetmip.reports.sheets import facts_of, tables_of
+from fleetmip.reports.text import STOPPED, figure, percent
+from fleetmip.result import Result
+from fleetmip.support.files import PathLike, write_text
+from fleetmip.support.progress import Progress
+from fleetmip.support.text import printable
+from fleetmip.support.workbooks import Table
+
+_MOST_ROWS, _OPEN_ROWS = 2000, 40
+_MOST_VECTOR_SITES = 1500
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def write(instance: Instance, result: Result, history: Sequence[Progress], path: PathLike) -> None:
+    name = _text(result.instance or result.problem)
+    parts = [f"<h1>{name}</h1>", _verdict(result)]
+    if result.plan is not None:
+        kind = "svg" if len(getattr(instance, "ids", ())) <= _MOST_VECTOR_SITES else "png"
+        parts += ["<h2>Plan</h2>", _image(pictures.drawing(instance, result.plan), kind, "The plan")]
+        parts += ["<h2>Breakdown</h2>", _breakdown(result.breakdown or {}, result.objective)]
+    if (chart := progress_chart(history, result)) is not None:
+        parts += ["<h2>Progress</h2>", _image(chart, "svg", "The best plan and the bound over time")]
+    if tables := [_table(title, table) for title, table in tables_of(result) if table[1]]:
+        parts += ["<h2>Tables</h2>", *tables]
+    parts += ["<h2>Run</h2>", _run(result), f"<footer>fleetmip {__version__}</footer>"]
+    head = (
+        '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+        f'<link rel="icon" href="data:,"><title>{name}</title>\n'
+        f"<style>\n{Path(__file__).with_suffix('.css').read_text()}</style>"
+    )
+    body = "\n".join(parts)
+    write_text(
+        path,
+        f'<!doctype html>\n<html lang="en">\n<head>\n{head}\n</head>\n<body>\n{body}\n</body>\n</html>\n',
+    )
+
+
+def _text(value: object) -> str:
+    return escape(printable(str(value)))
+
+
+def _verdict(result: Result) -> str:
+    meaning = {
+        "optimal": "The plan passed the checker, and is proven to be within the gap of the best.",
+        "feasible": "The plan passed the checker. "
+        + (
+            "There is no bound."
+            if result.gap is None
+            else f"No plan is better by more than {percent(result.gap)}."
+        ),
+        "infeasible": "It is proven that there is no plan.",
+        "unknown": "No plan was found, which does not prove that there is none.",
+    }[result.status]
+    notes = [
+        note[0].upper() + note[1:] + "." for note in (STOPPED.get(result.stop_reason), result.message) if note
+    ]
+    figures = {
+        "objective": figure(result.objective),
+        "bound": figure(result.bound),
+        "gap": percent(result.gap),
+    }
+    cards = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in figures.items())
+    status = f'<div class="{result.status}"><dt>status</dt><dd>{result.status}</dd></div>'
+    return f'<dl class="verdict">{status}{cards}</dl>\n<p>{_text(" ".join([meaning, *notes]))}</p>'
+
+
+def _image(canvas: Figure, kind: str, meaning: str) -> str:
+    data = base64.b64encode(pictures.rendered(canvas, kind, for_browser=True)).decode()
+    return f'<img alt="{meaning}" src="data:image/{"svg+xml" if kind == "svg" else kind};base64,{data}">'
+
+
+def _breakdown(parts: Mapping[str, float], total: float | None) -> str:
+    largest = max(map(abs, parts.values()), default=0) or 1.0
+    rows = [
+        f'<tr><th>{_text(name)}</th><td class="number">{figure(value)}</td><td class="bar">'
+        f'<span class="{"minus" if value < 0 else "plus"}" '
+        f'style="width:{100 * abs(value) / largest:.1f}%"></span></td></tr>'
+        for name, value in parts.items()
+    ]
+    last = f'<tr class="total"><th>objective</th><td class="number">{figure(total)}</td><td></td></tr>'
+    return f'<table class="breakdown">{"".join(rows)}{last}</table>'
+
+
+def _table(title: str, table: Table) -> str:
+    columns, rows = table[0], table[1][:_MOST_ROWS]
+    digits = [_digits(cells) for cells in zip(*rows, strict=True)]
+    classes = ["" if count is None else ' class="number"' for count in digits]
+    head = "".join(
+        f"<th{kind}>{_text(name.replace('_', ' '))}</th>" for name, kind in zip(columns, classes, strict=True)
+    )
+    lines = (
+        "".join(
+            f"<td{kind}>{_cell(value, count)}</td>"
+            for value, count, kind in zip(row, digits, classes, strict=True)
+        )
+        for row in rows
+    )
+    body = "\n".join(f"<tr>{line}</tr>" for line in lines)
+    count = (
+        f"{len(rows):,}" if len(rows) == len(table[1]) else f"the first {len(rows):,} of {len(table[1]):,}"
+    )
+    return (
+        f"<details{' open' * (len(rows) <= _OPEN_ROWS)}><summary>{title} ({count})</summary>"
+        f'<div class="scroll"><table><thead><tr>{head}</tr></thead>'
+        f"<tbody>\n{body}\n</tbody></table></div></details>"
+    )
+
+
+def _digits(cells: Iterable[Any]) -> int | None:
+    """The decimals that a column of numbers needs; None for any other."""
+    values = [cell for cell in cells if cell is not None]
+    if any(isinstance(value, str | bool) for value in values):
+        return None
+    if all(abs(value - round(value)) <= 1e-9 * abs(value) for value in values):
+        return 0
+    largest = max(map(abs, values))
+    return next((digits for digits in range(2, 12) if largest >= 10.0 ** (2 - digits)), 12)
+
+
+def _cell(value: Any, digits: int | None) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "", True: "yes", False: "no"}[value]
+    return f"<bdi>{_text(value)}</bdi>" if digits is None else f"{value:,.{digits}f}"
+
+
+def _run(result: Result) -> str:
+    shown = {"instance", "status", "objective", "bound", "gap", "message"}
+    facts = {name: value for name, value in facts_of(result).items() if name not in shown}
+    if "runtime" in facts:
+        facts["runtime"] = f"{facts['runtime']:.2f} s"
+    rows = (
+        f"<tr><th>{name.replace('_', ' ')}</th><td>{_text(value)}</td></tr>" for name, value in facts.items()
+    )
+    return f'<table class="facts">{"".join(rows)}</table>'

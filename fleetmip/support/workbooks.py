@@ -1,0 +1,42 @@
+"""Writing tables as an xlsx workbook, in which text stays text and no digit is lost."""
+
+from collections.abc import Iterable
+from itertools import zip_longest
+from typing import Any
+
+from fleetmip.support.files import PathLike, atomic_path
+
+#: The names of the columns, and the rows.
+Table = tuple[list[str], list[list[Any]]]
+
+_WIDEST = 40  # characters
+
+
+def write_workbook(path: PathLike, tables: Iterable[tuple[str, Table]]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(sheet: Any, value: Any, is_heading: bool = False) -> Any:
+        # openpyxl would make a formula of `=1+1`, and keep 16 of a number's 17 digits.
+        if not isinstance(value, str) and not (isinstance(value, float) and float(f"{value:.16g}") != value):
+            return value
+        exact = WriteOnlyCell(sheet, str(value))
+        exact.data_type = "s" if isinstance(value, str) else "n"
+        if is_heading:
+            exact.font = Font(bold=True)
+        return exact
+
+    book = Workbook(write_only=True)
+    with atomic_path(path) as scratch:
+        for name, (columns, rows) in tables:
+            sheet = book.create_sheet(name)
+            sheet.freeze_panes = "A2"
+            for number, sample in enumerate(zip_longest(columns, *rows[:200]), 1):
+                width = max(len(value) if isinstance(value, str) else 10 for value in sample)
+                sheet.column_dimensions[get_column_letter(number)].width = min(width + 2, _WIDEST)
+            sheet.append([cell(sheet, column, is_heading=True) for column in columns])
+            for row in rows:
+                sheet.append([cell(sheet, value) for value in row])
+        book.save(scratch)
