@@ -56,7 +56,7 @@ def _text(value: object) -> str:
 
 def _verdict(result: Result) -> str:
     meaning = {
-        "optimal": "The plan passed the checker, and is proven to be within the gap of the best.",
+        "optimal": "The plan passed the checker, and is proven optimal, to within the gap shown.",
         "feasible": "The plan passed the checker. "
         + (
             "There is no bound."

@@ -84,8 +84,9 @@ def problem_in(book: Book, kinds: Mapping[str, type[Instance]], given: Collectio
 
 
 def what_is_expected(book: Collection[str]) -> str:
+    found = "this table alone" if len(book) == 1 else listing(map(quote, book)) or "no table at all"
     return (
-        f"cannot tell the problem from {listing(map(quote, book)) or 'no table at all'}; give it with "
+        f"cannot tell the problem from {found}; give it with "
         "--problem. Routing needs a table of sites with a column 'type', or depot and customers; "
-        "bifuel needs nodes and edges"
+        "bifuel needs a folder or workbook with nodes and edges"
     )

@@ -1,6 +1,8 @@
 """A value for each pair of sites: from a labelled table, a bare one, or a list of from, to and value."""
 
-from collections.abc import Iterator, Sequence
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +12,9 @@ from fleetmip.data.lines import Located
 from fleetmip.data.tables import names
 from fleetmip.data.tables.records import HEADING_ROWS, Reading, Table, has_headings
 from fleetmip.data.tables.shapes import NUMBER, TEXT
-from fleetmip.data.tables.sheet import Row, Sheet, text_of
+from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
 from fleetmip.data.tables.values import Numbers
-from fleetmip.support.errors import quote, suggest
+from fleetmip.support.errors import listing, quote, suggest
 
 _LIST = {"from": TEXT, "to": TEXT, "value": NUMBER, "period": NUMBER._replace(is_required=False)}
 _SUGGESTED_AMONG = 2000
@@ -34,12 +36,26 @@ def unknown_id(name: str, ids: Sequence[str], kind: str = "site") -> str:
     return f"there is no {kind} {quote(name)}" + f"; {advice}" * advice.startswith("did")
 
 
-def _grid(sheet: Sheet, ids: Sequence[str]) -> _Grid:
-    known, top = set(ids), sheet.rows[:HEADING_ROWS]
-    for at, heading in enumerate(top):
-        below = sheet.rows[at + 1 :]
+def _speller(ids: Sequence[str]) -> Callable[[Cell], str]:
+    """Gives a label the spelling of the one id that differs from it only in letter case or Unicode form."""
+
+    def folded(text: str) -> str:
+        return unicodedata.normalize("NFC", text).casefold()
+
+    counts = Counter(map(folded, ids))
+    only = {folded(name): name for name in ids if counts[folded(name)] == 1}
+    return lambda cell: only.get(folded(text_of(cell)), text_of(cell))
+
+
+def _grid(sheet: Sheet, ids: Sequence[str], reading: Reading) -> _Grid:
+    known, spelt = set(ids), _speller(ids)
+    for at, heading in enumerate(sheet.rows[:HEADING_ROWS]):
+        below, labels = sheet.rows[at + 1 :], dict(enumerate(map(spelt, heading.cells)))
         side = next((n for n, cell in enumerate(below[0].cells) if cell != ""), 0) if below else 0
-        labels = {n: text_of(cell) for n, cell in enumerate(heading.cells) if n > side}
+        if below and labels.get(side) in known:  # the rows may be labelled elsewhere
+            others = (n for n in range(len(below[0].cells)) if labels.get(n) not in known)
+            side = next((n for n in others if all(spelt(row.at(n)) in known for row in below)), side)
+        labels = {n: label for n, label in labels.items() if n != side and (label or n > side)}
         if labels and 2 * sum(label in known for label in labels.values()) >= len(labels):
             break
     else:
@@ -47,7 +63,11 @@ def _grid(sheet: Sheet, ids: Sequence[str]) -> _Grid:
             "expected the sites' ids along the top and down the side, or the columns from, to and a value"
             + f", or {len(ids)} rows of {len(ids)} numbers"
         )
-    rows = [(text_of(row.at(side)), row) for row in below]
+    rows = [(spelt(row.at(side)), row) for row in below]
+    if known <= set(labels.values()) and (spare := [own for own in labels.values() if own not in known]):
+        reading.note(sheet, f"ignoring {listing(map(quote, spare))}, since no site has that id")
+        labels = {n: label for n, label in labels.items() if label in known}
+        rows = [(label, row) for label, row in rows if label not in spare]
     for word, labelled in (("columns", [(label, heading) for label in labels.values()]), ("rows", rows)):
         seen: set[str] = set()
         for label, row in labelled:
@@ -56,10 +76,8 @@ def _grid(sheet: Sheet, ids: Sequence[str]) -> _Grid:
                 raise sheet.error(cause, row, label if row is heading else None)
             seen.add(label)
     for _, row in rows:
-        if len(row.cells) > len(heading.cells):
-            raise sheet.error(
-                f"has {len(row.cells) - side - 1} values, but there are {len(labels)} columns", row
-            )
+        if (surplus := len(row.cells) - max(len(heading.cells), side + 1)) > 0:
+            raise sheet.error(f"has {len(labels) + surplus} values, but there are {len(labels)} columns", row)
     return _Grid(sheet, labels, rows)
 
 
@@ -88,7 +106,7 @@ def _cells(grid: _Grid, field: str, reading: Reading) -> Iterator[tuple[str, str
 
 def flows(sheet: Sheet, ids: Sequence[str], fields: Sequence[str], reading: Reading) -> list[Located]:
     """A labelled table as records of an origin, a destination and a flow. It may leave sites out."""
-    grid, records = _grid(sheet, ids), []
+    grid, records = _grid(sheet, ids, reading), []
     for *values, row in _cells(grid, "", reading):
         if values[2]:
             records.append(Located(grid, row))
@@ -104,7 +122,7 @@ def matrices(
     if has_headings(sheet, _LIST, reading):
         found = _of_list(sheet, number, field, reading)
     else:
-        grid = _bare(sheet, listed) or _grid(sheet, ids)
+        grid = _bare(sheet, listed) or _grid(sheet, ids, reading)
         for word, labels in (
             ("column", set(grid.columns.values())),
             ("row", {label for label, _ in grid.rows}),
@@ -133,7 +151,9 @@ def _bare(sheet: Sheet, listed: Sequence[str]) -> _Grid | None:
 def _of_list(sheet: Sheet, number: dict[str, int], field: str, reading: Reading) -> dict[Any, Floats]:
     table, count = Table(sheet, _LIST, reading, read_as={"value": field}), len(number)
     found: dict[Any, Floats] = {}
+    spelt = _speller(list(number))
     for record in table.records():
+        record |= {end: spelt(record[end]) for end in ("from", "to")}
         if unknown := [end for end in ("from", "to") if record[end] not in number]:
             table.refuse(unknown_id(record[unknown[0]], list(number)), record.row, unknown[0])
             continue

@@ -40,14 +40,18 @@ def entries(sheet: Sheet, fields: Collection[str]) -> Iterator[Entry]:
         texts = [text_of(cell) for cell in row.cells[first:]]
         if not has_begun and len(texts) > 1 and names.key_of(texts[1]) in _VALUE_HEADINGS:
             end = first + 2 if len(texts) > 2 else None
+        elif not has_begun and len(texts) == 2 and names.key_of(texts[0]) in _VALUE_HEADINGS:
+            below = sheet.rows[at + 1 :]
+            yield from (Entry(own, text_of(own.at(first + 1)), [own.at(first)]) for own in below)
+            return
         elif (
             not has_begun
             and at + 2 == len(sheet.rows)
             and len(texts) > 1
             and all(field_of(t, fields) for t in texts)
         ):
-            below = sheet.rows[-1]
-            yield from (Entry(below, text, [below.at(n)]) for n, text in enumerate(texts, first))
+            last = sheet.rows[-1]
+            yield from (Entry(last, text, [last.at(n)]) for n, text in enumerate(texts, first))
             return
         elif has_begun or len(texts) > 1 or field_of(texts[0], fields):
             has_begun = True

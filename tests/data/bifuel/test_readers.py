@@ -76,7 +76,7 @@ def test_a_folder_with_every_column(tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("edges.csv", None, "bifuel needs nodes and edges|has no table named 'edges'"),
+        ("edges.csv", None, "cannot tell the problem from .* bifuel needs .* nodes and edges"),
         ("edges.csv", "from,to\nA,B\n", "edges.csv: line 1: the column 'length' is missing"),
         (
             "edges.csv",

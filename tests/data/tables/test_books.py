@@ -76,6 +76,7 @@ def test_awkward_ids_and_numbers_survive_a_workbook(tmp_path):
         ",B,D,A\nD,2,0,1\nA,4,3,-\nB,0,5,6\n",
         "Kilometres by road\n\nfrom/to;D;A;B\nD;;1,0;2\nA;3;;4\nB;5;6;\n",
         "0,3,4\n1,0,2\n6,5,0\n",
+        "d,a,b,site\n0,1,2,D\n3,0,4,A\n5,6,0,B\n",
         "Origin,Destination,Distance (km)\nD,A,1\nD,B,2\nA,D,3\nA,B,4\nB,D,5\nB,A,6\n",
     ],
 )
@@ -124,6 +125,17 @@ def test_half_a_matrix_holds_both_ways(saved, text):
 def test_a_fault_names_its_table(saved, name, text, message):
     with pytest.raises(fleetmip.InputError, match=f"{name}.csv: {message}"):
         fleetmip.read(saved(**FOLDER | {"distances": "0,1,1\n1,0,1\n1,1,0\n", name: text}))
+
+
+def test_a_matrix_may_have_more_than_the_sites(saved):
+    text = ",D,A,Z,B,Remarks\nD,0,1,9,2,gate\nZ,9,9,0,9\nA,3,0,9,4\nB,5,6,9,0\n"
+    with pytest.warns(fleetmip.FleetmipWarning, match="ignoring 'Z', 'Remarks'"):
+        assert fleetmip.read(saved(**FOLDER, distances=text)).distance_matrix.tolist() == MATRIX
+
+
+def test_settings_may_have_their_values_first(saved):
+    tables = FOLDER | {"settings": "value,name\nfuelvrp,problem\n0.25,load_rate\n"}
+    assert fleetmip.read(saved(**tables, distances="0,1,1\n1,0,1\n1,1,0\n")).load_rate == 0.25
 
 
 def test_a_table_can_be_named_in_an_override(saved, tmp_path):
