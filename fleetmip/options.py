@@ -25,7 +25,7 @@ _Seconds = Annotated[
 class Options(Record):
     """None stands for a default that depends on the problem or the solver."""
 
-    method: Literal["auto", "milp", "heuristic", "benders"] = "auto"
+    method: Literal["auto", "milp", "heuristic", "benders", "columns"] = "auto"
     formulation: str = "strong"
     solver: str = "highs"
     heuristic: str | None = None

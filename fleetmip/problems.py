@@ -37,6 +37,7 @@ class Problem:
     plan_format: Part | None = None  # a foreign `PlanFormat`
     groundwork: Part | None = None  # (instance, clock): works out what every method will need, and keeps it
     relaxation: Part | None = None  # a `Blueprint` whose LP optimum is a valid bound
+    route_space: Part | None = None  # a `RouteSpace`, for column generation
     dual_bound: Part | None = None  # (instance, a plan's objective, clock) -> a valid bound, or None
     masters: Mapping[str, Part] = field(default_factory=dict)  # by formulation, its Benders `Master`
     parts: Mapping[str, Mapping[str, Part]] = field(default_factory=dict)  # by formulation, more `Blueprint`s
@@ -51,7 +52,12 @@ PROBLEMS = {
         generator=Part("data.evrp.generator:Generator"),
         checker=Part("data.evrp.checker:check"),
         obstacles=Part("data.evrp.screening:obstacles"),
-        formulations={"strong": Part("models.evrp.strong:Strong"), "paper": Part("models.evrp.paper:Paper")},
+        formulations={
+            "strong": Part("models.evrp.strong:Strong"),
+            "paper": Part("models.evrp.paper:Paper"),
+            "routes": Part("decomposition.evrp.master:Routes"),
+        },
+        route_space=Part("decomposition.evrp.space:Space"),
         quick_bound=Part("models.evrp.bound:quick_bound"),
         relaxation=Part("models.evrp.relaxation:Relaxation"),
         heuristics={
@@ -77,6 +83,7 @@ PROBLEMS = {
         },
         quick_bound=Part("models.tdvrp.bound:quick_bound"),
         relaxation=Part("models.tdvrp.bound:relaxation"),
+        route_space=Part("decomposition.tdvrp.space:Space"),
         masters={"strong": Part("decomposition.tdvrp.master:RoutingMaster")},
         heuristics={
             "search": Part("heuristics.tdvrp.search:HEURISTIC"),
@@ -104,7 +111,9 @@ PROBLEMS = {
         formulations={
             "strong": Part("models.fuelvrp.strong:Strong"),
             "paper": Part("models.fuelvrp.paper:Paper"),
+            "routes": Part("decomposition.fuelvrp.master:Routes"),
         },
+        route_space=Part("decomposition.fuelvrp.space:Space"),
         quick_bound=Part("models.fuelvrp.bound:quick_bound"),
         relaxation=Part("models.fuelvrp.bound:relaxation"),
         heuristics={

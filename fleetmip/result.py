@@ -44,6 +44,8 @@ class Result(Record):
     model: dict[str, Any] | None = None
     #: The kind of Benders cuts, and counts of the work on them.
     benders: dict[str, Any] | None = None
+    #: Counts of the work of column generation.
+    columns: dict[str, int] | None = None
     breakdown: dict[str, float] | None = None
     plan: Plan | None = Field(default=None, repr=False)
 

@@ -20,7 +20,9 @@ def solve(
     path: shared.InstanceFile,
     problem: shared.ProblemKey = None,
     overrides: shared.Overrides = None,
-    method: Annotated[str | None, option("auto (default), milp, benders or heuristic.", "NAME")] = None,
+    method: Annotated[
+        str | None, option("auto (default), milp, benders, columns or heuristic.", "NAME")
+    ] = None,
     formulation: shared.FormulationName = None,
     solver: Annotated[str | None, option("highs (default), scip, or see `fleetmip solvers`.", "NAME")] = None,
     heuristic: Annotated[

@@ -1,4 +1,4 @@
-"""Compiling with Numba: two decorators, and a clock that stops while the compiler runs."""
+"""Compiling with Numba: three decorators, and a clock that stops while the compiler runs."""
 
 import hashlib
 import logging
@@ -23,6 +23,7 @@ KERNEL_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 #: Numba compiles a function once more for each literal integer that it is called with; this hides one.
 whole: Any = np.int64
 
+_HEURISTICS = Path(__file__).parent
 _log = logging.getLogger("fleetmip")
 
 
@@ -31,10 +32,23 @@ def kernel(function: F) -> F:
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **KERNEL_OPTIONS)(function)
 
 
+def inlined(function: F) -> F:
+    """A kernel for inner loops. A call copies every field of the tuples that it passes; inlining saves that.
+
+    It takes longer to compile, the more so the more places call it.
+    """
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **KERNEL_OPTIONS)(
+        function
+    )
+
+
 def entry(function: F) -> F:
     """Compile a function that Python calls; it is cached on disk and releases the interpreter lock."""
     # Numba notices a change in the function's own file alone, but names the cache after the function.
-    function.__qualname__ += f"_{_source_digest()}"
+    folder = Path(function.__code__.co_filename).parent
+    function.__qualname__ += (
+        f"_{_source_digest(_HEURISTICS if folder.is_relative_to(_HEURISTICS) else folder)}"
+    )
     try:
         return numba.njit(cache=True, nogil=True, **KERNEL_OPTIONS)(function)
     except RuntimeError:  # no folder can be written, so every run compiles
@@ -42,14 +56,15 @@ def entry(function: F) -> F:
 
 
 @cache
-def _source_digest() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+def _source_digest(folder: Path) -> str:
+    paths = {*folder.rglob("*.py"), _HEURISTICS / "jit.py", _HEURISTICS / "chance.py"}
+    sources = (path.read_bytes() for path in sorted(paths))
     return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 
 
 class _PauseWhileCompiling(event.Listener):
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
+    def __init__(self, clock: Clock, what: str) -> None:
+        self._clock, self._what = clock, what
         self._told = False
 
     def on_start(self, _: Any) -> None:
@@ -57,18 +72,18 @@ class _PauseWhileCompiling(event.Listener):
             self._told = True
             self._clock.pause()
             _log.warning(
-                "Compiling the heuristic. This happens once and does not count against the time limit."
+                f"Compiling {self._what}. This happens once and does not count against the time limit."
             )
 
     def on_end(self, _: Any) -> None:
         pass
 
 
-def compile_first(warm_up: Callable[[], object], clock: Clock) -> None:
+def compile_first(warm_up: Callable[[], object], clock: Clock, what: str = "the heuristic") -> None:
     """Load compiled code, or else compile it with the clock stopped. Only Ctrl-C cuts this short."""
     if clock.interrupted:
         raise OutOfTime
-    with event.install_listener("numba:compile", _PauseWhileCompiling(clock)):
+    with event.install_listener("numba:compile", _PauseWhileCompiling(clock, what)):
         try:
             Worker(warm_up).wait(clock.part(float("inf")))
         finally:

@@ -1,6 +1,6 @@
 """What every heuristic is given, and what it gives back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ from fleetmip.support.progress import Report, ignore
 from fleetmip.support.schema import Record
 
 StopReason = Literal["time_limit", "interrupt", "iterations", "completed"]
+Harvest = Callable[[Sequence[Any]], None]
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Task:
     #: An exact method follows, so a good plan soon is worth more than the last small gain.
     brief: bool = False
     report: Report = ignore
+    #: Is shown good solutions along the way, if the heuristic has routes.
+    harvest: Harvest | None = None
 
     def stop_reason(self, done: int, is_stale: bool) -> StopReason | None:
         """Why to end after so many iterations, if at all. A count that was asked for overrules staleness."""

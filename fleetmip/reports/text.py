@@ -47,6 +47,8 @@ def summary(result: Result) -> str:
     if counts := result.benders:
         figures = ", ".join(f"{name} {count}" for name, count in counts.items() if name != "kind")
         lines.append(f"benders    {counts['kind']}  ({figures})")
+    if result.columns:
+        lines.append(f"columns    {', '.join(f'{name} {count}' for name, count in result.columns.items())}")
     if result.runtime is not None:
         lines.append(f"runtime    {result.runtime:.2f} s")
     if result.plan is not None:

@@ -21,7 +21,7 @@ from fleetmip.support.memory import collector_paused
 from fleetmip.support.progress import DEFAULT_GAP, Progress, relative_gap
 
 _LEAST_SECONDS = 0.2
-_MODULES = {"auto": "auto", "milp": "milp", "benders": "milp", "heuristic": "heuristic"}
+_MODULES = {"auto": "auto", "milp": "milp", "benders": "milp", "columns": "columns", "heuristic": "heuristic"}
 
 
 def solve(

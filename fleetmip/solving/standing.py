@@ -1,5 +1,6 @@
 """The best plan and bound of a solve so far. Every plan enters through the checker."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -23,6 +24,7 @@ class Standing:
         self._instance, self._clock, self._watcher = instance, clock, watcher
         self._checker = problem.checker.load()
         self._sign = -1 if problem.maximises else 1
+        self._lock = threading.RLock()
         self._bounds: list[float] = []
         self._shown = Progress("starting", 0.0)
         self._checked: tuple[Plan, Verdict] | None = None
@@ -35,15 +37,16 @@ class Standing:
 
     def check(self, plan: Plan) -> Verdict:
         """The same plan often comes by several times running, and driving many trips takes a while."""
-        if self._checked is None or self._checked[0] != plan:
-            self._checked = plan, self._checker(self._instance, plan)
-        return self._checked[1]
+        if (checked := self._checked) is None or checked[0] != plan:
+            checked = self._checked = plan, self._checker(self._instance, plan)
+        return checked[1]
 
     def offer(self, verdict: Verdict) -> None:
         """Keep a plan if it is valid and the best so far."""
-        if verdict.valid and self._improves(verdict.objective, self.objective):
-            self.best = verdict
-            self.report(best=verdict.objective)
+        with self._lock:
+            if verdict.valid and self._improves(verdict.objective, self.objective):
+                self.best = verdict
+                self.report(best=verdict.objective)
 
     def forget_plan(self) -> None:
         self.best = None
@@ -74,14 +77,16 @@ class Standing:
         return "optimal" if (relative_gap(objective, bound) or 0.0) <= gap + 1e-12 else "feasible", bound
 
     def begin(self, stage: str) -> None:
-        self._show(replace(self._shown, stage=stage))
+        with self._lock:
+            self._show(replace(self._shown, stage=stage))
 
     def report(self, best: float | None = None, bound: float | None = None) -> None:
         """Show a figure to the watcher. Nothing reported here reaches the result."""
-        if self._improves(best, self._shown.best):
-            self._show(replace(self._shown, best=best))
-        if bound is not None and (self._shown.bound is None or self._improves(self._shown.bound, bound)):
-            self._show(replace(self._shown, bound=bound))
+        with self._lock:
+            if self._improves(best, self._shown.best):
+                self._show(replace(self._shown, best=best))
+            if bound is not None and (self._shown.bound is None or self._improves(self._shown.bound, bound)):
+                self._show(replace(self._shown, bound=bound))
 
     def _improves(self, value: float | None, other: float | None) -> bool:
         return value is not None and (other is None or self._sign * value < self._sign * other)

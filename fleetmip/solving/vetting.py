@@ -18,6 +18,8 @@ def vet(job: Job) -> None:
         raise InputError(f"cuts: only the method 'benders' makes them, not {options.method!r}")
     if options.method == "benders" or options.cuts is not None or is_master:
         _adopt_benders(job)
+    if options.method == "columns":
+        _vet_columns(job)
     if options.core_set is not None:
         _vet_core_set(job)
     if options.method != "heuristic" or options.solver_options or "solver" in options.model_fields_set:
@@ -67,6 +69,19 @@ def _adopt_benders(job: Job) -> None:
     if "solver" in options.model_fields_set and solver_named(options.solver).name != "scip":
         raise SolverError(f"solver: benders runs in the callbacks of scip, and cannot use {options.solver}")
     job.change(method="benders", solver="scip")
+
+
+def _vet_columns(job: Job) -> None:
+    options = job.options
+    if job.problem.route_space is None:
+        others = ", ".join(key for key, problem in PROBLEMS.items() if problem.route_space)
+        raise InputError(f"method: {job.instance.problem} has no column generation; {others} have it")
+    if job.model is not None:
+        raise InputError("model: columns cannot honour your rows; use the method 'milp' or 'auto'")
+    if "formulation" in options.model_fields_set and options.formulation != "routes":
+        raise InputError(
+            f"formulation: columns has a master of its own, and cannot use {options.formulation}"
+        )
 
 
 def _vet_core_set(job: Job) -> None:

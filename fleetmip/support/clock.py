@@ -28,7 +28,12 @@ class Clock:
 
     def __init__(self, limit: float = math.inf, started: float | None = None) -> None:
         self._call = _Call() if started is None else _Call(started)
-        self._deadline = limit
+        self._own_deadline = limit
+        self._whole: Clock | None = None
+
+    @property
+    def _deadline(self) -> float:
+        return self._own_deadline if self._whole is None else min(self._own_deadline, self._whole._deadline)
 
     @property
     def elapsed(self) -> float:
@@ -55,11 +60,15 @@ class Clock:
         if self.expired:
             raise OutOfTime
 
-    def part(self, seconds: float) -> "Clock":
-        """A clock for one step of the call, which runs out `seconds` from now."""
+    def part(self, seconds: float, within: bool = False) -> "Clock":
+        """A clock for one step, which runs out `seconds` from now; or `within` this one, when this does."""
         part = Clock(self.elapsed + seconds)
-        part._call = self._call
+        part._call, part._whole = self._call, self if within else None
         return part
+
+    def cut_short(self) -> None:
+        """Let this clock run out now, though not the call's."""
+        self._own_deadline = 0.0
 
     def interrupt(self) -> None:
         self._call.interrupted = True

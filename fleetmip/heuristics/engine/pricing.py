@@ -37,6 +37,11 @@ def scan(data: Any, kind: int, stops: Ints, size: int, customer: int, extra: Flo
     raise TypeError("only compiled code can call this")
 
 
+def note(data: Any, kind: int, stops: Ints, size: int) -> None:
+    """Called before a route is scanned, if it has changed: a chance to keep what each scan would work out."""
+    raise TypeError("only compiled code can call this")
+
+
 def survey(data: Any, routes: Any) -> float:
     """The joint cost: what the routes cost together beyond their prices. Infinity if they clash."""
     raise TypeError("only compiled code can call this")
@@ -56,6 +61,7 @@ def register(
     scan_route: Callable[..., float],
     survey_routes: Callable[..., float] = lambda data, routes: 0.0,
     toll_of: Callable[..., float] = lambda data, routes, kind, slot, customer: 0.0,
+    note_route: Callable[..., None] = lambda data, kind, stops, size: None,
 ) -> None:
     """Tie plain Python functions with the signatures above to a type of data."""
 
@@ -65,12 +71,22 @@ def register(
     def choose_scan(data: Any, kind: Any, stops: Any, size: Any, customer: Any, extra: Any) -> Any:
         return scan_route if data.instance_class is data_type else None
 
+    def choose_note(data: Any, kind: Any, stops: Any, size: Any) -> Any:
+        return note_route if data.instance_class is data_type else None
+
     def choose_survey(data: Any, routes: Any) -> Any:
         return survey_routes if data.instance_class is data_type else None
 
     def choose_toll(data: Any, routes: Any, kind: Any, slot: Any, customer: Any) -> Any:
         return toll_of if data.instance_class is data_type else None
 
-    choices = {price: choose_price, scan: choose_scan, survey: choose_survey, toll: choose_toll}
+    choices = {
+        price: choose_price,
+        scan: choose_scan,
+        note: choose_note,
+        survey: choose_survey,
+        toll: choose_toll,
+    }
     for question, choose in choices.items():
-        overload(question, jit_options=KERNEL_OPTIONS, strict=False)(choose)
+        options = KERNEL_OPTIONS | {"forceinline": question is not price}
+        overload(question, jit_options=options, strict=False)(choose)

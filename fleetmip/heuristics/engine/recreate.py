@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from fleetmip.heuristics.chance import below, uniform
-from fleetmip.heuristics.engine.pricing import scan, survey, toll
-from fleetmip.heuristics.engine.routes import priced, total_cost, touch, vehicles_in_use
+from fleetmip.heuristics.engine.pricing import note, scan, survey, toll
+from fleetmip.heuristics.engine.routes import free_slot, priced, total_cost, touch, vehicles_in_use
 from fleetmip.heuristics.engine.state import MISSING, REMOVED, SLOTS, Routes, Scratch, Setting
-from fleetmip.heuristics.jit import kernel, whole
+from fleetmip.heuristics.jit import inlined, kernel, whole
 
 _EXACT_TRIES = 4  # positions priced exactly, best estimate first, before settling for the best so far
 _MOST_TRIES = 40  # and before giving up on a customer for whom none has worked
@@ -43,7 +43,7 @@ def recreate(data: Any, setting: Setting, routes: Routes, scratch: Scratch, ceil
             return
 
 
-@kernel
+@inlined
 def _sort_removed(setting: Setting, scratch: Scratch) -> None:
     """At random, heavy first, far first or near first, in the proportions 4 : 4 : 2 : 1."""
     rule = 11 * uniform(scratch.rng)
@@ -83,7 +83,7 @@ def _open_in_company(data: Any, setting: Setting, routes: Routes, scratch: Scrat
     return size
 
 
-@kernel
+@inlined
 def _insert(
     data: Any, setting: Setting, routes: Routes, scratch: Scratch, customer: int, budget: float, alone: bool
 ) -> float:
@@ -111,7 +111,7 @@ def _insert(
     tries = 0
     while places > 0 and tries < (_EXACT_TRIES if best_slot >= 0 else _MOST_TRIES):
         places, slot, position = _pop_most_promising(scratch, places, least)
-        if slot < 0 or uniform(scratch.rng) < setting.blink_rate:
+        if slot < 0 or (not setting.scans_exactly and uniform(scratch.rng) < setting.blink_rate):
             continue
         tries += 1
         size = routes.size[slot]
@@ -131,7 +131,7 @@ def _insert(
     return least
 
 
-@kernel
+@inlined
 def _list_places(
     data: Any, setting: Setting, routes: Routes, scratch: Scratch, customer: int, least: float
 ) -> int:
@@ -141,6 +141,9 @@ def _list_places(
         kind, size = routes.kind[slot], routes.size[slot]
         if size == 0 or routes.load[slot] + setting.demand[customer] > setting.capacity[kind]:
             continue
+        if not scratch.is_noted[slot]:
+            note(data, kind, routes.stops[slot], size)
+            scratch.is_noted[slot] = True
         unexplained = routes.cost[slot] - scan(data, kind, routes.stops[slot], size, customer, scratch.extra)
         charge = -1.0  # until it is needed
         for position in range(size + 1):
@@ -150,13 +153,17 @@ def _list_places(
                 charge = scratch.tolls[slot] = toll(data, routes, kind, slot, customer)
             extra = scratch.extra[position] + charge
             if extra - unexplained < least:
+                if setting.scans_exactly:
+                    if uniform(scratch.rng) < setting.blink_rate:
+                        continue
+                    places, least = 0, extra - unexplained
                 scratch.place[places, 0], scratch.place[places, 1] = slot, position
                 scratch.promise[places, 0], scratch.promise[places, 1] = extra, extra - unexplained
                 places += 1
     return places
 
 
-@kernel
+@inlined
 def _pop_most_promising(scratch: Scratch, places: int, least: float) -> tuple[int, int, int]:
     """Drop the places that cannot beat `least`, and take the best estimate from the rest.
 
@@ -177,7 +184,7 @@ def _pop_most_promising(scratch: Scratch, places: int, least: float) -> tuple[in
     return kept, place[best, 0], place[best, 1]
 
 
-@kernel
+@inlined
 def _place(
     setting: Setting, routes: Routes, scratch: Scratch, customer: int, slot: int, position: int, cost: float
 ) -> None:
@@ -192,11 +199,9 @@ def _place(
     routes.tally[MISSING] -= 1
 
 
-@kernel
+@inlined
 def _open_route(routes: Routes, kind: int) -> int:
-    slot = 0
-    while routes.size[slot] > 0:
-        slot += 1
+    slot = free_slot(routes)
     routes.kind[slot] = kind
     routes.in_use[kind] += 1
     routes.tally[SLOTS] = max(routes.tally[SLOTS], slot + 1)

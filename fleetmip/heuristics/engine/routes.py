@@ -7,10 +7,10 @@ import numpy as np
 from fleetmip.heuristics.chance import scramble
 from fleetmip.heuristics.engine.pricing import Ints, price
 from fleetmip.heuristics.engine.state import SLOTS, TOUCHED, Routes, Scratch
-from fleetmip.heuristics.jit import kernel
+from fleetmip.heuristics.jit import inlined, kernel
 
 
-@kernel
+@inlined
 def priced(data: Any, scratch: Scratch, kind: int, stops: Ints, size: int, cutoff: float) -> float:
     """`price`, behind a memo: the search meets the same routes again and again."""
     if len(scratch.memo_key) == 0:
@@ -34,15 +34,16 @@ def priced(data: Any, scratch: Scratch, kind: int, stops: Ints, size: int, cutof
     return cost
 
 
-@kernel
+@inlined
 def touch(scratch: Scratch, slot: int) -> None:
+    scratch.is_noted[slot] = False
     if not scratch.is_touched[slot]:
         scratch.is_touched[slot] = True
         scratch.touched[scratch.tally[TOUCHED]] = slot
         scratch.tally[TOUCHED] += 1
 
 
-@kernel
+@inlined
 def total_cost(routes: Routes) -> float:
     total = routes.joint_cost[0]
     for slot in range(routes.tally[SLOTS]):
@@ -50,12 +51,20 @@ def total_cost(routes: Routes) -> float:
     return total
 
 
-@kernel
+@inlined
 def vehicles_in_use(routes: Routes) -> int:
     vehicles = 0
     for count in routes.in_use:
         vehicles += count
     return vehicles
+
+
+@inlined
+def free_slot(routes: Routes) -> int:
+    slot = 0
+    while routes.size[slot] > 0:
+        slot += 1
+    return slot
 
 
 @kernel
@@ -65,7 +74,7 @@ def reverse(stops: Ints, first: int, last: int) -> None:
         first, last = first + 1, last - 1
 
 
-@kernel
+@inlined
 def copy_slot(source: Routes, target: Routes, slot: int) -> None:
     for position in range(source.size[slot]):
         customer = source.stops[slot, position]
@@ -77,7 +86,7 @@ def copy_slot(source: Routes, target: Routes, slot: int) -> None:
     target.cost[slot] = source.cost[slot]
 
 
-@kernel
+@inlined
 def copy_counts(source: Routes, target: Routes) -> None:
     for kind in range(len(source.in_use)):
         target.in_use[kind] = source.in_use[kind]

@@ -7,7 +7,7 @@ import numpy as np
 from fleetmip.heuristics.chance import below, uniform
 from fleetmip.heuristics.engine.routes import priced, reverse, touch, vehicles_in_use
 from fleetmip.heuristics.engine.state import ABSENT, MISSING, REMOVED, Routes, Scratch, Setting
-from fleetmip.heuristics.jit import kernel
+from fleetmip.heuristics.jit import inlined, kernel, whole
 
 _SPLIT_RATE = 0.5  # a string spares a stretch in its middle
 _STRETCH_RATE = 0.9  # that stretch grows by one more customer
@@ -42,7 +42,7 @@ def ruin(data: Any, setting: Setting, routes: Routes, scratch: Scratch) -> None:
             return
 
 
-@kernel
+@inlined
 def _take_out(routes: Routes, scratch: Scratch, customer: int) -> None:
     routes.slot_of[customer] = ABSENT
     routes.tally[MISSING] += 1
@@ -50,7 +50,7 @@ def _take_out(routes: Routes, scratch: Scratch, customer: int) -> None:
     scratch.tally[REMOVED] += 1
 
 
-@kernel
+@inlined
 def _remove_string(
     setting: Setting, routes: Routes, scratch: Scratch, slot: int, centre: int, length: int
 ) -> None:
@@ -77,7 +77,7 @@ def _remove_string(
             stops[kept] = customer
             kept += 1
             load += setting.demand[customer]
-    routes.size[slot], routes.load[slot] = kept, load
+    routes.size[slot], routes.load[slot], scratch.cut[slot] = kept, load, first
 
 
 @kernel
@@ -85,7 +85,8 @@ def _price_remainder(data: Any, routes: Routes, scratch: Scratch, slot: int) -> 
     stops, size = routes.stops[slot], routes.size[slot]
     if size > 0:
         if uniform(scratch.rng) < _TURN_RATE:
-            reverse(stops, 0, size - 1)
+            reverse(stops, whole(0), size - 1)
+            scratch.cut[slot] = size - scratch.cut[slot]
         routes.cost[slot] = priced(data, scratch, routes.kind[slot], stops, size, np.inf)
         if routes.cost[slot] < np.inf:
             return

@@ -18,6 +18,7 @@ from fleetmip.heuristics.task import StopReason, Task
 _ROUND, _PATIENCE = 200, 10
 _BRIEF_ROUND, _BRIEF_PATIENCE = 40, 3
 _SHORTEST_ROUND = 500
+_HARVEST_FROM = 0.25  # of the cooling
 
 
 class Route(NamedTuple):
@@ -50,6 +51,8 @@ class Routing:
     remember_prices: bool = True
     #: Whether the kinds set out from several depots, and have a joint cost. Row 0 is then the nearest depot.
     has_depots: bool = False
+    #: Whether the best position of a scan is the best in truth, so that no other needs a price.
+    scans_exactly: bool = False
 
 
 class Outcome(NamedTuple):
@@ -76,9 +79,11 @@ class _Search:
             fewest_routes=routing.fewest_routes,
             monotone=routing.monotone,
             has_depots=routing.has_depots,
+            scans_exactly=routing.scans_exactly,
             mean_removed=float(parameters.mean_removed),
             longest_string=float(parameters.longest_string),
             blink_rate=parameters.blink_rate,
+            rejoin_rate=parameters.rejoin_rate,
         )
         self.state = arrays.allocate(self.setting, task.seed, routing.remember_prices)
         self.customers = len(routing.demand) - 1
@@ -124,6 +129,13 @@ class _Search:
             with self.pace.slice(min(length - done, 1 + length // 100 if is_timed else length)) as steps:
                 temperature = self._advance(temperature, cooling, steps)
             done += steps
+            if temperature < first * fall**_HARVEST_FROM:
+                self._harvest(self.state.current)
+        self._harvest(self.state.best)
+
+    def _harvest(self, routes: Routes) -> None:
+        if self.task.harvest is not None and not routes.tally[MISSING]:
+            self.task.harvest(_listed(routes))
 
     def _advance(self, temperature: float, cooling: float, steps: int) -> float:
         routing = self.routing
@@ -156,11 +168,14 @@ class _Search:
 
     def _outcome(self, stop_reason: StopReason) -> Outcome:
         best = self.state.best
-        routes = [
-            Route(int(best.kind[slot]), best.stops[slot, :size].tolist(), float(best.cost[slot]))
-            for slot, size in enumerate(best.size)
-            if size
-        ]
-        return Outcome(
-            None if best.tally[MISSING] else routes, stop_reason, self.iterations, self._best_cost()
+        routes = None if best.tally[MISSING] else _listed(best)
+        return Outcome(routes, stop_reason, self.iterations, self._best_cost())
+
+
+def _listed(routes: Routes) -> list[Route]:
+    return [
+        Route(
+            int(routes.kind[slot]), routes.stops[slot, : routes.size[slot]].tolist(), float(routes.cost[slot])
         )
+        for slot in np.flatnonzero(routes.size)
+    ]

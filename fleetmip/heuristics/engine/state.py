@@ -29,6 +29,7 @@ class Parameters(Record):
     mean_removed: Annotated[Count, Field(le=1000)] = 10
     longest_string: Annotated[Count, Field(le=1000)] = 10
     blink_rate: Annotated[Share, Field(lt=1)] = 0.01
+    rejoin_rate: Share = 0.15
 
 
 class Setting(NamedTuple):
@@ -42,9 +43,11 @@ class Setting(NamedTuple):
     fewest_routes: int
     monotone: bool  # whether a further customer never makes a route cheaper
     has_depots: bool  # whether the kinds set out from several depots, and have a joint cost
+    scans_exactly: bool
     mean_removed: float
     longest_string: float
     blink_rate: float
+    rejoin_rate: float
 
 
 class Routes(NamedTuple):
@@ -68,6 +71,9 @@ class Scratch(NamedTuple):
     keys: Floats  # by which the removed are sorted
     touched: Ints  # the slots that the current step has changed
     is_touched: NDArray[np.bool_]
+    is_noted: NDArray[np.bool_]  # whether the problem has seen the slot as it is
+    cut: Ints  # by slot, where its string was taken out
+    joined: Ints  # room for two routes
     absences: Floats  # how often each customer has been left out
     trial: Ints
     extra: Floats
@@ -134,6 +140,9 @@ def allocate(setting: Setting, seed: int, remember_prices: bool) -> State:
         keys=np.zeros(rows),
         touched=ints(slots),
         is_touched=np.zeros(slots, dtype=np.bool_),
+        is_noted=np.zeros(slots, dtype=np.bool_),
+        cut=ints(slots),
+        joined=ints(2 * longest),
         absences=np.zeros(rows),
         trial=ints(longest + 1),
         extra=np.zeros(longest + 1),

@@ -27,6 +27,7 @@ from fleetmip.heuristics.engine.state import (
     Setting,
     State,
 )
+from fleetmip.heuristics.engine.tails import rejoin
 from fleetmip.heuristics.jit import kernel
 
 _KIND_RATE = 0.2
@@ -39,10 +40,14 @@ def iterate(
     """Run some steps, and return the temperature reached. From no routes, one step builds a solution."""
     trial, current, best, scratch = state
     current.joint_cost[0], best.joint_cost[0] = survey(data, current), survey(data, best)  # as of a start
+    for slot in range(len(scratch.is_noted)):
+        scratch.is_noted[slot] = False
     for _ in range(steps):
         complete = current.tally[MISSING] == 0
         ceiling = total_cost(current) + allowance(scratch.rng, temperature)
         ruin(data, setting, trial, scratch)
+        if complete and uniform(scratch.rng) < setting.rejoin_rate:
+            rejoin(data, setting, trial, scratch)
         if len(setting.capacity) > 1 and uniform(scratch.rng) < _KIND_RATE:
             change_kind(data, setting, trial, scratch)
         recreate(data, setting, trial, scratch, ceiling if complete else np.inf)
@@ -114,7 +119,7 @@ def _copy_changes(source: Routes, target: Routes, scratch: Scratch) -> None:
     """Make the two solutions equal again, and forget what the step did."""
     for turn in range(scratch.tally[TOUCHED]):
         copy_slot(source, target, scratch.touched[turn])
-        scratch.is_touched[scratch.touched[turn]] = False
+        scratch.is_touched[scratch.touched[turn]] = scratch.is_noted[scratch.touched[turn]] = False
     for turn in range(scratch.tally[REMOVED]):
         target.slot_of[scratch.removed[turn]] = source.slot_of[scratch.removed[turn]]
     copy_counts(source, target)

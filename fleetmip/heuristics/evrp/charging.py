@@ -14,7 +14,7 @@ import numpy as np
 
 from fleetmip.heuristics.engine.pricing import Ints
 from fleetmip.heuristics.evrp.network import Network
-from fleetmip.heuristics.jit import entry, kernel, whole
+from fleetmip.heuristics.jit import entry, inlined, kernel, whole
 
 RATE, AHEAD = 0, 1  # columns of `legs`: energy per distance, and the least energy from here to the depot
 COST, CHARGE = 0, 1  # columns of `labels`
@@ -82,7 +82,7 @@ def _walk(net: Network, stops: Ints, size: int, ceiling: float) -> float:
     return labels[0, COST]
 
 
-@kernel
+@inlined
 def _reach_stations(net: Network, leg: int, here: int, there: int, count: int, limit: float) -> bool:
     """Set `arrival` to the cost of having charged at each station as the first stop of this leg."""
     rate, stations, reached = net.legs[leg, RATE], len(net.arrival), False
@@ -103,7 +103,7 @@ def _reach_stations(net: Network, leg: int, here: int, there: int, count: int, l
     return reached
 
 
-@kernel
+@inlined
 def _leave_stations(net: Network, leg: int, there: int, count: int, limit: float) -> int:
     """Dijkstra among the stations; each one settled offers a label at the next customer."""
     rate, stations, arrival = net.legs[leg, RATE], len(net.arrival), net.arrival
@@ -132,7 +132,7 @@ def _leave_stations(net: Network, leg: int, there: int, count: int, limit: float
                 net.before[leg * stations + other] = number
 
 
-@kernel
+@inlined
 def _add_label(net: Network, count: int, cost: float, charge: float, last_charge: int) -> int:
     labels = net.labels
     for label in range(count):
@@ -152,7 +152,7 @@ def _add_label(net: Network, count: int, cost: float, charge: float, last_charge
     return kept + 1
 
 
-@kernel
+@inlined
 def _move_label(net: Network, source: int, target: int) -> None:
     net.labels[target, COST], net.labels[target, CHARGE] = (
         net.labels[source, COST],

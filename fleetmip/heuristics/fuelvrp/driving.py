@@ -11,7 +11,7 @@ from fleetmip.data.fuelvrp.terms import Terms
 from fleetmip.data.geometry import Floats
 from fleetmip.data.verdict import TOLERANCE
 from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.jit import kernel
+from fleetmip.heuristics.jit import inlined
 
 
 class Day(NamedTuple):
@@ -33,7 +33,7 @@ class Day(NamedTuple):
     duration: float
     is_timed: bool
     has_time_costs: bool
-    notes: Floats  # room for three figures at each position of a route
+    notes: Floats  # room for what `insertion` notes of each customer
 
 
 def terms_for_search(instance: FuelvrpInstance) -> Terms:
@@ -61,7 +61,7 @@ def day_of(terms: Terms) -> Day:
         duration=float(terms.duration),
         is_timed=terms.has_time_costs or terms.has_deadlines,
         has_time_costs=terms.has_time_costs,
-        notes=np.zeros((len(distance) + 1, 3)),
+        notes=np.zeros((len(distance), 12)),
     )
 
 
@@ -71,7 +71,7 @@ def specimen() -> FuelvrpInstance:
     return FuelvrpInstance.from_dict(Generator(customers=3).document())
 
 
-@kernel
+@inlined
 def penalty(day: Day, kind: int, site: int, arrival: float) -> float:
     """The cost of waiting or of being late."""
     if arrival < day.opens[site]:
@@ -79,7 +79,7 @@ def penalty(day: Day, kind: int, site: int, arrival: float) -> float:
     return day.late_cost[kind, site] * (arrival - day.closes[site]) if arrival > day.closes[site] else 0.0
 
 
-@kernel
+@inlined
 def drive(day: Day, kind: int, stops: Ints, size: int) -> tuple[float, float]:
     """The cost of a route that is not empty, and the time by which it passes its hard limits."""
     pace, here = day.pace[kind], 0

@@ -5,101 +5,96 @@ import numpy as np
 from fleetmip.data.geometry import Floats
 from fleetmip.heuristics.engine.pricing import Ints
 from fleetmip.heuristics.fuelvrp.driving import Day, penalty
-from fleetmip.heuristics.jit import kernel
+from fleetmip.heuristics.jit import inlined
 
-# The columns of `Day.notes`, for the stop at each position.
-_ARRIVAL, _LAST_ARRIVAL, _WAITING_FROM_HERE = range(3)
+# The columns of `Day.notes`, by customer: of the leg that leads to it, and of the arrival there.
+_LEG, _DRIVEN, _LOAD, _LEAVING, _ARRIVAL, _LAST_ARRIVAL, _WAITING_FROM_HERE = range(7)
+# And by a route's last customer: of the way home, and of the whole route.
+_HOME, _LENGTH, _LEAVING_FOR_HOME, _SERVICE, _COST = range(7, 12)
 _ROUNDING = 1 + 1e-12  # for a limit that is worked out backwards
+
+
+def note(data: Day, kind: int, stops: Ints, size: int) -> None:
+    day, notes, pace = data, data.notes, data.pace[kind]
+    length = service = now = cost = 0.0
+    here = 0
+    for position in range(size):
+        there = stops[position]
+        own, leg = notes[there], day.distance[here, there]
+        own[_LEG], own[_DRIVEN], own[_LEAVING], own[_ARRIVAL] = leg, length, now, now + leg * pace
+        length, service, here = length + leg, service + day.service[there], there
+        cost += day.load_rate * length * day.demand[there]
+        if day.is_timed:
+            cost += penalty(day, kind, there, own[_ARRIVAL])
+            now = max(own[_ARRIVAL], day.opens[there]) + day.service[there]
+    own, leg = notes[here], day.distance[here, 0]
+    own[_HOME], own[_LENGTH], own[_LEAVING_FOR_HOME], own[_SERVICE] = leg, length + leg, now, service
+    own[_COST] = cost + day.rate[kind] * (length + leg)
+    if not (day.is_timed or day.load_rate > 0):
+        return
+    last, load, waiting = day.deadline[0], 0.0, 0.0
+    for position in range(size - 1, -1, -1):
+        here = stops[position]
+        own = notes[here]
+        last, load = min(day.deadline[here], last - leg * pace - day.service[here]), load + day.demand[here]
+        waiting += day.early_cost[kind, here] * max(0.0, day.opens[here] - own[_ARRIVAL])
+        own[_LAST_ARRIVAL], own[_LOAD], own[_WAITING_FROM_HERE], leg = (
+            last * _ROUNDING,
+            load,
+            waiting,
+            own[_LEG],
+        )
 
 
 def scan(data: Day, kind: int, stops: Ints, size: int, customer: int, extra: Floats) -> float:
     """As the engine asks. Exact, but for positions that are sure to be dearer than an earlier one."""
-    day, onward, inward = data, data.distance[customer], data.inward[customer]
-    length = load = service = 0.0
-    here = 0
-    for position in range(size):
-        there = stops[position]
-        leg = day.distance[here, there]
-        extra[position] = inward[here] + onward[there] - leg
-        length, here = length + leg, there
-        load += day.demand[there]
-        service += day.service[there]
-    extra[size] = inward[here] + onward[0] - day.distance[here, 0]
-    length += day.distance[here, 0]
-
-    longest_detour = (day.duration * _ROUNDING - service - day.service[customer]) / day.pace[kind] - length
-    cost, rate = day.rate[kind] * length, day.rate[kind]
-    if day.load_rate == 0:
-        for position in range(size + 1):
-            extra[position] = rate * extra[position] if extra[position] <= longest_detour else np.inf
-    else:
-        driven, here = 0.0, 0
-        for position in range(size + 1):
-            detour, there = extra[position], stops[position] if position < size else 0
-            carrying = detour * load + (driven + inward[here]) * day.demand[customer]
-            extra[position] = rate * detour + day.load_rate * carrying if detour <= longest_detour else np.inf
-            cost += day.load_rate * load * day.distance[here, there]
-            driven, load, here = driven + day.distance[here, there], load - day.demand[there], there
-    return cost + _add_times(day, kind, stops, size, customer, extra) if day.is_timed else cost
-
-
-@kernel
-def _add_times(day: Day, kind: int, stops: Ints, size: int, customer: int, extra: Floats) -> float:
-    """Returns the cost of waiting and lateness on the route as it is."""
-    notes, pace = day.notes, day.pace[kind]
-    last, there = day.deadline[0], 0
-    notes[size, _LAST_ARRIVAL] = last
-    for position in range(size - 1, -1, -1):
-        here = stops[position]
-        last = min(day.deadline[here], last - day.distance[here, there] * pace - day.service[here])
-        notes[position, _LAST_ARRIVAL], there = last, here
-    cost = _note_arrivals(day, kind, stops, size) if day.has_time_costs else 0.0
-
-    now, here, least = 0.0, 0, np.inf
+    day, notes, onward, inward = data, data.notes, data.distance[customer], data.inward[customer]
+    route, pace, rate = notes[stops[size - 1]], day.pace[kind], day.rate[kind]
+    longest_detour = np.inf
+    if day.duration < np.inf:
+        spare = day.duration * _ROUNDING - route[_SERVICE] - day.service[customer]
+        longest_detour = spare / pace - route[_LENGTH]
+    opens, service, deadline = day.opens[customer], day.service[customer], day.deadline[customer]
+    load_rate, demand, is_timed = day.load_rate, day.demand[customer], day.is_timed
+    into, least = inward[0], np.inf
     for position in range(size + 1):
-        there = stops[position] if position < size else 0
-        arrival = now + day.inward[customer, here] * pace
-        start = max(arrival, day.opens[customer])
-        next_arrival = start + day.service[customer] + day.distance[customer, there] * pace
-        if start > day.deadline[customer] or next_arrival > notes[position, _LAST_ARRIVAL] * _ROUNDING:
-            extra[position] = np.inf
-        elif day.has_time_costs and extra[position] < np.inf:
-            own = extra[position] + penalty(day, kind, customer, arrival)
-            extra[position] = own + _knock_on(day, kind, stops, size, position, next_arrival, least - own)
-            least = min(least, extra[position])
-        now = max(now + day.distance[here, there] * pace, day.opens[there]) + day.service[there]
-        here = there
-    return cost
+        if position < size:
+            there = np.uint64(stops[position])
+            leg, driven, load = notes[there, _LEG], notes[there, _DRIVEN], notes[there, _LOAD]
+            now, last = notes[there, _LEAVING], notes[there, _LAST_ARRIVAL]
+        else:
+            there, leg, driven, load = np.uint64(0), route[_HOME], route[_LENGTH] - route[_HOME], 0.0
+            now, last = route[_LEAVING_FOR_HOME], day.deadline[0] * _ROUNDING
+        detour = into + onward[there] - leg
+        cost = rate * detour if detour <= longest_detour else np.inf
+        if load_rate > 0:
+            cost += load_rate * (detour * load + (driven + into) * demand)
+        if is_timed:
+            arrival = now + into * pace
+            start = arrival if arrival > opens else opens
+            next_arrival = start + service + onward[there] * pace
+            cost = np.inf if (start > deadline) | (next_arrival > last) else cost
+            if day.has_time_costs and cost < np.inf:
+                cost += penalty(day, kind, customer, arrival)
+                cost += _knock_on(day, kind, stops, size, position, next_arrival, least - cost)
+                least = min(least, cost)
+        extra[position], into = cost, inward[there]
+    return route[_COST]
 
 
-@kernel
-def _note_arrivals(day: Day, kind: int, stops: Ints, size: int) -> float:
-    now, here, cost, waiting = 0.0, 0, 0.0, 0.0
-    for position in range(size):
-        there = stops[position]
-        now += day.distance[here, there] * day.pace[kind]
-        day.notes[position, _ARRIVAL] = now
-        cost += penalty(day, kind, there, now)
-        now, here = max(now, day.opens[there]) + day.service[there], there
-    for position in range(size - 1, -1, -1):
-        here = stops[position]
-        waiting += day.early_cost[kind, here] * max(0.0, day.opens[here] - day.notes[position, _ARRIVAL])
-        day.notes[position, _WAITING_FROM_HERE] = waiting
-    return cost
-
-
-@kernel
+@inlined
 def _knock_on(
     day: Day, kind: int, stops: Ints, size: int, first: int, arrival: float, enough: float
 ) -> float:
     """The change in later costs if the stop at `first` is reached at `arrival`; past `enough`, less."""
-    change, shift = 0.0, arrival - day.notes[first, _ARRIVAL]
+    change, shift = 0.0, arrival - day.notes[stops[first], _ARRIVAL] if first < size else 0.0
     for position in range(first, size):
         if shift == 0:
             break
-        if shift > 0 and change - day.notes[position, _WAITING_FROM_HERE] > enough:
-            return change - day.notes[position, _WAITING_FROM_HERE]
-        site, before = stops[position], day.notes[position, _ARRIVAL]
+        site = stops[position]
+        before, waiting = day.notes[site, _ARRIVAL], day.notes[site, _WAITING_FROM_HERE]
+        if shift > 0 and change - waiting > enough:
+            return change - waiting
         change += penalty(day, kind, site, before + shift) - penalty(day, kind, site, before)
         shift = max(before + shift, day.opens[site]) - max(before, day.opens[site])
     return change

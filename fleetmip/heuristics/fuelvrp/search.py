@@ -19,7 +19,7 @@ def _price(data: Day, kind: int, stops: Ints, size: int, cutoff: float) -> float
     return cost if excess == 0 else np.inf
 
 
-pricing.register(Day, _price, insertion.scan)
+pricing.register(Day, _price, insertion.scan, note_route=insertion.note)
 
 
 @entry
@@ -42,6 +42,7 @@ def _run(instance: FuelvrpInstance, parameters: Parameters, task: Task) -> Found
         available=terms.fleet.available,
         monotone=instance.distances is None and not terms.early_cost.any(),  # rounding hardly matters
         remember_prices=False,
+        scans_exactly=True,
     )
     start = []
     if task.start is not None:

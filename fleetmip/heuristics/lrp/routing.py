@@ -74,6 +74,7 @@ def route(
         available=period.available[period.vehicle_of].tolist(),
         monotone=monotone,
         remember_prices=False,
+        scans_exactly=True,
         has_depots=True,
     )
     routes = []

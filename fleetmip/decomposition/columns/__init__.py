@@ -1,0 +1,1 @@
+"""Column generation over routes, for any problem that can describe its routes as a graph."""

@@ -1,0 +1,99 @@
+"""The best plan that can be made of given routes.
+
+The LP over them is tightened with subset-row cuts, and each rise of its bound rules out more routes by their
+reduced cost. The MILP solver gets what is left.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetmip.data.geometry import Floats
+from fleetmip.decomposition.columns.cuts import subset_row_cuts
+from fleetmip.decomposition.columns.master_lp import MasterLp, Solution
+from fleetmip.decomposition.columns.partition import Partition
+from fleetmip.decomposition.columns.pricer import Prices
+from fleetmip.decomposition.columns.routes import Routes
+from fleetmip.heuristics.engine.search import Route
+from fleetmip.models.building import build_model
+from fleetmip.models.matrix import compile_model
+from fleetmip.models.solvers.base import Limits, Solver
+from fleetmip.support.clock import Clock
+
+_ADDED_AT_ONCE = 200
+_FEW_ROUTES, _MOST_ROUTES = 300, 10_000  # for the MILP
+_LEAST_GAIN, _PATIENCE = 0.02, 3  # of the gap in one round of cuts, and rounds in a row without it
+_CUTTING_SHARE = 0.5
+
+
+@dataclass
+class Choice:
+    """`prove` is given bounds on every plan of these routes that costs less than the cutoff."""
+
+    routes: Routes
+    prices: Prices
+    #: The best plan so far, which may be empty.
+    start: Sequence[Route]
+    cutoff: float
+    #: Well above the cost of a good plan.
+    scale: float
+    offer: Callable[[Sequence[Route]], None]
+    prove: Callable[[float], None]
+
+    def make(self, solver: Solver, limits: Limits, clock: Clock) -> None:
+        """May raise `OutOfTime`."""
+        bound, reduced = self._tighten(clock, clock.part(_CUTTING_SHARE * clock.remaining))
+        if bound >= self.cutoff or len(self.routes) == 0:
+            self.prove(math.inf)
+            return
+        order = np.argsort(reduced, kind="stable")
+        left_out = bound + reduced[order[_MOST_ROUTES]] if len(order) > _MOST_ROUTES else math.inf
+        routes = Routes.joined([Routes.of(self.start), self.routes[order[:_MOST_ROUTES]]])
+        matrix = compile_model(build_model(Partition(self.prices.rows, routes), clock), clock).matrix
+        first = (np.arange(len(routes)) < len(self.start)).astype(float) if self.start else None
+        answer = solver.solve(matrix, limits, clock, first)
+        if answer.x is not None:
+            self.offer(list(routes[answer.x > 0.5]))
+        if answer.stop_reason == "infeasible" and not self.start:
+            self.prove(left_out)
+        elif answer.bound is not None:
+            self.prove(min(answer.bound, left_out))
+
+    def _tighten(self, clock: Clock, for_cuts: Clock) -> tuple[float, Floats]:
+        """Returns the bound, and the reduced costs of the routes that are left."""
+        rows, duals = self.prices
+        sites, lp = rows.space.sites, MasterLp(rows, self.scale)
+        reduced = rows.reduced_costs(self.routes, duals)
+        lp.add(Routes.joined([Routes.of(self.start), self.routes[np.argsort(reduced)[: 10 * sites]]]))
+        before, idle = -math.inf, 0
+        while True:
+            solution, reduced = self._solve_lp(lp, clock)
+            bound = lp.rows.worth(solution.duals) + (sites - 1) * reduced.min(initial=0.0)
+            self.prove(bound)
+            gap, used = self.cutoff - bound, solution.shares > 1e-6
+            self.routes, reduced = self.routes[reduced < gap], reduced[reduced < gap]
+            if (solution.shares[used] > 1 - 1e-6).all() and not solution.has_phantom:
+                self.offer(list(lp.routes[used]))
+            idle, before = idle + 1 if bound - before < _LEAST_GAIN * gap else 0, bound
+            is_done = gap <= 0 or len(self.routes) <= _FEW_ROUTES or idle == _PATIENCE or for_cuts.expired
+            triples = None if is_done else subset_row_cuts(sites, lp.routes[used], solution.shares[used])
+            lp.drop_idle_cuts(solution)
+            if triples is None or len(triples) == 0:
+                self.prices = Prices(lp.rows, np.zeros(len(lp.rows.sides)))
+                return bound, reduced
+            lp.keep(solution.reduced < gap)
+            lp.extend(lp.rows.with_triples(triples))
+
+    def _solve_lp(self, lp: MasterLp, clock: Clock) -> tuple[Solution, Floats]:
+        visits, last = self.routes.visits(lp.rows.space.sites), np.zeros(0)
+        while True:
+            solution = lp.solve(clock)
+            reduced = lp.rows.reduced_costs(self.routes, solution.duals, visits)
+            wanted = np.flatnonzero(reduced < -lp.tolerance)
+            if len(wanted) == 0 or np.array_equal(solution.duals, last):
+                return solution, reduced
+            last = solution.duals
+            lp.shed_routes(solution)
+            lp.add(self.routes[wanted[np.argsort(reduced[wanted])[:_ADDED_AT_ONCE]]])

@@ -1,0 +1,91 @@
+"""The master as a formulation of its own, to export or to extend."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, ClassVar
+
+import pyomo.environ as pyo
+
+from fleetmip.data.verdict import Plan
+from fleetmip.decomposition.columns.gathering import gathered
+from fleetmip.decomposition.columns.partition import Partition
+from fleetmip.decomposition.columns.pricer import MAX_CUSTOMERS
+from fleetmip.decomposition.columns.space import RouteSpace
+from fleetmip.heuristics.engine.search import Route
+from fleetmip.heuristics.task import Heuristic
+from fleetmip.models.formulation import DoesNotFit, Formulation, Index, Model, Settings, Values, chosen
+from fleetmip.models.tours import tours
+from fleetmip.support.clock import Clock
+
+
+class RouteFormulation(Formulation):
+    """`leg` repeats the choice of routes arc by arc, so that a solution can be read without the pool."""
+
+    name = "routes"
+    decisions: ClassVar = {"leg": 3}
+    space_type: ClassVar[Any]
+    search: ClassVar[Heuristic]
+
+    def __init__(self, instance: Any, settings: Settings) -> None:
+        self.instance, self._start = instance, settings.start
+        self._routes: list[Route] = []
+
+    @cached_property
+    def _space(self) -> RouteSpace:
+        return self.space_type(self.instance)
+
+    @property
+    def restriction(self) -> str:
+        return "holds only some of the routes"
+
+    def caveat(self, m: Model) -> str:
+        return f"This model {self.restriction}, so its optimum is a plan but no bound."
+
+    def size(self, limit: int, clock: Clock) -> int:
+        customers = self._space.sites - 1
+        return customers**2 if customers > MAX_CUSTOMERS else 100 * customers
+
+    def fill(self, m: Model, clock: Clock) -> None:
+        rows, routes = gathered(self._space, self.search, self._start, clock)
+        Partition(rows, routes).fill(m, clock)
+        self._routes, users = list(routes), defaultdict(list)
+        for number, route in enumerate(self._routes):
+            for leg in self._legs(route):
+                users[leg].append(number)
+        m.legs = pyo.Set(initialize=list(users), dimen=3)
+        m.leg = pyo.Var(m.legs, domain=pyo.Binary, doc="1 if this kind of vehicle serves j next after i.")
+
+        @m.Constraint(m.legs, doc="A leg is driven if a route that has it is.")
+        def leg_of_routes(m: Model, i: str, j: str, kind: str) -> Any:
+            return m.leg[i, j, kind] == sum(m.use[number] for number in users[i, j, kind])
+
+    def write(self, plan: Plan) -> Values:
+        numbers = {(route.kind, *route.customers): number for number, route in enumerate(self._routes)}
+        routes = self._space.routes_of(plan)
+        if any((route.kind, *route.customers) not in numbers for route in routes):
+            raise DoesNotFit("the model lacks one of its routes")
+        return {
+            "use": {(numbers[route.kind, *route.customers],): 1.0 for route in routes},
+            "leg": {leg: 1.0 for route in routes for leg in self._legs(route)},
+        }
+
+    def read(self, values: Values) -> Plan:
+        space = self._space
+        site = {name: number for number, name in enumerate(space.instance.ids[: space.sites])}
+        legs = [
+            leg
+            for leg in chosen(values, "leg")
+            if leg[0] in site and leg[1] in site and leg[2] in space.kinds
+        ]
+        return space.plan_from(
+            Route(space.kinds.index(tour[0][2]), [site[leg[1]] for leg in tour if site[leg[1]]], 0.0)
+            for tour in tours(legs, space.instance.ids[0])
+        )
+
+    def labels(self) -> Iterable[str]:
+        return [*self._space.instance.ids, *self._space.kinds]
+
+    def _legs(self, route: Route) -> list[Index]:
+        names = [self._space.instance.ids[site] for site in (0, *route.customers, 0)]
+        return [(names[at], names[at + 1], self._space.kinds[route.kind]) for at in range(len(names) - 1)]

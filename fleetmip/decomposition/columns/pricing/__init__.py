@@ -1,0 +1,1 @@
+"""Finding routes of low reduced cost, in compiled code."""

@@ -1,0 +1,82 @@
+"""Many routes in a few arrays."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetmip.data.geometry import Floats, Ints
+from fleetmip.heuristics.engine.search import Route
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Route r reaches `stops[starts[r] : starts[r + 1]]` in turn: its customers, and then the depot, 0."""
+
+    kind: Ints
+    cost: Floats
+    starts: Ints
+    stops: NDArray[np.int16]
+
+    @classmethod
+    def of(cls, routes: Iterable[Route]) -> "Routes":
+        routes = list(routes)
+        return cls(
+            np.array([route.kind for route in routes], dtype=np.int64),
+            np.array([route.cost for route in routes], dtype=float),
+            np.cumsum([0, *(len(route.customers) + 1 for route in routes)]),
+            np.array([stop for route in routes for stop in (*route.customers, 0)], dtype=np.int16),
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Routes"]) -> "Routes":
+        kind, cost, stops = (
+            np.concatenate([vars(p)[name] for p in parts]) for name in ("kind", "cost", "stops")
+        )
+        return cls(kind, cost, np.concatenate([[0], np.flatnonzero(stops == 0) + 1]), stops)
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def __iter__(self) -> Iterator[Route]:
+        stops, starts = self.stops.tolist(), self.starts.tolist()
+        for number, (kind, cost) in enumerate(zip(self.kind.tolist(), self.cost.tolist(), strict=True)):
+            yield Route(kind, stops[starts[number] : starts[number + 1] - 1], cost)
+
+    def __getitem__(self, chosen: Any) -> "Routes":
+        """By a mask, by numbers or by a slice."""
+        firsts, sizes = self.starts[:-1][chosen], np.diff(self.starts)[chosen]
+        starts = np.concatenate([[0], np.cumsum(sizes)])
+        places = np.repeat(firsts - starts[:-1], sizes) + np.arange(starts[-1])
+        return Routes(self.kind[chosen], self.cost[chosen], starts, self.stops[places])
+
+    @cached_property
+    def origins(self) -> NDArray[np.int16]:
+        """For each stop, the one before it."""
+        return np.roll(self.stops, 1)
+
+    @cached_property
+    def owners(self) -> NDArray[np.int32]:
+        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.starts))
+
+    def sums(self, by_stop: Any) -> Any:
+        """Along the last axis, route by route."""
+        if len(self) == 0:
+            return by_stop
+        return np.add.reduceat(by_stop, self.starts[:-1], axis=-1, dtype=np.result_type(by_stop, np.int16))
+
+    def visits(self, sites: int) -> NDArray[np.int8]:
+        """By site and route, 1 if it is there."""
+        table = np.zeros((sites, len(self)), dtype=np.int8)
+        table[self.stops, self.owners] = 1
+        return table
+
+    def cheapest_of_each_set(self, sites: int) -> "Routes":
+        """Of true routes with the same kind and customers."""
+        sets = np.packbits(self.visits(sites), axis=0).T
+        keys = np.ascontiguousarray(np.column_stack([sets, *np.divmod(self.kind, 256)]), dtype=np.uint8)
+        order = np.argsort(self.cost, kind="stable")
+        return self[order[np.unique(keys.view(f"V{keys.shape[1]}").ravel()[order], return_index=True)[1]]]

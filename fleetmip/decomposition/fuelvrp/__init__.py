@@ -1,0 +1,1 @@
+"""Routing for fuel and punctuality, decomposed."""
