@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/fleetmip solve example:evrp
 
 test: $(VENV)/.installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from fleetmip.data.lrp.instance import LrpInstance
     from fleetmip.data.tdvrp.instance import TdvrpInstance
     from fleetmip.data.verdict import Verdict
+    from fleetmip.experiments.conducting import experiment
     from fleetmip.instances import generate, read, write
     from fleetmip.modelling import build, export
     from fleetmip.models.solvers.registry import solvers
@@ -52,6 +53,7 @@ __all__ = [
     "benders",
     "build",
     "check",
+    "experiment",
     "export",
     "generate",
     "read",
@@ -71,6 +73,7 @@ _HOMES = {
     "data.lrp.instance": ("LrpInstance",),
     "data.tdvrp.instance": ("TdvrpInstance",),
     "data.verdict": ("Verdict",),
+    "experiments.conducting": ("experiment",),
     "instances": ("generate", "read", "write"),
     "modelling": ("build", "export"),
     "models.solvers.registry": ("solvers",),

@@ -65,7 +65,7 @@ def configure(path: PathLike | None, **given: Any) -> Config:
     return validate(Config, fields, "option")
 
 
-def _read(path: PathLike) -> dict[str, Any]:
+def read_toml(path: PathLike) -> dict[str, Any]:
     too_deep = InputError(f"{path}: nested deeper than the limit of {MAX_NESTING} levels")
     try:
         table = tomllib.loads(read_text(path, allow_empty=True))
@@ -77,9 +77,12 @@ def _read(path: PathLike) -> dict[str, Any]:
         raise too_deep from None
     if nested_too_deep(table):
         raise too_deep
+    return table
 
+
+def _read(path: PathLike) -> dict[str, Any]:
     fields: dict[str, Any] = {}
-    for key, value in table.items():  # keys may be spelt as the flags are
+    for key, value in read_toml(path).items():  # keys may be spelt as the flags are
         name = {"json": "print_json"}.get(key, key.replace("-", "_"))
         if name == "no_warm_start":
             name, value = "warm_start", not value if isinstance(value, bool) else value

@@ -8,13 +8,25 @@ import fleetmip
 from fleetmip.problems import PROBLEMS
 from tests.helpers import ROOT
 
-ALLOWED = {
-    "support": set(),
-    "data": {"support"},
-    "models": {"support", "data"},
-    "heuristics": {"support", "data"},
-    "decomposition": {"support", "data", "models", "heuristics"},
-}
+#: From the bottom up. Parts on one line may not import each other.
+LAYERS = [
+    ["support"],
+    ["data"],
+    ["models", "heuristics", "problems"],
+    ["decomposition"],
+    ["sources", "options"],
+    ["instances", "result"],
+    ["checking"],
+    ["modelling"],
+    ["solving"],
+    ["own_master", "reports"],
+    ["experiments"],
+    ["cli"],
+    ["__main__"],
+]
+LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
+#: A result writes and draws itself, and loads what it needs for that when it is asked to.
+ON_DEMAND = {"result": {"reports"}}
 SOLVERS = {"pyomo", "highspy", "pyscipopt"}
 BARRED = {"support": SOLVERS | {"numba"}, "data": SOLVERS | {"numba"}, "heuristics": SOLVERS}
 
@@ -25,11 +37,19 @@ def imports(*paths):
     return modules | {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
 
 
-@pytest.mark.parametrize("layer", ALLOWED)
-def test_a_layer_imports_only_those_below(layer):
-    modules = [name.split(".") for name in imports(*(ROOT / "fleetmip" / layer).rglob("*.py"))]
-    assert {parts[1] for parts in modules if parts[0] == "fleetmip"} <= ALLOWED[layer] | {layer}
-    assert not {parts[0] for parts in modules} & BARRED.get(layer, set())
+def test_every_part_has_its_layer():
+    parts = {path.relative_to(ROOT / "fleetmip").parts[0] for path in (ROOT / "fleetmip").rglob("*.py")}
+    assert {part.removesuffix(".py") for part in parts} == {*LEVEL, "__init__"}
+
+
+@pytest.mark.parametrize("part", LEVEL)
+def test_a_part_imports_only_those_below(part):
+    home = ROOT / "fleetmip" / part
+    files = home.rglob("*.py") if home.is_dir() else [home.with_suffix(".py")]
+    modules = [name.split(".") for name in imports(*files)]
+    used = {parts[1] for parts in modules if parts[0] == "fleetmip" and len(parts) > 1}
+    assert {other for other in used if LEVEL[other] >= LEVEL[part]} - {part} == ON_DEMAND.get(part, set())
+    assert not {parts[0] for parts in modules} & BARRED.get(part, set())
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -39,8 +59,10 @@ def test_the_checker_uses_nothing_but_the_instance(problem):
     assert own == {f"fleetmip.data.{problem}.instance"}
 
 
-def test_the_benders_engine_knows_no_problem():
-    used = imports(*(ROOT / "fleetmip/decomposition").glob("*.py"), ROOT / "fleetmip/own_master.py")
+def test_the_engines_know_no_problem():
+    folders = ("decomposition/columns", "heuristics/engine", "solving")
+    engines = [path for folder in folders for path in (ROOT / "fleetmip" / folder).rglob("*.py")]
+    used = imports(*engines, *(ROOT / "fleetmip/decomposition").glob("*.py"), ROOT / "fleetmip/own_master.py")
     assert [name for name in used if set(name.split(".")) & PROBLEMS.keys()] == []
 
 

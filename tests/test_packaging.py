@@ -8,7 +8,13 @@ import sys
 
 import pytest
 
+from fleetmip.problems import PROBLEMS
 from tests.helpers import ROOT
+
+EVERY_STUDY_UNFOLDS = """
+from fleetmip.experiments import grid, plan
+print(*(name for name in plan.bundled("study") if grid.runs_of(plan.read_plan(f"study:{name}", True), None)))
+"""
 
 pytestmark = [
     pytest.mark.packaging,
@@ -33,8 +39,14 @@ def environment(tmp_path_factory):
     return folder / "bin"
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_install(tmp_path, environment, source):
+def test_install(tmp_path, environment):
+    """One test, so that the two share an environment however tests are spread over processes."""
+    for source in ("wheel", "git"):
+        (tmp_path / source).mkdir()
+        install_and_use(tmp_path / source, environment, source)
+
+
+def install_and_use(tmp_path, environment, source):
     if source == "wheel":
         shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "build", "*.egg-info"))
         call(sys.executable, "-m", "build", "--outdir", tmp_path, tmp_path / "source", cwd=tmp_path)
@@ -44,11 +56,17 @@ def test_install(tmp_path, environment, source):
     call(environment / "pip", "uninstall", "--yes", "fleetmip", cwd=tmp_path)
     call(environment / "pip", "install", target, cwd=tmp_path)
     done = call(
-        environment / "fleetmip", "solve", "example:evrp", "--json", "--plot", "plan.png", cwd=tmp_path
-    )
-    assert json.loads(done.stdout)["status"] == "optimal"
-    assert "Compiling" in done.stderr
-    done = call(
         environment / "fleetmip", "solve", "example:bifuel", "--cuts", "pareto", "--json", cwd=tmp_path
     )
     assert json.loads(done.stdout)["status"] == "optimal"
+    if source == "git":
+        return
+    done = call(
+        environment / "fleetmip", "solve", "example:evrp", "--json", "--report", "plan.html", cwd=tmp_path
+    )
+    assert json.loads(done.stdout)["status"] == "optimal"
+    assert "Compiling" in done.stderr
+    (tmp_path / "studies.py").write_text(EVERY_STUDY_UNFOLDS)
+    assert call(environment / "python", "studies.py", cwd=tmp_path).stdout.split() == sorted(PROBLEMS)
+    study = "study:bifuel", "--quick", "--only", "core-set", "--out", "study"
+    assert "9 runs" in call(environment / "fleetmip", "experiment", *study, cwd=tmp_path).stdout

@@ -40,7 +40,10 @@ Columns = Annotated[
 DecimalMark = Annotated[str | None, option("The decimal mark of the tables: . or ,", "MARK", "--decimal")]
 ConfigFile = Annotated[str | None, option("A TOML file of options; flags beat it.", "FILE", "--config")]
 FormulationName = Annotated[
-    str | None, option("strong (default) or paper; for bifuel also frlm.", "NAME", "--formulation")
+    str | None,
+    option(
+        "strong (default) or paper; also routes (evrp, fuelvrp) or frlm (bifuel).", "NAME", "--formulation"
+    ),
 ]
 CutKind = Annotated[str | None, option("Benders cuts: single, multi or pareto.", "KIND", "--cuts")]
 StationCopies = Annotated[

@@ -8,6 +8,7 @@ import fleetmip
 from fleetmip.cli import EXIT_NO_PLAN, outputs
 from fleetmip.cli import arguments as shared
 from fleetmip.cli.arguments import argument, option
+from fleetmip.cli.experiment import experiment
 from fleetmip.cli.solve import solve
 
 app = typer.Typer(
@@ -18,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command()(solve)
+app.command()(experiment)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,1 +1,1 @@
-"""Benchmarks."""
+"""Experiments: grids of runs with their summaries, and the bundled studies and benchmarks."""

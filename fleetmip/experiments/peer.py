@@ -1,49 +1,67 @@
 """PyVRP as a peer: it solves an instance for distance alone, and our checker prices its plan."""
 
 import time
+from collections.abc import Mapping
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
-import fleetmip
+from fleetmip.data.fuelvrp.checker import check
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.plan import plan_of_vehicles
+from fleetmip.data.instance import Instance
+from fleetmip.data.verdict import Verdict
+from fleetmip.options import Options
+from fleetmip.result import result_for
 from fleetmip.support.errors import InputError
+
+#: The `method` by which a plan asks for it.
+PEER = "pyvrp"
 
 # PyVRP takes whole numbers only.
 _SCALES = {"nearest": 1, "ceil100": 1, "dimacs": 10, "none": 1000}
 
 
-def pyvrp_objective(instance: FuelvrpInstance, time_limit: float, seed: int = 0) -> float | None:
-    """With each route driven in its cheaper direction. None if PyVRP found no valid plan."""
-    try:
-        import pyvrp
-        from pyvrp.stop import MaxRuntime
-    except ImportError:
-        raise InputError("this benchmark needs PyVRP: install fleetmip with the extra 'peer'") from None
-    began = time.perf_counter()
+def require_peer(instance: Instance, options: Mapping[str, Any]) -> None:
+    if find_spec("pyvrp") is None:
+        raise InputError(f"method: {PEER} is not installed; install fleetmip with the extra 'peer'")
+    if (
+        not isinstance(instance, FuelvrpInstance)
+        or len(instance.vehicles) > 1
+        or instance.vehicles[0].speed != 1
+    ):
+        raise InputError(f"method: {PEER} takes fuelvrp with one kind of vehicle, at speed 1")
+    if unheeded := options.keys() - {"method", "time_limit", "seed"}:
+        raise InputError(f"method: {PEER} takes time_limit and seed, but not {', '.join(sorted(unheeded))}")
+
+
+def pyvrp_result(instance: FuelvrpInstance, options: Mapping[str, Any]) -> dict[str, Any]:
+    """As a result document. Each route is driven in its cheaper direction."""
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    began, time_limit = time.perf_counter(), options.get("time_limit", Options().time_limit)
     data = _problem_data(pyvrp, instance)
     stop = MaxRuntime(max(0.0, time_limit - (time.perf_counter() - began)))
-    best = pyvrp.solve(data, stop, seed, collect_stats=False).best
-    routes = [[1 + visit.idx for visit in route if visit.is_client()] for route in best.routes()]
-    return _price(instance, [_better_way(instance, route) for route in routes])
+    outcome = pyvrp.solve(data, stop, options.get("seed", 0), collect_stats=False)
+    facts = {"runtime": round(time.perf_counter() - began, 3), "iterations": outcome.num_iterations}
+    routes = ([1 + visit.idx for visit in route if visit.is_client()] for route in outcome.best.routes())
+    verdict = _verdict(instance, [_better_way(instance, route) for route in routes])
+    if verdict.valid:
+        facts |= {"objective": verdict.objective, "breakdown": verdict.breakdown, "plan": verdict.plan}
+    status = "feasible" if verdict.valid else "unknown"
+    return result_for(instance, (), status=status, stop_reason="time_limit", method=PEER, **facts).to_dict()
 
 
 def _better_way(instance: FuelvrpInstance, route: list[int]) -> list[int]:
     if instance.load_rate == 0 or instance.windows != "soft":
         return route
-    vehicle = instance.vehicles[0].id
-    ways = (route, route[::-1])
-    prices = [
-        fleetmip.check(instance, plan_of_vehicles(instance, [(vehicle, way)])).objective for way in ways
-    ]
-    return ways[int(np.argmin(np.array(prices, dtype=float)))]
+    return min(route, route[::-1], key=lambda way: _verdict(instance, [way]).objective or 0.0)
 
 
-def _price(instance: FuelvrpInstance, routes: list[list[int]]) -> float | None:
-    vehicle = instance.vehicles[0].id
-    verdict = fleetmip.check(instance, plan_of_vehicles(instance, ((vehicle, route) for route in routes)))
-    return verdict.objective if verdict.valid else None
+def _verdict(instance: FuelvrpInstance, routes: list[list[int]]) -> Verdict:
+    return check(instance, plan_of_vehicles(instance, ((instance.vehicles[0].id, route) for route in routes)))
 
 
 def _problem_data(pyvrp: Any, instance: FuelvrpInstance) -> Any:

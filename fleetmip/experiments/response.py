@@ -24,7 +24,7 @@ _RUNS = [
 ]
 
 
-def main() -> None:
+def of_routing() -> None:
     with tempfile.TemporaryDirectory() as folder:
 
         def solve(customers: int, flags: str, seed: int = 1) -> list[str]:
@@ -49,5 +49,18 @@ def main() -> None:
             print(f"{customers:5} {flags:50}", " | ".join(cells), flush=True)
 
 
+def of_siting() -> None:
+    """On runs that would take far longer."""
+    with tempfile.TemporaryDirectory() as folder:
+        instance = fleetmip.generate("bifuel", 1, nodes=1000, origins=400, stations=50, range=60)
+        fleetmip.write(instance, path := Path(folder, "instance.json"))
+        for flags in ["--method auto", "--method milp", "--cuts multi", "--formulation paper --cuts pareto"]:
+            command = ["solve", str(path), *flags.split(), "--time-limit"]
+            limited = (f"limit {limit}: {measure([*command, str(limit)])[0]:.1f} s" for limit in (3, 15))
+            stopped = (f"Ctrl-C at {at}: +{measure([*command, '600'], at)[0]:.1f} s" for at in (3, 15))
+            print(f"{flags:35}", *limited, *stopped, sep=" | ", flush=True)
+
+
 if __name__ == "__main__":
-    main()
+    of_routing()
+    of_siting()

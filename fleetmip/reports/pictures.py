@@ -49,7 +49,11 @@ def picture(instance: Instance, result: Result, path: PathLike | None) -> Figure
         instance, result.plan, f"{result.instance[:60]}: {figure(result.objective)} ({result.status}{gap})"
     )
     if path is not None:
-        content = rendered(canvas, format_of(path))
-        with atomic_path(path) as scratch:
-            scratch.write_bytes(content)
+        save(canvas, path)
     return canvas
+
+
+def save(canvas: Figure, path: PathLike) -> None:
+    content = rendered(canvas, format_of(path))
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(content)

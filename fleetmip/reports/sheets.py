@@ -37,9 +37,13 @@ def _flat(value: Any) -> Any:
 
 
 def write_csv(result: "Result", path: PathLike) -> None:
-    """The first table. A spreadsheet takes a leading apostrophe as the mark of text."""
-    _, (columns, rows) = next(tables_of(result))
-    text = io.StringIO()
+    """The first table."""
+    write_table(next(tables_of(result))[1], path)
+
+
+def write_table(table: Table, path: PathLike) -> None:
+    """A spreadsheet takes a leading apostrophe as the mark of text."""
+    (columns, rows), text = table, io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
         for row in (columns, *rows)

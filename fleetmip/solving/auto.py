@@ -18,7 +18,7 @@ from fleetmip.support.workers import Worker
 _RELAXATION_SIZE = 250_000  # variables plus rows; a larger LP can take more than a minute
 
 _FEW_CUSTOMERS = 8  # up to so many, the compact model is as quick as column generation
-_MOST_FOR_COLUMNS = 500
+_MOST_FOR_COLUMNS = 400
 
 _SIZING_SHARE = 0.05
 _BOUND_SHARE = 0.4  # of the time, when there is only one thread for both
@@ -27,7 +27,7 @@ _HELPER_SHARE = 0.1  # of the time must be left for a second search to be worth 
 
 def solve(job: Job) -> None:
     space: Any = None if job.problem.route_space is None else job.problem.route_space.load()(job.instance)
-    has_columns = space is not None and space.sites - 1 <= _MOST_FOR_COLUMNS
+    has_columns = space is not None and space.is_within(_MOST_FOR_COLUMNS)
     if has_columns and space.is_exact and space.sites - 1 > _FEW_CUSTOMERS and not _asks_for_a_model(job):
         _by_columns(job)
         if job.standing.best is None and not job.standing.infeasible and adopt_exact_method(job):
@@ -104,7 +104,7 @@ def adopt_exact_method(job: Job) -> bool:
     elif master is not None and not job.clock.expired and _fits(job, master, not options.warm_start):
         job.change(method="benders", formulation=usual, solver="scip", threads=None)
     if is_asked_for and job.options.method != "milp":
-        other = f"benders on {usual}" if job.options.method == "benders" else "the heuristic"
+        other = f"benders on {usual}" if job.options.method == "benders" else "the search"
         warn(f"the {options.formulation} model is too large to build, so {other} is used instead")
     return job.options.method != "auto"
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from fleetmip.decomposition.columns.effort import Effort
 from fleetmip.decomposition.columns.pricer import MAX_CUSTOMERS, warm_up
 from fleetmip.decomposition.columns.squeeze import Squeeze
 from fleetmip.heuristics.engine.search import Route
@@ -22,8 +23,9 @@ def solve(job: Job) -> None:
     assert job.problem.route_space is not None
     options, standing = job.options, job.standing
     space = job.problem.route_space.load()(job.instance)
-    if space.sites - 1 > MAX_CUSTOMERS:
-        raise InputError(f"method: columns takes up to {MAX_CUSTOMERS} customers; use 'auto' for more")
+    if not space.is_within(MAX_CUSTOMERS):
+        limit = f"up to {MAX_CUSTOMERS} customers, and fewer with over ten kinds of vehicle"
+        raise InputError(f"method: columns takes {limit}; use 'auto'")
     job.facts |= {"method": "columns", "solver": job.solver.name, "stop_reason": "completed"}
     standing.prove(floor := job.problem.quick_bound.load()(job.instance))
     standing.begin("compiling")
@@ -37,7 +39,8 @@ def solve(job: Job) -> None:
     job.clock.check()
     standing.begin("columns")
     clock = job.clock.part(job.clock.remaining)
-    run = _Run(job, Squeeze(space, standing, floor, job.solver, job.limits, clock), clock)
+    effort = None if options.iterations is None else Effort(0.5 * min(options.time_limit, 1e4))
+    run = _Run(job, Squeeze(space, standing, floor, job.solver, job.limits, clock, effort), clock)
     for routes in met if space.is_exact else ():
         run.squeeze.pool.add_solution(routes)
     try:
@@ -52,7 +55,7 @@ class _Run:
         self.is_exact = squeeze.space.is_exact
         self.harvest = squeeze.pool.add_solution if self.is_exact else None
         self.searching = job.clock.part((_SEARCHING if self.is_exact else 1.0) * job.clock.remaining)
-        self.next_recombination = 0.0
+        self.next_recombination, self.had_start = 0.0, job.standing.best is not None
 
     def alone(self) -> None:
         self.squeeze.raise_bound(self._recombine_at_times)
@@ -73,6 +76,17 @@ class _Run:
         generation = squeeze.generation
         counts = {"rounds": generation.rounds, "cuts": len(generation.lp.rows.sets), "listed": squeeze.listed}
         facts["columns"] = counts | {"searched": len(squeeze.pool.routes())}
+        if self.is_exact:  # the model is the master over all routes
+            standing = self.job.standing
+            status, bound = standing.conclude(self.job.limits.relative_gap)
+            start = "accepted" if self.had_start else "none"
+            facts["formulation"] = "routes"
+            facts["model"] = {
+                "status": status,
+                "objective": standing.objective,
+                "bound": bound,
+                "warm_start": start,
+            }
         if self.job.standing.infeasible:
             facts["message"] = "no choice among all the routes serves every customer"
         if self.job.clock.expired or facts["stop_reason"] == "time_limit":

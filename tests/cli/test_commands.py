@@ -140,10 +140,11 @@ def test_bad_input_exits_with_2(tmp_path, arguments, message):
 
 def test_a_hundred_customers_from_a_public_file(tmp_path):
     instance = [public_data("evrptw", "r101_21.txt"), "--set", "load_rate=0.005", "--set", "battery=124.28"]
-    assert run("solve", *instance, "--iterations", 20_000, "--out", tmp_path / "plan.json").returncode == 0
+    flags = "--iterations", 20_000, "--gap", 0.05, "--out", tmp_path / "plan.json"
+    assert run("solve", *instance, *flags).returncode == 0
     result = fleetmip.read_result(tmp_path / "plan.json")
-    assert result.status == "feasible"
-    assert 0 < result.gap < 0.15
+    assert (result.status, result.method) == ("optimal", "columns")
+    assert 0 < result.gap <= 0.05
     assert (
         json.loads(run("check", *instance, tmp_path / "plan.json", "--json").stdout)["objective"]
         == result.objective

@@ -7,6 +7,7 @@ import fleetmip
 from fleetmip.heuristics.task import Found, Heuristic
 from fleetmip.models.solvers.base import Answer
 from fleetmip.models.solvers.highs import Highs
+from fleetmip.solving import auto
 from fleetmip.support.errors import SolverFailure
 from tests.helpers import IN_PROCESS, OPTIMA, case, line, plan
 
@@ -34,7 +35,8 @@ def test_optimal_means_within_the_gap_asked_for(solver):
 
 
 @pytest.mark.parametrize("threads", [None, 1])
-def test_auto_bounds_a_large_instance_by_the_relaxation(threads):
+def test_auto_bounds_a_large_instance_by_the_relaxation(threads, monkeypatch):
+    monkeypatch.setattr(auto, "_MOST_FOR_COLUMNS", 40)
     instance = fleetmip.generate("evrp", customers=50)
     result = fleetmip.solve(instance, iterations=5000, threads=threads)
     quick = fleetmip.solve(instance, time_limit=0)

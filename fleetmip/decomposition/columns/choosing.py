@@ -25,7 +25,6 @@ from fleetmip.support.clock import Clock
 _ADDED_AT_ONCE = 200
 _FEW_ROUTES, _MOST_ROUTES = 300, 10_000  # for the MILP
 _LEAST_GAIN, _PATIENCE = 0.02, 3  # of the gap in one round of cuts, and rounds in a row without it
-_CUTTING_SHARE = 0.5
 
 
 @dataclass
@@ -42,9 +41,9 @@ class Choice:
     offer: Callable[[Sequence[Route]], None]
     prove: Callable[[float], None]
 
-    def make(self, solver: Solver, limits: Limits, clock: Clock) -> None:
+    def make(self, solver: Solver, limits: Limits, clock: Clock, seconds_for_cuts: float) -> None:
         """May raise `OutOfTime`."""
-        bound, reduced = self._tighten(clock, clock.part(_CUTTING_SHARE * clock.remaining))
+        bound, reduced = self._tighten(clock, clock.part(seconds_for_cuts))
         if bound >= self.cutoff or len(self.routes) == 0:
             self.prove(math.inf)
             return

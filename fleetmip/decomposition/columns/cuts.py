@@ -8,7 +8,7 @@ from fleetmip.decomposition.columns.routes import Routes
 from fleetmip.decomposition.columns.space import RouteSpace
 
 _LEAST_BREACH = 0.04
-_MOST_SETS = 30
+_MOST_SETS = 50
 _MOST_TRIPLES, _TRIPLES_EACH = 60, 4  # in all, and with one customer
 
 

@@ -43,8 +43,8 @@ class RouteFormulation(Formulation):
         return f"This model {self.restriction}, so its optimum is a plan but no bound."
 
     def size(self, limit: int, clock: Clock) -> int:
-        customers = self._space.sites - 1
-        return customers**2 if customers > MAX_CUSTOMERS else 100 * customers
+        space = self._space
+        return 100 * space.sites if space.is_within(MAX_CUSTOMERS) else len(space.kinds) * space.sites**2
 
     def fill(self, m: Model, clock: Clock) -> None:
         rows, routes = gathered(self._space, self.search, self._start, clock)

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from fleetmip.data.verdict import Plan
+from fleetmip.decomposition.columns.effort import Effort
 from fleetmip.decomposition.columns.generation import Generation
 from fleetmip.decomposition.columns.pool import Pool
 from fleetmip.decomposition.columns.pricer import warm_up
@@ -36,11 +37,11 @@ def gathered(space: RouteSpace, search: Heuristic, start: Plan | None, clock: Cl
     search.run(space.instance, search.parameters(), task)
     upper, best = pool.best
     scale = 2 * upper if 0 < upper < math.inf else 1.0 + space.sites * float(space.graphs[0].length.max())
-    generation, listed = Generation(space, best, scale, clock, lambda bound: None), None
+    generation, listed = Generation(space, best, scale, clock, lambda bound: None, Effort(_SECONDS)), None
     with suppress(OutOfTime):
         generation.converge(1e-4)
         for _ in range(_ROUNDS_OF_CUTS):
-            if generation.strengthen():
+            if generation.strengthen(False):
                 generation.converge(1e-4)
         generation.pricer.adopt(generation.prices)
         ceiling = math.inf if space.sites - 1 <= _ALL_UP_TO else min(upper, scale) - generation.bound

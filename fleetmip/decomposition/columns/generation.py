@@ -11,6 +11,7 @@ import numpy as np
 
 from fleetmip.data.geometry import Floats
 from fleetmip.decomposition.columns.cuts import capacity_cuts
+from fleetmip.decomposition.columns.effort import Effort
 from fleetmip.decomposition.columns.master_lp import MasterLp, Solution
 from fleetmip.decomposition.columns.pricer import ALL, Priced, Pricer, Prices
 from fleetmip.decomposition.columns.routes import Routes
@@ -19,10 +20,11 @@ from fleetmip.decomposition.columns.space import RouteSpace
 from fleetmip.heuristics.engine.search import Route
 from fleetmip.support.clock import Clock
 
-_WIDTHS = (16, 128, 2048, ALL)
+_WIDTHS, _WIDER = (2, 32), (64, 1024, ALL)  # of the first try, from and to; of the further ones
 _RADIUS = 0.05  # of the box, as a share of the mean dual
 _STRENGTH = 0.05
 _SMOOTHING = 0.5
+_FEW_CUTS = 3
 _CERTIFYING_SHARE = 0.2  # of the time goes to pricing that serves the bound alone
 
 
@@ -34,15 +36,20 @@ class Generation:
         scale: float,
         clock: Clock,
         prove: Callable[[float], None],
+        effort: Effort | None = None,
     ) -> None:
-        """`plan` may be empty. `scale` is well above the cost of a good plan."""
+        """`plan` may be empty. `scale` is well above the cost of a good plan.
+
+        Work is shared out by the clock, or by `effort` if that is given.
+        """
+        self.meter = effort or clock
         self.space, self._clock, self._prove = space, clock, prove
-        self.pricer, self.lp = Pricer(space, clock), MasterLp(Rows.of(space), scale)
+        self.pricer, self.lp = Pricer(space, clock, effort), MasterLp(Rows.of(space), scale)
         self.lp.add(Routes.of(plan))
         self._vehicles = len(plan) or space.fewest
         self._centre = _first_duals(self.lp.rows, plan)
         self._radius = _RADIUS * (float(self._centre.sum()) or 0.01 * scale) / space.sites
-        self._next_certificate = 0.0
+        self._next_certificate, self._width = 0.0, 8
         #: The best bound, and the duals that prove it.
         self.bound, self.prices = -math.inf, Prices(self.lp.rows, self._centre)
         self.rounds = 0
@@ -56,14 +63,14 @@ class Generation:
             allowed = gap * abs(solution.objective)
             if not solution.is_boxed and solution.objective - self.bound <= allowed:
                 return
-            self.rounds, began = self.rounds + 1, self._clock.elapsed
+            self.rounds, began = self.rounds + 1, self.meter.elapsed
             prices = Prices(lp.rows, smoothing * self._centre + (1 - smoothing) * solution.duals)
             priced = self._price(prices, allowed)
             # The bound, if a plan had no more routes than a good one has and nothing had been overlooked.
             if (promise := lp.rows.worth(prices.duals) + self._vehicles * priced.found) > best_promise:
                 self._centre, best_promise = prices.duals, promise
-                if promise - self.bound > allowed and self._clock.elapsed >= self._next_certificate:
-                    self._certify(prices, priced, 3 * (self._clock.elapsed - began))
+                if promise - self.bound > allowed and self.meter.elapsed >= self._next_certificate:
+                    self._certify(prices, priced, 3 * (self.meter.elapsed - began))
             new = priced.routes[lp.rows.reduced_costs(priced.routes, solution.duals) < -lp.tolerance]
             if len(new):
                 lp.shed_routes(solution)
@@ -76,13 +83,19 @@ class Generation:
             else:
                 return
 
-    def strengthen(self) -> bool:
-        """After `converge`: forbid the loops of the LP's solution, and add any cuts that it breaks."""
+    def strengthen(self, also_memory: bool) -> bool:
+        """Add the cuts that the last LP's solution breaks, or forbid its loops. False if neither.
+
+        Cuts come first, since a longer memory slows all later pricing.
+        """
         lp, memory = self.lp, self.pricer.memory
         solution: Solution = self._solution
         used = solution.shares > 1e-6
         sets, needs = capacity_cuts(self.space, lp.routes[used], solution.shares[used])
-        if is_sharper := memory.forbid_loops([route.customers for route in lp.routes[used]]):
+        paths = (
+            [route.customers for route in lp.routes[used]] if also_memory or len(needs) < _FEW_CUTS else []
+        )
+        if is_sharper := memory.forbid_loops(paths):
             lp.keep(np.array([memory.allows(route.customers) for route in lp.routes], dtype=bool))
         if len(needs):
             kept = lp.drop_idle_cuts(solution)
@@ -94,12 +107,21 @@ class Generation:
         """With ever more labels, until it finds routes that matter or shows that there are none."""
         self.pricer.adopt(prices)
         priced = Priced(Routes.of([]), -math.inf, 0.0, -math.inf)
-        for width in _WIDTHS:
-            if (wider := self._noted(prices, width, 0.2 * self._clock.remaining)) is None:
-                if width == _WIDTHS[0]:
+        for width in (self._width, *_WIDER):
+            if (wider := self._noted(prices, width, 0.2 * self.meter.remaining)) is None:
+                if width == self._width:
                     priced = self._noted(prices, 1, math.inf) or priced
                 break
             priced = wider
+            if width == self._width:  # labelling should take about as long as the table that guides it
+                factor = (
+                    0.5
+                    if self.pricer.labelling_share > 0.25
+                    else 2
+                    if self.pricer.labelling_share < 0.1
+                    else 1
+                )
+                self._width = int(np.clip(factor * width, *_WIDTHS))
             matters = self._vehicles * priced.found < -0.3 * allowed - self.lp.tolerance
             if matters or priced.least >= priced.found - self.lp.tolerance:
                 break
@@ -107,14 +129,14 @@ class Generation:
 
     def _certify(self, prices: Prices, priced: Priced, seconds: float) -> None:
         """By exact pricing; if that is too slow, then at duals so much lower that next to no path pays."""
-        began = self._clock.elapsed
+        began = self.meter.elapsed
         if self._noted(prices, ALL, seconds) is None and math.isfinite(priced.least):
             weights = self.pricer.weights
             duals = prices.duals.copy()
             duals[: len(weights) - 1] += 1.1 * priced.least * self._vehicles * weights[1:] / weights.sum()
             self.pricer.adopt(lower := Prices(prices.rows, duals))
             self._noted(lower, ALL, seconds)
-        self._next_certificate = began + (self._clock.elapsed - began) / _CERTIFYING_SHARE
+        self._next_certificate = began + (self.meter.elapsed - began) / _CERTIFYING_SHARE
 
     def _noted(self, prices: Prices, width: int, seconds: float) -> Priced | None:
         priced = self.pricer.price(width, seconds)

@@ -8,6 +8,7 @@ import numpy as np
 from fleetmip.data.geometry import Floats
 from fleetmip.data.verdict import Plan
 from fleetmip.decomposition.columns.cuts import capacity_cuts
+from fleetmip.decomposition.columns.effort import CELLS_PER_SECOND, STEPS_PER_SECOND, Effort
 from fleetmip.decomposition.columns.pricing import completion, labels, tracing
 from fleetmip.decomposition.columns.pricing.graph import Graph, grid_for
 from fleetmip.decomposition.columns.pricing.labelling import Quest, explore
@@ -29,7 +30,6 @@ _MOST_LABELS = 4_000_000  # about 400 MB
 _TABLE_CELLS = 16_000_000  # for all kinds together
 _MOST_ROUTES, _OVERLAP = 150, 20
 _ORDERS = 3  # in which one set of customers is found, roughly
-_WORK_PER_SECOND = 1e8  # a rough figure; it only keeps one hopeless attempt from taking all the time
 
 
 class Prices(NamedTuple):
@@ -48,8 +48,8 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, space: RouteSpace, clock: Clock) -> None:
-        self.space, self._clock = space, clock
+    def __init__(self, space: RouteSpace, clock: Clock, effort: Effort | None = None) -> None:
+        self.space, self._clock, self._effort = space, clock, effort or Effort(0.0)
         self._grids = [grid_for(graph, len(space.graphs)) for graph in space.graphs]
         self.weights = np.max([grid.weight for grid in self._grids], axis=0)
         buckets = [grid.buckets for grid in self._grids]
@@ -75,6 +75,7 @@ class Pricer:
             reduced = graph.cost - rewards
             reduced[0] -= reward
             self._run(completion.fill, graph, grid, minds, reduced, room)
+            self._effort.elapsed += (grid.buckets * reduced.size + 4 * room.table.size) / CELLS_PER_SECOND
             self._quests.append(Quest(graph, grid, minds, reduced, room, 0.0, ALL, False, 0))
 
     def price(self, width: int, seconds: float) -> Priced | None:
@@ -92,6 +93,11 @@ class Pricer:
         return Priced(
             Routes.joined(parts), self._prices.rows.worth(self._prices.duals) + lost, found, min(least)
         )
+
+    @property
+    def labelling_share(self) -> float:
+        """The work of the last labelling, against the size of the dynamic programme before it."""
+        return self._labels.tally[labels.WORK] / (self.space.sites**2 * self._grids[-1].buckets)
 
     def list_routes(self, ceiling: float, most: int, seconds: float) -> Routes | None:
         """Enough of the true routes whose reduced cost is below the ceiling; None if they are too many.
@@ -112,11 +118,10 @@ class Pricer:
         return Routes.joined(parts)
 
     def _explore(self, quest: Quest, seconds: float) -> bool:
-        return self._run(
-            explore,
-            quest._replace(most_work=int(min(max(seconds, 0.01), 1e9) * _WORK_PER_SECOND)),
-            self._labels,
-        )
+        most_work = int(min(max(seconds, 0.01), 1e9) * STEPS_PER_SECOND)
+        is_complete = self._run(explore, quest._replace(most_work=most_work), self._labels)
+        self._effort.elapsed += self._labels.tally[labels.WORK] / STEPS_PER_SECOND
+        return is_complete
 
     def _run(self, compiled: Callable[..., T], *arguments: object) -> T:
         self._clock.check()

@@ -44,6 +44,10 @@ class RouteSpace(ABC):
         """In an exact space. The routes' costs are not read."""
         raise NotImplementedError
 
+    def is_within(self, customers: int) -> bool:
+        """Each kind of vehicle has a graph of its own, so many kinds count like more customers."""
+        return self.sites - 1 <= customers and len(self.kinds) * (self.sites - 1) ** 2 <= 10 * customers**2
+
     @cached_property
     def graphs(self) -> list[Graph]:
         return [without_impossible_steps(self.graph_for(kind)) for kind in range(len(self.kinds))]

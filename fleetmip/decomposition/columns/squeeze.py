@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Protocol
 
 from fleetmip.data.verdict import Plan, Verdict
 from fleetmip.decomposition.columns.choosing import Choice
+from fleetmip.decomposition.columns.effort import Effort
 from fleetmip.decomposition.columns.generation import Generation
 from fleetmip.decomposition.columns.pool import Pool
 from fleetmip.decomposition.columns.pricer import Prices
@@ -17,9 +19,10 @@ from fleetmip.models.solvers.base import Limits, Solver
 from fleetmip.support.clock import Clock, OutOfTime
 
 _ROUGH, _FINE = 1e-3, 1e-5  # gaps between the LP and its bound
-_LEAST_GAIN, _PATIENCE = 0.02, 4  # of the gap in one round of strengthening, and rounds in a row without it
-_STRENGTHENING_SHARE = 0.5
+_LEAST_GAIN, _PATIENCE = 0.01, 6  # of the gap in one round of strengthening, and rounds in a row without it
+_STRENGTHENING_SHARE = 0.6
 _FEW_ROUTES, _MOST_ROUTES = 20_000, 400_000  # to list: between those rounds, and after them
+_MOST_VISITS = 50_000_000  # routes times sites
 _SHRINKING = 0.7  # of the ceiling, when a list would be too long
 
 
@@ -38,14 +41,22 @@ class Squeeze:
     """Its steps raise `OutOfTime` when the clock runs out. All that they have found is with the referee."""
 
     def __init__(
-        self, space: RouteSpace, referee: Referee, floor: float, solver: Solver, limits: Limits, clock: Clock
+        self,
+        space: RouteSpace,
+        referee: Referee,
+        floor: float,
+        solver: Solver,
+        limits: Limits,
+        clock: Clock,
+        effort: Effort | None,
     ) -> None:
-        """`floor` is a bound that is known already."""
+        """`floor` is a known bound. With `effort`, only the end of all time can change a run."""
         self.space, self.pool, self.bound = space, Pool(), floor
         self._referee, self._solver, self._limits, self._clock = referee, solver, limits, clock
         start = self._start()
         self._scale = (2 * self._upper if start else 100 * floor) or 1.0
-        self.generation = Generation(space, start, self._scale, clock, self._prove)
+        self.generation = Generation(space, start, self._scale, clock, self._prove, effort)
+        self._meter, self._repeats = self.generation.meter, effort is not None
         #: The longest list of routes so far.
         self.listed = 0
         self._recombined, self._closed_at = 0, math.nan
@@ -59,16 +70,20 @@ class Squeeze:
 
     def raise_bound(self, between_rounds: Callable[[], None] = lambda: None) -> None:
         generation, idle = self.generation, 0
-        share = self._clock.part(_STRENGTHENING_SHARE * self._clock.remaining)
+        end = self._meter.elapsed + _STRENGTHENING_SHARE * self._meter.remaining
         while not self.is_settled:
-            before, began = generation.bound, self._clock.elapsed
+            before, began = generation.bound, self._meter.elapsed
             generation.converge(_ROUGH)
             between_rounds()
             if self.space.is_exact and not self.is_settled:
-                self._close(_FEW_ROUTES, max(0.05, 0.3 * (self._clock.elapsed - began)), tries=1)
+                self._close(_FEW_ROUTES, max(0.05, 0.3 * (self._meter.elapsed - began)), tries=1)
             gap = min(self._upper, self._scale) - generation.bound
             idle = idle + 1 if generation.bound - before < _LEAST_GAIN * gap else 0
-            if idle == _PATIENCE or (share.expired and self.space.is_exact) or not generation.strengthen():
+            if (
+                idle == _PATIENCE
+                or (self._meter.elapsed > end and self.space.is_exact)
+                or not generation.strengthen(idle > 1)
+            ):
                 break
         if not self.is_settled:
             generation.converge(_FINE)
@@ -77,7 +92,9 @@ class Squeeze:
         """List the routes that a better plan could use, or as many as can be, and choose among them."""
         if not self.is_settled and self._upper != self._closed_at:
             self._closed_at = self._upper
-            self._close(_MOST_ROUTES, 0.05 * self._clock.remaining, tries=12)
+            self._close(
+                min(_MOST_ROUTES, _MOST_VISITS // self.space.sites), 0.05 * self._meter.remaining, tries=12
+            )
 
     def recombine(self, seconds: float) -> None:
         """Choose among the routes of the searches and of the LP, if the searches have met new ones."""
@@ -100,7 +117,7 @@ class Squeeze:
                 self._choose(
                     routes,
                     generation.prices,
-                    lambda bound, reach=reach: self._prove(min(bound, reach)),  # type: ignore[misc]
+                    partial(self._prove, at_most=reach),
                     share * self._clock.remaining,
                 )
                 return
@@ -109,9 +126,10 @@ class Squeeze:
                 return
 
     def _choose(self, routes: Routes, prices: Prices, prove: Callable[[float], None], seconds: float) -> None:
+        seconds = math.inf if self._repeats else seconds
         choice = Choice(routes, prices, self._start(), self._cutoff, self._scale, self._offer, prove)
         with suppress(OutOfTime):
-            choice.make(self._solver, self._limits, self._clock.part(seconds, within=True))
+            choice.make(self._solver, self._limits, self._clock.part(seconds, within=True), 0.5 * seconds)
         self._clock.check()
 
     @property
@@ -139,8 +157,8 @@ class Squeeze:
     def _offer(self, routes: Sequence[Route]) -> None:
         self._referee.offer(self._referee.check(self.space.plan_from(routes)))
 
-    def _prove(self, bound: float) -> None:
-        if bound == math.inf:
+    def _prove(self, bound: float, at_most: float = math.inf) -> None:
+        if (bound := min(bound, at_most)) == math.inf:
             self._referee.infeasible = True
             return
         if step := self.space.cost_step:

@@ -123,13 +123,14 @@ class _Search:
         is_timed = self.task.iterations is None and math.isfinite(seconds)
         cooling = 1.0 if is_timed else fall ** (1 / max(length, 1))
         temperature, done = first, 0
+        stretch = 1 + length // 100 if is_timed or self.task.harvest else length
         while done < length and not clock.expired:
             if is_timed:
                 temperature = first * fall ** max(done / length, 1 - clock.remaining / seconds)
-            with self.pace.slice(min(length - done, 1 + length // 100 if is_timed else length)) as steps:
+            with self.pace.slice(min(length - done, stretch - done % stretch)) as steps:
                 temperature = self._advance(temperature, cooling, steps)
             done += steps
-            if temperature < first * fall**_HARVEST_FROM:
+            if temperature < first * fall**_HARVEST_FROM and (is_timed or done % stretch == 0):
                 self._harvest(self.state.current)
         self._harvest(self.state.best)
 

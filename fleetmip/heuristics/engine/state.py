@@ -24,8 +24,8 @@ REMOVED, TOUCHED = 0, 1
 class Parameters(Record):
     """Temperatures are multiples of the cost of a typical short leg."""
 
-    first_temperature: Positive = 1.0
-    last_temperature: Positive = 0.02
+    first_temperature: Positive = 2.5
+    last_temperature: Positive = 0.035
     mean_removed: Annotated[Count, Field(le=1000)] = 10
     longest_string: Annotated[Count, Field(le=1000)] = 10
     blink_rate: Annotated[Share, Field(lt=1)] = 0.01

@@ -71,10 +71,10 @@ def test_an_undecided_packing_proves_nothing(monkeypatch, name, hidden):
         assert (result.status, result.stop_reason) == ("unknown", "time_limit")
 
 
-def test_auto_searches_beside_an_lp_once_benders_cannot_pay():
+def test_auto_bounds_by_columns_once_benders_cannot_pay():
     result = fleetmip.solve(fleetmip.generate("tdvrp", customers=30), iterations=2000)
-    assert (result.method, result.status) == ("heuristic", "feasible")
-    assert 0 < result.gap < 0.3
+    assert (result.method, result.status) == ("columns", "feasible")
+    assert 0 < result.gap < 0.1
 
 
 def test_there_is_one_kind_of_cut():

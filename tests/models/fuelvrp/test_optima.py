@@ -6,6 +6,7 @@ import pytest
 
 import fleetmip
 from fleetmip.models.fuelvrp.bound import quick_bound, relaxation
+from fleetmip.solving import auto
 from tests.enumeration import fuelvrp as enumeration
 from tests.helpers import (
     FUELVRP_CASES,
@@ -100,7 +101,8 @@ def test_a_users_row_is_honoured():
     assert (result.status, result.objective) == ("optimal", pytest.approx(128))
 
 
-def test_a_large_instance_gets_a_plan_and_a_bound():
+def test_a_large_instance_gets_a_plan_and_a_bound(monkeypatch):
+    monkeypatch.setattr(auto, "_MOST_FOR_COLUMNS", 30)
     result = fleetmip.solve(fleetmip.generate("fuelvrp", 1, customers=40), iterations=3000)
     assert (result.status, result.method) == ("feasible", "heuristic")
     assert 0 < result.gap < 0.35

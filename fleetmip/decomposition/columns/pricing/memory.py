@@ -13,6 +13,7 @@ from fleetmip.data.geometry import Floats, Ints
 
 MOST_IN_MIND = 12
 _FIRST_IN_MIND = 5
+_GROWTH = 2  # of the number of masks, at one time
 
 
 class Minds(NamedTuple):
@@ -43,11 +44,12 @@ class Memory:
     def forbid_loops(self, paths: Iterable[Sequence[int]]) -> bool:
         """As far as there is room, short loops first. Returns whether any is now forbidden."""
         masks = before = int(self.minds.offset[-1])
+        most = min(self._most_masks, _GROWTH * masks)
         loops = [(last - first, path, first, last) for path in paths for first, last in _loops(path)]
         for _, path, first, last in sorted(loops, key=lambda loop: loop[0]):
             minds = [self._members[site] for site in self._forgetful(path, first, last)]
             added = sum(2 ** len(mind) for mind in minds)
-            if masks + added <= self._most_masks and all(len(mind) < MOST_IN_MIND for mind in minds):
+            if masks + added <= most and all(len(mind) < MOST_IN_MIND for mind in minds):
                 masks += added
                 for mind in minds:
                     mind.append(path[first])

@@ -1,0 +1,53 @@
+"""The tidy table of an experiment: a row for each run."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas
+
+from fleetmip.experiments.grid import Run
+from fleetmip.experiments.runner import Record
+from fleetmip.problems import PROBLEMS
+
+_OUTCOME = ("status", "stop_reason", "objective", "bound", "gap", "runtime", "iterations")
+_ALWAYS = ("objective", "bound", "gap", "runtime", "iterations", "memory_mb", "best_known")
+
+
+def figures_of(record: Record) -> dict[str, Any]:
+    """A record as columns. Of the plan only the single numbers are kept."""
+    result = record.get("result") or {"status": "failed"}
+    row = {name: result.get(name) for name in _OUTCOME} | {"memory_mb": record.get("memory_mb")}
+    row |= {f"used.{name}": result.get(name) for name in ("method", "formulation", "solver", "heuristic")}
+    for part in ("model", "benders", "columns", "breakdown", "plan"):
+        entries = (result.get(part) or {}).items()
+        row |= {f"{part}.{name}": value for name, value in entries if isinstance(value, int | float | str)}
+    row |= {"error": record.get("error"), "warnings": "; ".join(record.get("warnings", ())) or None}
+    return row | {f"machine.{name}": value for name, value in record.get("machine", {}).items()}
+
+
+def field_columns(table: pandas.DataFrame) -> list[str]:
+    """Those that say how an instance was changed."""
+    return [name for name in table if name.startswith(("set.", "scale.")) and table[name].notna().any()]
+
+
+def table_of(runs: Sequence[Run], figures: Mapping[str, Mapping[str, Any]]) -> pandas.DataFrame:
+    """Of the runs that are done, in the order of the plan."""
+    done = [run for run in runs if run.key in figures]
+    labels = pandas.DataFrame([{name: _cell(value) for name, value in run.labels.items()} for run in done])
+    table = pandas.concat([labels, pandas.DataFrame([figures[run.key] for run in done])], axis=1)
+    table = table.astype(dict.fromkeys(_ALWAYS, float))
+    sign = np.array([-1 if PROBLEMS[run.instance.problem].maximises else 1 for run in done])
+    cost = sign * table["objective"]
+    best_found = cost.groupby([run.fingerprint for run in done]).transform("min")
+    reference = (sign * table["best_known"]).fillna(best_found)
+    table.insert(
+        table.columns.get_loc("gap") + 1, "excess", (cost - reference) / reference.abs().clip(lower=1e-9)
+    )
+    table["run"] = [run.key for run in done]
+    return table
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value, default=str) if isinstance(value, list | dict) else value

@@ -1,0 +1,147 @@
+"""Saving, resuming, crashes and clusters."""
+
+import json
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pandas
+import pytest
+
+import fleetmip
+from fleetmip.experiments.runner import Runner
+from tests.experiments.small import PLAN, RUNS, comparable, saved, wait_until
+from tests.helpers import CASES, COMMAND, ROOT, case, optimum_of, run
+
+
+def test_the_table_holds_what_solve_gives(undisturbed):
+    _, out, table = undisturbed
+    row = table.iloc[-2]
+    instance = fleetmip.generate("evrp", 3, customers=30).replace(vehicle_cost=50)
+    assert (len(table), row["instance"], row["variant"], row["seed"]) == (RUNS, instance.name, "short", 0)
+    assert row["objective"] == pytest.approx(
+        fleetmip.solve(instance, method="heuristic", iterations=3).objective
+    )
+    assert row["excess"] == pytest.approx(row["objective"] / table["objective"][-4:].min() - 1)
+    assert row["machine.fleetmip"] == fleetmip.__version__
+    assert (out / "main.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_paired_test_is_students(undisturbed):
+    _, out, table = undisturbed
+    means = table.pivot_table("objective", ["instance", "set.vehicle_cost"], "variant")
+    differences = means["short"] - means["long"]
+    [test] = pandas.read_csv(out / "tests.csv").itertuples()
+    assert (test.pairs, test.t) == (6, pytest.approx(differences.mean() / differences.std() * 6**0.5))
+    assert test.p_wilcoxon == pytest.approx(2 / 2**6)  # all six lean one way
+
+
+@pytest.mark.parametrize(("ending", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+def test_a_study_that_is_ended_resumes_and_repeats_nothing(undisturbed, tmp_path, ending, code):
+    plan, _, table = undisturbed
+    with subprocess.Popen([*COMMAND, "experiment", plan, "--out", tmp_path]) as process:
+        wait_until(lambda: len(saved(tmp_path)) >= 3)
+        process.send_signal(ending)
+    before = saved(tmp_path)
+    assert (process.returncode, len(before) < RUNS) == (code, True)
+    assert (tmp_path / "results.csv").exists() == (ending == signal.SIGINT)
+    assert run("experiment", plan, "--out", tmp_path, "--workers", 2).returncode == 0
+    assert before.items() <= saved(tmp_path).items()
+    pandas.testing.assert_frame_equal(comparable(tmp_path), table)
+
+
+def test_a_changed_plan_or_instance_is_noticed(undisturbed, tmp_path):
+    shutil.copytree(undisturbed[1], out := tmp_path / "out")
+    (tmp_path / "plan.toml").write_text(PLAN.replace("iterations = 3", "iterations = 4"))
+    with pytest.warns(fleetmip.FleetmipWarning, match="changed: 12 saved runs are left out .* 12 still hold"):
+        table = fleetmip.experiment(tmp_path / "plan.toml", out)
+    assert set(table["iterations"]) == {4, 12000}
+
+    plan = {"instances": str(tmp_path / "day.json"), "method": "heuristic", "iterations": 50}
+    fleetmip.write(case("evrp-basic"), tmp_path / "day.json")
+    first = fleetmip.experiment(plan, tmp_path / "day")["objective"][0]
+    fleetmip.write(case("evrp-basic", vehicle_cost=999), tmp_path / "day.json")
+    with pytest.warns(fleetmip.FleetmipWarning, match="has changed"):
+        assert fleetmip.experiment(plan, tmp_path / "day")["objective"][0] > first + 900
+
+
+def test_a_run_that_fails_or_crashes_is_recorded_and_the_rest_go_on(tmp_path):
+    start = Runner._started
+
+    def fatal_for_seed_1(runner, order):
+        if order["options"]["seed"] == 1:
+            process = start(runner)
+            process.send_signal(signal.SIGSEGV)
+            runner._started = lambda: vars(runner).pop("_started") and process  # for this order alone
+        return ordinary(runner, order)
+
+    ordinary = Runner.run
+    plan = {
+        "block": [
+            {"instances": str(CASES / "bifuel-steady.json"), "seed": [0, 1, 2]},
+            {"instances": {"generate": "evrp", "customers": 1001}, "method": "columns", "seed": 0},
+        ]
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Runner, "run", fatal_for_seed_1)
+        with pytest.warns(fleetmip.FleetmipWarning, match="2 of 4 runs failed"):
+            table = fleetmip.experiment(plan, tmp_path)
+    assert table["status"].tolist() == ["optimal", "failed", "optimal", "failed"]
+    assert table["error"][1] == "its process died with signal 11"
+    assert "takes up to 1000 customers" in table["error"][3]
+    for retry, status in ((False, "failed"), (True, "optimal")):
+        with pytest.warns(fleetmip.FleetmipWarning, match="runs failed"):
+            assert fleetmip.experiment(plan, tmp_path, retry=retry)["status"][1] == status
+
+
+def test_a_folder_of_format_1_opens_and_nothing_is_run(tmp_path, monkeypatch):
+    shutil.copytree(CASES / "experiment-format-1", tmp_path / "runs")
+    monkeypatch.setattr(Runner, "run", None)
+    table = fleetmip.experiment(CASES / "experiment-format-1.toml", tmp_path)
+    assert table["objective"].tolist() == [optimum_of("evrp-basic"), optimum_of("lrp-basic")]
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_table(undisturbed, tmp_path):
+    """Its workers run in folders of their own, and see neither the plan nor the results."""
+    plan, _, table = undisturbed
+    contact, quiet = tmp_path / "scheduler.json", {"stderr": subprocess.DEVNULL}
+
+    with ExitStack() as stack:
+
+        def start(role, *flags):
+            (home := tmp_path / f"home-{len(list(tmp_path.iterdir()))}").mkdir()
+            command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *flags, "--host", "127.0.0.1"]
+            command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            process = stack.enter_context(subprocess.Popen(command, cwd=home, **quiet))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", "0", "--scheduler-file", contact)
+        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        doomed, _ = (start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2))
+
+        def kill_midway(done, total):
+            if done == RUNS // 3:
+                doomed.kill()
+
+        fleetmip.experiment(plan, tmp_path / "out", scheduler=address, progress=kill_midway)
+        assert doomed.poll() == -9
+    pandas.testing.assert_frame_equal(comparable(tmp_path / "out"), table)
+
+
+def test_the_benchmark_modules_run_their_plans():
+    command = [
+        sys.executable,
+        "-m",
+        "fleetmip.experiments.tdvrp",
+        "exact-12",
+        "--seeds",
+        "1",
+        "--time-limit",
+        "0",
+    ]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    assert done.stdout.split("mean_objective")[1].split()[:2] == ["1", "1"]  # one run, one plan
