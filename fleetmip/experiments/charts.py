@@ -8,6 +8,7 @@ import pandas
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fleetmip.data.tables.sheet import text_of
 from fleetmip.experiments.plan import Block
 from fleetmip.experiments.summary import measures_in, way_columns
 from fleetmip.experiments.table import field_columns
@@ -47,7 +48,9 @@ def _panels(canvas: Figure, count: int, share_y: bool) -> list[Axes]:
 def _groups(runs: pandas.DataFrame, columns: list[str]) -> Iterator[tuple[str, pandas.DataFrame]]:
     for key, own in runs.groupby(columns or ["block"], sort=False, dropna=False):
         parts = zip(columns or ["variant"], key, strict=True)
-        words = (str(value) if name == "variant" else f"{_short(name)} {value}" for name, value in parts)
+        words = (
+            str(value) if name == "variant" else f"{_short(name)} {text_of(value)}" for name, value in parts
+        )
         yield printable(", ".join(words))[:60], own
 
 
@@ -60,7 +63,9 @@ def _draw_effects(canvas: Figure, effects: pandas.DataFrame) -> None:
     panels = _panels(canvas, len(parameters), share_y=True)
     for panel, (name, own) in zip(panels, parameters, strict=True):
         for variant, line in own.groupby("variant"):
-            panel.plot([str(level) for level in line["level"]], line["signal_to_noise"], "o-", label=variant)
+            panel.plot(
+                [text_of(level) for level in line["level"]], line["signal_to_noise"], "o-", label=variant
+            )
         panel.set_xlabel(printable(name))
     panels[0].set_ylabel("signal to noise, dB; higher is better")
     if effects["variant"].nunique() > 1:

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from fleetmip.options import Options
@@ -66,10 +65,9 @@ class Runner:
                 self._discard(self._process)
             if self._process is None:
                 # It must find this very copy of the package, and Ctrl-C is for the parent alone.
-                home = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r})"
+                home = f"import sys; sys.path[:] = {list(map(str, sys.path))!a}"
                 command = [
                     sys.executable,
-                    "-P",
                     "-c",
                     f"{home}; from {__package__}.running import main; main()",
                 ]

@@ -17,6 +17,7 @@ from fleetmip.support.workers import Worker
 # Shares of the time that is left.
 _SEEDING, _SEARCHING, _SEARCHING_ALONE = 0.04, 0.95, 0.4
 _RECOMBINING, _FURTHER_SEARCH = 0.08, 0.3
+_SEEDING_SECONDS = 0.01  # at most, for each customer
 
 
 def solve(job: Job) -> None:
@@ -34,7 +35,8 @@ def solve(job: Job) -> None:
     side_by_side = options.warm_start and options.threads != 1 and options.iterations is None
     met: list[Sequence[Route]] = []
     if options.warm_start:
-        share = _SEEDING if side_by_side else _SEARCHING_ALONE
+        seeding = min(_SEEDING, _SEEDING_SECONDS * space.sites / max(job.clock.remaining, 1e-9))
+        share = seeding if side_by_side else _SEARCHING_ALONE
         heuristic.search(job, share, brief=side_by_side or space.sites < 30, harvest=met.append)
     job.clock.check()
     standing.begin("columns")
