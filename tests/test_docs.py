@@ -2,12 +2,15 @@
 
 import json
 import re
+import shlex
+import shutil
+import subprocess
 
 import pytest
 
 import fleetmip
 from fleetmip.options import configure
-from tests.helpers import ROOT, case, lane
+from tests.helpers import COMMAND, ROOT, case, lane
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -29,9 +32,36 @@ def test_python(code, tmp_path, monkeypatch):
     assert names["result"].status == "optimal"
 
 
+def toml_of(page):
+    return re.findall(r"```toml\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)[0]
+
+
+@pytest.mark.parametrize(
+    "block",
+    [own for own in blocks("sh") if own.startswith("fleetmip") and "ireland" not in own],
+    ids=lambda block: block.split("\n")[0],
+)
+def test_commands(block, tmp_path):
+    """As they stand, but for long time limits."""
+    (tmp_path / "plan.toml").write_text(toml_of("experiments"))
+    for line in re.sub(r"--time-limit \d+", "--time-limit 2", block).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program != "fleetmip" and shutil.which(program) is None:
+            pytest.skip(f"{program} is not installed")
+        command = [*(COMMAND if program == "fleetmip" else [program]), *arguments]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, line + done.stderr
+
+
+def test_the_files_that_the_guide_names_exist():
+    named = re.findall(r"`(\w+/[\w/]+\.py)`", (ROOT / "docs/extending.md").read_text())
+    assert len(named) > 10
+    assert [name for name in named if not (ROOT / "fleetmip" / name.removeprefix("fleetmip/")).exists()] == []
+
+
 def test_instance_and_config(tmp_path):
     assert fleetmip.read(json.loads(blocks("json")[0])).name == "two customers"
-    (tmp_path / "run.toml").write_text(blocks("toml")[0])
+    (tmp_path / "run.toml").write_text(toml_of("solving"))
     assert configure(tmp_path / "run.toml").solver == "scip"
 
 
@@ -43,6 +73,7 @@ def test_instance_and_config(tmp_path):
         *(("fuelvrp", name, {}) for name in ("paper", "strong")),
         *(("lrp", name, {}) for name in ("paper", "strong")),
         *(("bifuel", name, {}) for name in ("paper", "strong", "frlm")),
+        ("columns", "routes", {}),
         *(("benders", "paper", {"part": part}) for part in ("subproblem", "dual", "pareto")),
         *(("benders", "paper", {"part": "master", "cuts": kind}) for kind in ("single", "multi")),
     ],
@@ -54,6 +85,7 @@ def test_the_page_names_every_row_and_variable(topic, formulation, shape):
         "fuelvrp": case(
             "fuelvrp-zero-demand", windows="start", depot={"id": "D", "x": 50, "y": 50, "latest": 400}
         ),
+        "columns": case("evrp-basic"),
         "lrp": case("lrp-basic"),
     }.get(topic, case("bifuel-steady"))
     model, page = fleetmip.build(instance, formulation, **shape), (ROOT / f"docs/{topic}.md").read_text()
