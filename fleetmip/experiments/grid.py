@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from fleetmip.solving.job import Job
 from fleetmip.solving.standing import Standing
 from fleetmip.solving.vetting import vet
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import FleetmipError, InputError, quote, suggest
+from fleetmip.support.errors import FleetmipError, FleetmipWarning, InputError, listing, quote, suggest, warn
 
 
 def _digest(value: Any) -> str:
@@ -45,6 +46,17 @@ class Run:
 
 
 def runs_of(plan: Plan, data: str | None) -> list[Run]:
+    """Many files tend to draw the same warning, so only the first few are passed on."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        runs = _unfolded(plan, data)
+    messages = dict.fromkeys(str(own.message) for own in caught if own.category is FleetmipWarning)
+    if messages:
+        warn(listing(messages, 3, "; "))
+    return runs
+
+
+def _unfolded(plan: Plan, data: str | None) -> list[Run]:
     runs: list[Run] = []
     for block in plan.blocks:
         try:

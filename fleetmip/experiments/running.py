@@ -1,6 +1,7 @@
 """The process that carries out runs: it reads an order on each line, and answers with a line."""
 
 import contextlib
+import gc
 import json
 import os
 import platform
@@ -19,6 +20,7 @@ from fleetmip.experiments.peer import PEER, pyvrp_result
 from fleetmip.support import workers
 
 _LIBRARIES = ("pyomo", "highspy", "pyscipopt", "numba", "pyvrp")
+_LIGHT_MEGABYTES = 400
 _LOADING = ("method", "formulation", "solver", "heuristic", "cuts")  # options that decide what is imported
 
 
@@ -30,8 +32,9 @@ def main() -> None:
     loaded: set[str] = set()
     while True:
         record = carry_out(json.loads(orders.get()), loaded)
-        # A solver that was left running would slow the next run.
-        print(json.dumps({"record": record, "is_spent": workers.any_running()}), file=answers, flush=True)
+        # A solver that was left running would slow the next run, and memory that is held would count for it.
+        is_spent = workers.any_running() or (record.get("memory_mb") or 0) > _LIGHT_MEGABYTES
+        print(json.dumps({"record": record, "is_spent": is_spent}), file=answers, flush=True)
 
 
 def _listen(orders: queue.Queue[str]) -> None:
@@ -84,6 +87,7 @@ def _found_in(path: str, pattern: str) -> str | None:
 
 
 def _reset_peak_memory() -> None:
+    gc.collect()
     with contextlib.suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")
 

@@ -46,9 +46,13 @@ def solve(job: Job) -> None:
     for routes in met if space.is_exact else ():
         run.squeeze.pool.add_solution(routes)
     try:
-        run.beside_the_search() if side_by_side else run.alone()
+        if side_by_side:
+            run.beside_the_search()
+        else:
+            run.alone()
     finally:
         run.record()
+        run.squeeze.generation.pricer.release()
 
 
 class _Run:

@@ -117,6 +117,12 @@ class Pricer:
                 return None
         return Routes.joined(parts)
 
+    def release(self) -> None:
+        """Let go of the large arrays now, since the cycle collector may not come by for a long time."""
+        self._quests, self._rooms = [], []
+        self._labels = labels.room_for(self.space.sites, 1, 0, 0)
+        self._halt.fill(1)
+
     def _explore(self, quest: Quest, seconds: float) -> bool:
         most_work = int(min(max(seconds, 0.01), 1e9) * STEPS_PER_SECOND)
         is_complete = self._run(explore, quest._replace(most_work=most_work), self._labels)
