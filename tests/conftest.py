@@ -8,3 +8,8 @@ from tests.helpers import line
 def compiled():
     """Fills the disk cache, so that a command in another process has nothing to compile."""
     fleetmip.solve(line(), method="heuristic", iterations=1)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that the other process is not left waiting for it."""
+    items.sort(key=lambda item: item.get_closest_marker("packaging") is None)

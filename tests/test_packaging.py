@@ -54,7 +54,7 @@ def install_and_use(tmp_path, environment, source):
     else:
         target = f"git+{ROOT.as_uri()}"
     call(environment / "pip", "uninstall", "--yes", "fleetmip", cwd=tmp_path)
-    call(environment / "pip", "install", target, cwd=tmp_path)
+    call(environment / "pip", "install", "--no-compile", target, cwd=tmp_path)
     done = call(
         environment / "fleetmip", "solve", "example:bifuel", "--cuts", "pareto", "--json", cwd=tmp_path
     )

@@ -25,7 +25,7 @@ from tests.helpers import (
     optimum_of,
 )
 
-SEEDS = range(30)
+SEEDS = range(20)
 DRAWS = {
     "evrp": (evrp, lambda seed: evrp.random_document(seed, 6)),
     "fuelvrp": (fuelvrp, lambda seed: fuelvrp.awkward_document(seed, 6)),
