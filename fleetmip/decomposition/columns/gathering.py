@@ -50,7 +50,7 @@ def gathered(space: RouteSpace, search: Heuristic, start: Plan | None, clock: Cl
                 generation.pricer.list_routes(ceiling, _MOST_LISTED, 1.0),
                 min(ceiling, scale) / 2,
             )
-    pool.add([route for route in generation.lp.routes if len(set(route.customers)) == len(route.customers)])
+    pool.add(generation.lp.routes.without_loops())
     pool.add(list(listed or ()))
     known = {(route.kind, *route.customers): route for route in pool.routes()}
     known |= {(route.kind, *route.customers): route for route in (space.routes_of(start) if start else ())}

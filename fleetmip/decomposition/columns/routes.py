@@ -74,6 +74,10 @@ class Routes:
         table[self.stops, self.owners] = 1
         return table
 
+    def without_loops(self) -> list[Route]:
+        """The true routes among these paths."""
+        return [route for route in self if len(set(route.customers)) == len(route.customers)]
+
     def cheapest_of_each_set(self, sites: int) -> "Routes":
         """Of true routes with the same kind and customers."""
         sets = np.packbits(self.visits(sites), axis=0).T

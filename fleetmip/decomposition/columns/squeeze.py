@@ -100,7 +100,7 @@ class Squeeze:
         """Choose among the routes of the searches and of the LP, if the searches have met new ones."""
         if self.is_settled or self.pool.changes == self._recombined:
             return
-        self.pool.add([r for r in self.generation.lp.routes if len(set(r.customers)) == len(r.customers)])
+        self.pool.add(self.generation.lp.routes.without_loops())
         self._recombined = self.pool.changes
         self._choose(Routes.of(self.pool.routes()), self.generation.prices, lambda bound: None, seconds)
 
