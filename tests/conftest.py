@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 import fleetmip
@@ -8,6 +10,11 @@ from tests.helpers import line
 def compiled():
     """Fills the disk cache, so that a command in another process has nothing to compile."""
     fleetmip.solve(line(), method="heuristic", iterations=1)
+
+
+def pytest_configure():
+    """A background job inherits an ignored SIGINT, and would pass it on to the commands that we interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(items):

@@ -77,9 +77,9 @@ def solve(
         try:
             if config.out is not None:
                 result.write(config.out)
-        finally:
+            outputs.show(result, config.plot, config.report)
+        finally:  # last, since printing fails once a reader such as `head` has had enough
             print(result.to_json().rstrip() if config.print_json else result)
-    outputs.show(result, config.plot, config.report)
     if result.stop_reason == "interrupt":
         raise typer.Exit(EXIT_INTERRUPTED)
     if result.plan is None:

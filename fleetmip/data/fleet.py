@@ -72,7 +72,7 @@ class Fleet:
 
     def fewest_for(self, load: float) -> int:
         """Vehicles that can take the load, largest first; one more than there are, if all cannot."""
-        order = np.argsort(-self.capacity)
+        order = np.argsort(-self.capacity, kind="stable")
         room = np.cumsum(np.repeat(self.capacity[order], np.array(self.available)[order])) * SLACK
         return int(np.searchsorted(room, load)) + 1
 

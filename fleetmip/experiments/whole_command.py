@@ -12,7 +12,8 @@ def measure(arguments: list[str], interrupt_after: float | None = None) -> tuple
     """Seconds to the exit, from the start or from the interrupt; peak megabytes; standard output."""
     with tempfile.TemporaryFile("w+") as output:
         began = time.monotonic()
-        with subprocess.Popen([sys.executable, "-m", "fleetmip", *arguments], stdout=output) as process:
+        command = [sys.executable, "-m", "fleetmip", *arguments]
+        with subprocess.Popen(command, stdout=output, preexec_fn=_hear_interrupts) as process:
             if interrupt_after is not None:
                 time.sleep(interrupt_after)
                 began = time.monotonic()
@@ -26,3 +27,8 @@ def measure(arguments: list[str], interrupt_after: float | None = None) -> tuple
             usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
             output.read(),
         )
+
+
+def _hear_interrupts() -> None:
+    """A background job ignores SIGINT, and so would its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -4,20 +4,35 @@ import ctypes
 import logging
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+_lock = threading.Lock()
+#: By logger: how many callers have silenced it, and its level before the first of them.
+_silenced: dict[str, tuple[int, int]] = {}
 
 
 @contextmanager
 def silenced(name: str) -> Iterator[None]:
-    """Pyomo logs to standard output, where it would spoil `--json`, and repeats what it then raises."""
+    """Pyomo logs to standard output, where it would spoil `--json`, and repeats what it then raises.
+
+    Calls in several threads may overlap, so the last one to end restores the level.
+    """
     logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
+    with _lock:
+        callers, level = _silenced.get(name, (0, logger.level))
+        _silenced[name] = callers + 1, level
+        logger.setLevel(logging.CRITICAL)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        with _lock:
+            callers, level = _silenced.pop(name)
+            if callers > 1:
+                _silenced[name] = callers - 1, level
+            else:
+                logger.setLevel(level)
 
 
 @contextmanager

@@ -40,3 +40,15 @@ def test_progress_is_shown_and_ctrl_c_keeps_the_plan(tmp_path, stage):
     assert process.returncode == 130
     assert "feasible (interrupted)" in summary
     assert fleetmip.read_result(tmp_path / "plan.json", instance).objective > 0
+
+
+def test_files_are_written_though_nobody_reads_the_summary(tmp_path):
+    outputs = ["--out", "plan.json", "--plot", "plan.png", "--report", "plan.html"]
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*COMMAND, "solve", "example:bifuel", *outputs]
+    subprocess.run(
+        command, cwd=tmp_path, stdout=writer, env=os.environ | {"PYTHONUNBUFFERED": "1"}, check=False
+    )
+    os.close(writer)
+    assert {path.name for path in tmp_path.iterdir()} == set(outputs[1::2])

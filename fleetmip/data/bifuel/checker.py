@@ -106,7 +106,7 @@ def _drive(instance: BifuelInstance, is_open: Bools, setting_out: Floats, tally:
             np.add.at(by_link[0], link, flow[:cars])
             np.add.at(by_link[1], link, flow[:cars] * burnt)
             np.add.at(by_link[2], link[filling], flow[filling] * bought)
-    back = np.argsort(order)
+    back = np.argsort(order, kind="stable")
     return Lap(clean[back], fossil[back], fills[back], fuel[back], *by_link)
 
 

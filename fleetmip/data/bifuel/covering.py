@@ -122,7 +122,7 @@ def _pieces(
 
 def _merged(sums: _Keys, amounts: Floats) -> tuple[Ints, Floats]:
     """For each sum, a place where it stands, and its total amount."""
-    order = np.argsort(sums)
+    order = np.argsort(sums, kind="stable")
     ordered = sums[order]
     firsts = np.flatnonzero(np.diff(ordered, prepend=~ordered[:1]))
     return order[firsts], np.add.reduceat(amounts[order], firsts)

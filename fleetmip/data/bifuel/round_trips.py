@@ -121,7 +121,7 @@ class _Ways:
     def in_order(self) -> tuple[Ints, Ints]:
         """The number of links of each trip, and all the links, trip by trip."""
         trips, counts, links = (np.concatenate(column) for column in zip(*self._parts, strict=True))
-        order = np.argsort(trips)
+        order = np.argsort(trips, kind="stable")
         return counts[order], links[spans((np.cumsum(counts) - counts)[order], counts[order])]
 
 

@@ -51,7 +51,7 @@ class Trips(Subproblems):
 
         place = np.where(instance.is_site, np.cumsum(instance.is_site) - 1, self._sites).astype(np.int32)
         order = np.argsort(trips.arcs[self.trips], kind="stable")
-        self._back, self._tables = np.argsort(order), []
+        self._back, self._tables = np.argsort(order, kind="stable"), []
         for some in np.array_split(self.trips[order], 1 + int(trips.arcs[self.trips].sum()) // _TABLE_CELLS):
             clock.check()
             position = np.arange(trips.arcs[some].max(initial=1))[:, None]

@@ -65,7 +65,11 @@ class Choice:
         rows, duals = self.prices
         sites, lp = rows.space.sites, MasterLp(rows, self.scale)
         reduced = rows.reduced_costs(self.routes, duals)
-        lp.add(Routes.joined([Routes.of(self.start), self.routes[np.argsort(reduced)[: 10 * sites]]]))
+        lp.add(
+            Routes.joined(
+                [Routes.of(self.start), self.routes[np.argsort(reduced, kind="stable")[: 10 * sites]]]
+            )
+        )
         before, idle = -math.inf, 0
         while True:
             solution, reduced = self._solve_lp(lp, clock)
@@ -95,4 +99,4 @@ class Choice:
                 return solution, reduced
             last = solution.duals
             lp.shed_routes(solution)
-            lp.add(self.routes[wanted[np.argsort(reduced[wanted])[:_ADDED_AT_ONCE]]])
+            lp.add(self.routes[wanted[np.argsort(reduced[wanted], kind="stable")[:_ADDED_AT_ONCE]]])

@@ -33,7 +33,7 @@ class Space(RouteSpace):
         cost[0] += instance.vehicle_cost
         battery = Battery(
             distance=distance,
-            by_nearness=np.argsort(distance[sites:, :sites].T, axis=1).copy(),
+            by_nearness=np.argsort(distance[sites:, :sites].T, axis=1, kind="stable").copy(),
             size=instance.battery * SLACK,
             empty_rate=instance.empty_rate,
             load_rate=instance.load_rate,

@@ -99,8 +99,8 @@ def nearest_neighbours(distance: Floats) -> Ints:
     for customer in range(1, count + 1):
         both_ways = distance[customer, 1:] + distance[1:, customer]
         both_ways[customer - 1] = -1
-        near = np.argpartition(both_ways, width - 1)[:width]
-        neighbours[customer] = 1 + near[np.lexsort((near, both_ways[near]))]
+        near = np.flatnonzero(both_ways <= np.partition(both_ways, width - 1)[width - 1])
+        neighbours[customer] = 1 + near[np.argsort(both_ways[near], kind="stable")[:width]]
     return neighbours
 
 

@@ -84,7 +84,7 @@ class Keys:
 
     def found(self, stop_reason: StopReason, iterations: int) -> Found:
         routes: dict[int, list[int]] = {}
-        for customer in np.argsort(self._best).tolist():
+        for customer in np.argsort(self._best, kind="stable").tolist():
             routes.setdefault(int(self._best[customer]), []).append(customer + 1)
         tours = [(int(self._garage.kind[vehicle]), customers) for vehicle, customers in routes.items()]
         return Found(plan_from(self._terms, tours) if tours else None, stop_reason, iterations)

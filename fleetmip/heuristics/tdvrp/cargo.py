@@ -41,7 +41,12 @@ def cargo_of(instance: TdvrpInstance) -> Cargo:
     keys = np.random.default_rng(0).integers(2**64, size=len(instance.sites), dtype=np.uint64)
     work = np.zeros(len(sizes), dtype=np.int64), allocate(instance.floor, len(sizes))
     return Cargo(
-        instance.first_item.astype(np.int64), sizes, np.argsort(order), floor_shares(instance), keys, *work
+        instance.first_item.astype(np.int64),
+        sizes,
+        np.argsort(order, kind="stable"),
+        floor_shares(instance),
+        keys,
+        *work,
     )
 
 

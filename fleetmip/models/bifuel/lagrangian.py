@@ -28,7 +28,7 @@ def lagrangian_bound(instance: BifuelInstance, objective: float, clock: Clock) -
         """The bound if the multipliers are these shares of the savings, and how far each row is broken."""
         net_cost = instance.building_costs - covering.by_node @ (savings * shares)
         is_open = np.zeros(len(net_cost))
-        is_open[np.argsort(net_cost + rank)[: instance.stations]] = 1
+        is_open[np.argsort(net_cost + rank, kind="stable")[: instance.stations]] = 1
         return covering.least + float(savings @ shares + net_cost @ is_open), 1 - covering.sets @ is_open
 
     shares = np.zeros(len(savings))

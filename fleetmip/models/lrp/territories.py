@@ -78,7 +78,7 @@ class Territories:
             best, fits = fewer.copy(), splits.sold.sum(axis=1) <= room
             np.maximum.at(best, splits.sets[fits], (splits.margin - splits.cost)[fits])
             promise = np.minimum(splits.margin, at_most[splits.sets]) - splits.cost
-            for row in np.flatnonzero(~fits)[np.argsort(-promise[~fits])].tolist():
+            for row in np.flatnonzero(~fits)[np.argsort(-promise[~fits], kind="stable")].tolist():
                 if promise[row] > best[bits := splits.sets[row]]:
                     margin = self._margins(period, self._squeezed(period, bits, splits.sold[row], room), bits)
                     best[bits] = max(best[bits], margin - splits.cost[row])

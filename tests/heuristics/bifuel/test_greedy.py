@@ -28,10 +28,16 @@ def test_no_swap_improves_its_plan(seed):
 
 
 def test_shaking_improves_on_swaps_and_repeats_with_its_seed():
-    instance = fleetmip.generate("bifuel", 6, nodes=250, origins=150, stations=25)
-    plain, shaken = run(instance, heuristic_options={"patience": 0}), run(instance, iterations=200, seed=4)
-    assert (shaken.stop_reason, shaken.iterations) == ("iterations", 200)
-    assert shaken.objective < plain.objective
+    gains = []
+    for seed in range(8):
+        instance = fleetmip.generate("bifuel", seed, nodes=250, origins=150, stations=25)
+        plain, shaken = (
+            run(instance, heuristic_options={"patience": 0}),
+            run(instance, iterations=200, seed=4),
+        )
+        assert (shaken.stop_reason, shaken.iterations) == ("iterations", 200)
+        gains.append(plain.objective - shaken.objective)
+    assert min(gains) >= 0 and max(gains) > 0
     assert shaken.plan == run(instance, iterations=200, seed=4).plan
 
 

@@ -93,7 +93,7 @@ def grid_for(graph: Graph, graphs: int) -> Grid:
         unit = max(unit, float(np.gcd.reduce(demand.astype(np.int64))))
     weight = np.maximum(demand, unit) * (np.arange(len(demand)) > 0)
     padding = float((weight - demand).sum())
-    near = (1 + np.argsort(graph.cost[:, 1:], axis=1)).astype(np.uint16)
+    near = (1 + np.argsort(graph.cost[:, 1:], axis=1, kind="stable")).astype(np.uint16)
     if len(timing.travel) == 1 and 0 < (day := _end_of_day(graph)) < math.inf:
         steps = np.where(np.isfinite(graph.cost), timing.travel[0] + timing.service, day).min(axis=0)
         # Time leads if the windows allow fewer stops than the capacity does, or cut the day up.
