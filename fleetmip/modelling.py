@@ -10,12 +10,14 @@ from fleetmip.instances import problem_of
 from fleetmip.models.building import build_model
 from fleetmip.models.export import format_of, write_model
 from fleetmip.models.formulation import Formulation, Model, Settings
+from fleetmip.models.origin import take_snapshot
 from fleetmip.options import Options, configure
 from fleetmip.problems import choose
 from fleetmip.result import Result
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import InputError, quote, warn
 from fleetmip.support.files import PathLike, require_writable
+from fleetmip.support.memory import collector_paused
 
 _MASTER = "master"
 
@@ -29,11 +31,13 @@ def build(
     cuts: str | None = None,
     plan: Mapping[str, Any] | Result | PathLike | None = None,
     quadratic: bool = False,
+    reductions: bool = True,
 ) -> Model:
     """A plain Pyomo ConcreteModel, to inspect, extend, export or pass to `solve`.
 
     `part` asks for a piece of the formulation's Benders decomposition: the "master" for some kind of `cuts`,
     or a subproblem at some `plan`. `quadratic` puts the revenue of `lrp` into the objective as it is.
+    `reductions=False` gives a larger model that has every plan at its true values, whatever rows are added.
     """
     method = "benders" if part == _MASTER else None
     options = configure(
@@ -48,7 +52,10 @@ def build(
     if quadratic and "quadratic" not in formulation_for(instance, options).heeds:
         raise InputError(f"quadratic: the models of {instance.problem} are linear as they are")
     if kind is None or part == _MASTER:
-        return build_model(formulation_for(instance, options, quadratic=quadratic), Clock())
+        blueprint = formulation_for(instance, options, quadratic=quadratic, reductions=reductions)
+        with collector_paused():
+            take_snapshot(model := build_model(blueprint, Clock()))
+        return model
     verdict = None if plan is None else verdict_on(instance, plan)
     if verdict is not None and not verdict.valid:
         raise InputError(f"plan: {verdict.violations[0]}")
@@ -79,12 +86,16 @@ def export(model: Model | Instance, path: PathLike) -> None:
 
 
 def formulation_for(
-    instance: Instance, options: Options, start: Plan | None = None, quadratic: bool = False
+    instance: Instance,
+    options: Options,
+    start: Plan | None = None,
+    quadratic: bool = False,
+    reductions: bool = True,
 ) -> Formulation:
     problem = problem_of(instance)
     kinds = problem.masters if options.method == "benders" else problem.formulations
     kind = choose(kinds, options.formulation, "formulation").load()
-    return kind(instance, Settings(options.station_copies, start, options.cuts, quadratic))
+    return kind(instance, Settings(options.station_copies, start, options.cuts, quadratic, reductions))
 
 
 def warn_of_unheeded(instance: Instance, options: Options) -> None:

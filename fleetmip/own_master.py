@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from fleetmip.data.geometry import Floats
 from fleetmip.decomposition.branch_and_cut import BranchAndCut
+from fleetmip.decomposition.checked import Refusal, solve_checked
 from fleetmip.decomposition.pyomo_cuts import CutFunction, PyomoCuts
 from fleetmip.models import values
 from fleetmip.models.formulation import Model
-from fleetmip.models.matrix import Compiled, compile_model
+from fleetmip.models.matrix import Compiled, Matrix, compile_model
+from fleetmip.models.own_rows import broken_rows
 from fleetmip.models.solvers.base import Answer, Limits
 from fleetmip.models.solvers.scip import Scip
 from fleetmip.options import configure
@@ -64,12 +67,14 @@ def benders(
     solver = BranchAndCut(source, {})
     solver.require(limits)
     before = [variable.value for variable in compiled.variables]
-    answer = Answer("solver_limit")
+    start, answer = None if None in before else np.array(before, float), Answer("solver_limit")
     with clock.catching_ctrl_c():
         _require_bounded(compiled, clock)
         try:
-            answer = solver.solve(
-                compiled.matrix, limits, clock, None if None in before else np.array(before, float)
+            answer = solve_checked(
+                compiled.matrix,
+                lambda matrix: solver.solve(matrix, limits, clock, start),
+                lambda x: _judged(compiled.matrix, solver, limits, clock, x),
             )
         finally:
             source.is_closed = True
@@ -80,6 +85,20 @@ def benders(
     counted = (solver.counts["cuts"], source.subproblems, solver.counts["nodes"])
     figures = (objective, bound, relative_gap(objective, bound))
     return BendersResult(answer.status, answer.stop_reason, *figures, answer.start, *counted, clock.elapsed)
+
+
+def _judged(
+    matrix: Matrix, solver: BranchAndCut, limits: Limits, clock: Clock, x: Floats
+) -> Floats | Refusal:
+    """A point must keep the master's rows in their own units, with its integers rounded."""
+    if not broken_rows(matrix, x, matrix.integer).any():
+        return x
+    answer = solver.solve(matrix.with_fixed(matrix.integer, x), limits, clock)
+    if answer.x is not None and not broken_rows(matrix, answer.x, matrix.integer).any():
+        return answer.x
+    is_binary = bool(((matrix.lower >= 0) & (matrix.upper <= 1))[matrix.integer].all())
+    rest = Scip().solve(matrix.given(matrix.integer, x), Limits(), clock)
+    return Refusal(matrix.integer, is_binary and "infeasible" in (answer.stop_reason, rest.stop_reason))
 
 
 def _require_bounded(compiled: Compiled, clock: Clock) -> None:

@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import highspy
@@ -44,7 +45,12 @@ def needs(program, *values):
 
 
 EXTERNAL = [needs("cbc", "cbc"), needs("glpsol", "glpk")]
-EVERY_SOLVER = IN_PROCESS + EXTERNAL
+VENDORS = [
+    pytest.param(name, marks=pytest.mark.filterwarnings("ignore:Using the Community license"))
+    for name, package in [("gurobi", "gurobipy"), ("cplex", "cplex"), ("xpress", "xpress")]
+    if find_spec(package)
+]
+EVERY_SOLVER = IN_PROCESS + EXTERNAL + VENDORS
 
 
 def case(name, **overrides):

@@ -34,6 +34,11 @@ class Instance(Record):
             source = f"{source} with {', '.join(overrides)} set"
         return validate(cls, {**fields, **overrides}, source)
 
+    @property
+    def objective_origin(self) -> float:
+        """What the origin of the clock adds to the objective of every plan. It does not count in the gap."""
+        return 0.0
+
     def replace(self, /, **fields: Any) -> Self:
         """A copy with some top-level fields changed, validated again."""
         return self.from_dict(self.to_dict(), fields, self.name or "instance")

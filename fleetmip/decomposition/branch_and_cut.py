@@ -14,7 +14,9 @@ from scipy import sparse
 
 from fleetmip.data.geometry import Floats
 from fleetmip.decomposition.cuts import Cuts, CutSource
+from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Limits, Run, StopReason
+from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.models.solvers.scip import Scip, interrupt, solution_of, values_in
 from fleetmip.support.errors import SolverError
 
@@ -47,6 +49,9 @@ class BranchAndCut(Scip):
         for name, value in _REQUIRED.items():
             if limits.options.get(name, value) != value:
                 raise SolverError(f"solver_options: {name!r} must be {value}, or cuts could lose the optimum")
+
+    def _scaling(self, matrix: Matrix) -> Scaling:
+        return Scaling.of(matrix, self.source.sizes(len(matrix.cost)))
 
     def _advise(self, scip: Any, limits: Limits, has_start: bool) -> None:
         super()._advise(scip, limits, has_start)
@@ -131,7 +136,7 @@ class _Handler(pyscipopt.Conshdlr):
     def _separate(self) -> Any:
         scip, x = self.model, self._at_node()
         self._try_near(x)
-        for batch in self._source.separate(x * self._run.scaling.columns, scip.getDepth() == 0):
+        for batch in self._source.separate(self._run.scaling.original(x), scip.getDepth() == 0):
             if len((cuts := self._broken(batch, x)).lower):
                 return SCIP_RESULT.CUTOFF if self._add_rows(cuts) else SCIP_RESULT.SEPARATED
         return SCIP_RESULT.DIDNOTFIND
@@ -155,7 +160,7 @@ class _Handler(pyscipopt.Conshdlr):
 
     def _judged(self, x: Floats) -> Cuts:
         whole = np.where(self._run.matrix.integer, np.round(x), x)
-        return self._broken(self._source.judge(whole * self._run.scaling.columns), x)
+        return self._broken(self._source.judge(self._run.scaling.original(whole)), x)
 
     def _broken(self, cuts: Cuts, x: Floats) -> Cuts:
         """Those that x breaks, scaled. The margin is wider than SCIP's, so no cut is added twice running."""
@@ -163,7 +168,7 @@ class _Handler(pyscipopt.Conshdlr):
         largest = abs(rows).max(axis=1).toarray().ravel() if rows.nnz else np.zeros(len(cuts.lower))
         largest[largest == 0] = 1
         factor = np.clip(largest, 1, _MOST_COEFFICIENT) / largest
-        activity, lower = factor * (rows @ x), factor * cuts.lower
+        activity, lower = factor * (rows @ x), factor * (cuts.lower - cuts.rows @ self._run.scaling.shift)
         size = np.maximum(1.0, np.maximum(abs(activity), abs(lower)))
         broken = np.flatnonzero(lower - activity > 2 * self.model.feastol() * size)
         return Cuts(sparse.csr_array(rows[broken] * factor[broken, None]), lower[broken])
@@ -177,7 +182,7 @@ class _Handler(pyscipopt.Conshdlr):
             yield [(self._columns[indices[at]], data[at]) for at in places], lower
 
     def _try_near(self, x: Floats) -> None:
-        scip, matrix, scale = self.model, self._run.matrix, self._run.scaling.columns
-        near = self._source.solution_near(x * scale, not matrix.integer.any())
-        if near is not None and matrix.objective(near / scale) < scip.getPrimalbound():
-            scip.trySol(solution_of(scip, self._columns, near / scale), printreason=False)
+        scip, matrix, scaling = self.model, self._run.matrix, self._run.scaling
+        near = self._source.solution_near(scaling.original(x), not matrix.integer.any())
+        if near is not None and matrix.objective(scaling.scaled(near)) < scip.getPrimalbound():
+            scip.trySol(solution_of(scip, self._columns, scaling.scaled(near)), printreason=False)

@@ -27,6 +27,10 @@ class CutSource(ABC):
     def judge(self, x: Floats) -> Cuts:
         """For a point that keeps the master's rows and integrality. It is accepted if it keeps these too."""
 
+    def sizes(self, columns: int) -> Floats | None:
+        """If known, how large the variables get that only the cuts speak of, with NaN for the others."""
+        return None
+
     def separate(self, x: Floats, at_root: bool) -> Iterator[Cuts]:
         """For a fractional point. Each batch is asked for only if the point keeps the one before."""
         return iter(())

@@ -72,6 +72,11 @@ class Recourse(CutSource):
         self.core = (self.core + z) / 2
         return cuts
 
+    def sizes(self, columns: int) -> Floats:
+        most, sizes = self._subproblems.most, np.full(columns, np.nan)
+        sizes[self._recourse] = most if self._kind == "multi" else most.sum()
+        return sizes
+
     def separate(self, x: Floats, at_root: bool) -> Iterator[Cuts]:
         """One cut a round sends the LP from corner to corner, so it is first made at a steadier point."""
         if at_root and self._kind != "multi":

@@ -31,13 +31,15 @@ class Tangents:
         matrix: Matrix,
         solve: Callable[[Matrix, Floats | None], Answer],
         polish: Callable[[Floats], Floats | None],
+        passes: Callable[[Floats], bool],
         start: Floats | None,
         gap: float,
     ) -> Answer:
         """The answer's `x` lies on the curves.
 
         `polish` may give the best point with the same integers. The tangents there make the model exact for
-        those integers, so that few rounds are needed. `solve` should work to less than `gap`.
+        those integers, so that few rounds are needed. `passes` has the last word on a point that keeps the
+        matrix. `solve` should work to less than `gap`.
         """
         bounds: list[float] = []
         best, fates = None, []
@@ -45,7 +47,7 @@ class Tangents:
         answer, is_stuck = Answer("gap"), False
         for _ in range(_MOST_ROUNDS):
             points += [better for x in points if (better := polish(x)) is not None]
-            true = [x for x in map(self._on_curves, points) if matrix.admits(x)]
+            true = [x for x in map(self._on_curves, points) if matrix.admits(x) and passes(x)]
             best = min(true if best is None else [*true, best], key=matrix.objective, default=None)
             is_close = (
                 best is not None
@@ -57,7 +59,8 @@ class Tangents:
                 break
             # What is left then is the solver's own gap, or its tolerance.
             if is_stuck or (answer.x is not None and not self._is_above(answer.x).any()):
-                stop_reason = "gap"
+                is_reached = answer.x is not None and passes(self._on_curves(answer.x))
+                stop_reason = "gap" if is_reached and best is not None else "solver_limit"
                 break
             for x in points:
                 matrix = self._with_tangents(matrix, x)

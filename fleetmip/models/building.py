@@ -1,38 +1,19 @@
-"""Building a model within the limits of size and time, and remembering where it came from."""
+"""Building a model within the limits of size and time."""
 
 from collections.abc import Callable
-from copy import deepcopy
-from dataclasses import dataclass
 from functools import wraps
 from typing import Any
 
 import pyomo.environ as pyo
 
 from fleetmip.models.formulation import Blueprint, Formulation, Model
+from fleetmip.models.origin import Origin
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import InputError, ModelTooLargeError
+from fleetmip.support.errors import ModelTooLargeError
 from fleetmip.support.memory import collector_paused
 
 MAX_SIZE = 1_000_000  # variables plus rows
 _BYTES_EACH = 2000  # in Pyomo and in the solver together, before any branching
-
-
-@dataclass(frozen=True)
-class Origin:
-    """What a model was when it was built, to tell later what its user has changed."""
-
-    formulation: Formulation
-    variables: frozenset[str]
-    objective: Any
-    sense: Any
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Origin":
-        # A clone of the model has its own objective, but can share the immutable formulation.
-        return Origin(self.formulation, self.variables, deepcopy(self.objective, memo), self.sense)
-
-    def has_its_objective(self, model: Model) -> bool:
-        active = list(model.component_data_objects(pyo.Objective, active=True))
-        return len(active) == 1 and active[0].expr is self.objective and active[0].sense == self.sense
 
 
 def require_buildable(blueprint: Blueprint, clock: Clock) -> None:
@@ -55,16 +36,8 @@ def build_model(blueprint: Blueprint, clock: Clock) -> Model:
         blueprint.fill(m, clock)
     del vars(m)["Constraint"]
     if isinstance(blueprint, Formulation):
-        objective = next(m.component_data_objects(pyo.Objective, active=True))
-        m._origin = Origin(blueprint, frozenset(m.component_map(pyo.Var)), objective.expr, objective.sense)
+        m._origin = Origin(blueprint, frozenset(m.component_map(pyo.Var)))
     return m
-
-
-def origin_of(model: Model) -> Origin:
-    origin = getattr(model, "_origin", None)
-    if not isinstance(origin, Origin):
-        raise InputError("model: expected a model that fleetmip.build returned")
-    return origin
 
 
 def _watched(constraint: Callable[..., Any], clock: Clock) -> Callable[..., Any]:

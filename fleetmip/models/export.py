@@ -3,9 +3,9 @@
 import pyomo.environ as pyo
 from pyomo.common.errors import PyomoException
 
-from fleetmip.models.building import Origin
 from fleetmip.models.formulation import Model
 from fleetmip.models.names import Labeler
+from fleetmip.models.origin import Origin
 from fleetmip.support.errors import InputError
 from fleetmip.support.files import PathLike, atomic_path, format_among
 from fleetmip.support.logs import silenced

@@ -1,14 +1,15 @@
 """What a formulation is: it builds a model, writes a plan into its variables, and reads one out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, Self
 
 from fleetmip.data.instance import Instance
 from fleetmip.data.verdict import Plan
 from fleetmip.models.curves import Curves
+from fleetmip.models.reductions import Reduction
 from fleetmip.support.clock import Clock
 from fleetmip.support.progress import DEFAULT_GAP
 
@@ -44,6 +45,9 @@ class Settings:
     cuts: CutKind | None = None
     #: Whether a quadratic revenue stands in the objective as it is, in place of its tangents.
     quadratic: bool = False
+    #: False undoes every reduction, and otherwise `undone` names those to undo.
+    reductions: bool = True
+    undone: frozenset[str] = frozenset()
 
 
 class Blueprint(ABC):
@@ -74,8 +78,30 @@ class Formulation(Blueprint):
     #: False for a baseline that optimises something else. It then states that as its `restriction`.
     has_true_cost: ClassVar[bool] = True
 
-    @abstractmethod
-    def __init__(self, instance: Any, settings: Settings) -> None: ...
+    #: Variables that have no true value: any that keep our rows will do, as for the order in a subtour row.
+    auxiliaries: ClassVar[tuple[str, ...]] = ()
+    #: Variables that the whole numbers among the `decisions` do not settle, such as prices.
+    continuous_choices: ClassVar[tuple[str, ...]] = ()
+    #: Named expressions that reductions see whole in a user's row, since they mean more than their terms.
+    summaries: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, instance: Any, settings: Settings) -> None:
+        self.instance, self.settings = instance, settings
+
+    def all_reductions(self) -> Iterable[Reduction]:
+        """Those that apply to this instance."""
+        return ()
+
+    def reductions(self) -> list[Reduction]:
+        """Those that are in force."""
+        return [reduction for reduction in self.all_reductions() if not self.undoes(reduction.name)]
+
+    def undoes(self, reduction: str) -> bool:
+        return not self.settings.reductions or reduction in self.settings.undone
+
+    def without(self, reductions: Collection[str]) -> Self:
+        undone = self.settings.undone.union(reductions)
+        return type(self)(self.instance, replace(self.settings, undone=undone)) if reductions else self
 
     @property
     def restriction(self) -> str | None:
@@ -99,6 +125,17 @@ class Formulation(Blueprint):
     @abstractmethod
     def read(self, values: Values) -> Plan:
         """The plan of a solution, not yet checked. May raise `NotAPlan`."""
+
+    def read_literally(self, values: Values) -> Plan:
+        """As `read`, but without any tidying that could make the plan break a user's row."""
+        return self.read(values)
+
+    def true_values(self, plan: Plan, solution: Values) -> Values:
+        """As `write`, for the checked plan of a solution, with the labels that the solution has chosen.
+
+        Times, loads and charge are the checker's. NaN stands for a value that the plan leaves open.
+        """
+        return self.write(plan)
 
     def misprices(self, values: Values) -> str | None:
         """If a solution is a plan but not at its true cost, the binary variable whose values are to blame."""

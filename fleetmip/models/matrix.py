@@ -1,5 +1,7 @@
 """A Pyomo model as arrays: the one form in which every solver receives it."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,14 +11,17 @@ from numpy.typing import NDArray
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from fleetmip.data.geometry import Floats, Ints
+from fleetmip.data.geometry import Bools, Floats, Ints
 from fleetmip.models.formulation import Model
+from fleetmip.models.origin import domains_of
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import InputError
 
 _TOLERANCE = 1e-6
 _UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Expression, pyo.Objective, pyo.Param, pyo.Var, pyo.Suffix}
-_UNDERSTOOD |= {pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.BuildAction, pyo.BuildCheck}
+_UNDERSTOOD |= {pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.BuildAction, pyo.BuildCheck, pyo.BooleanVar}
+
+_Adopt = Callable[[Any], None]
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,18 @@ class Matrix:
         lower = np.where(columns, np.maximum(x, self.lower), self.lower)
         return replace(self, lower=lower, upper=np.where(columns, np.minimum(x, self.upper), self.upper))
 
+    def given(self, columns: Bools, x: Floats) -> "Matrix":
+        """What is left for the other columns, once these have their values in x."""
+        known, rest = np.where(columns, x, 0.0), np.flatnonzero(~columns)
+        moved = self.rows @ known
+        domains = self.lower[rest], self.upper[rest], self.integer[rest]
+        sides = self.row_lower - moved, self.row_upper - moved
+        return Matrix(self.cost[rest], self.objective(known), *domains, self.rows[:, rest], *sides)
+
+    def only_rows(self, kept: Bools) -> "Matrix":
+        rows = self.rows[np.flatnonzero(kept)]
+        return replace(self, rows=rows, row_lower=self.row_lower[kept], row_upper=self.row_upper[kept])
+
     def with_row(self, coefficients: Floats, lower: float, upper: float) -> "Matrix":
         return self.with_rows(sparse.csr_array(coefficients[None, :]), np.array([lower]), np.array([upper]))
 
@@ -97,24 +114,34 @@ def compile_model(model: Model, clock: Clock) -> Compiled:
     if len(objectives) != 1:
         raise InputError(f"model: needs one active objective, but has {len(objectives)}")
     sign = 1 if objectives[0].is_minimizing() else -1
-    variables = list(model.component_data_objects(pyo.Var))
+    variables = list(model.component_data_objects(pyo.Var, active=True))
+    _require_intervals(variables)
     column = {id(variable): number for number, variable in enumerate(variables)}
+
+    def adopt(variable: Any) -> None:
+        """A variable in a block that is switched off counts only if an active row uses it."""
+        if variable.model() is model.model():
+            _require_intervals([variable])
+            column[id(variable)] = len(variables)
+            variables.append(variable)
+
     constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-    rows, row_lower, row_upper = compile_rows(constraints, column, clock)
-    columns, coefficients, constant = _terms(objectives[0].expr, objectives[0], column)
+    columns, coefficients, constant = _terms(objectives[0].expr, objectives[0], column, adopt)
+    rows, row_lower, row_upper = compile_rows(constraints, column, clock, adopt)
     cost = np.zeros(len(variables))
     cost[columns] = coefficients
     _require_finite(cost)
-    bounds = np.array([_column_bounds(variable, clock) for variable in variables], dtype=float).reshape(-1, 3)
+    clock.check()
+    bounds = domains_of(variables)
     lower, upper, integer = bounds[:, 0], bounds[:, 1], bounds[:, 2] > 0
     matrix = Matrix(sign * cost, sign * float(constant), lower, upper, integer, rows, row_lower, row_upper)
     return Compiled(matrix, variables, constraints, sign, column)
 
 
 def compile_rows(
-    constraints: list[Any], column: dict[int, int], clock: Clock
+    constraints: list[Any], column: dict[int, int], clock: Clock, adopt: _Adopt = lambda variable: None
 ) -> tuple[sparse.csr_array, Floats, Floats]:
-    """The rows, and their lower and upper sides."""
+    """The rows, and their lower and upper sides. `adopt` may give a column to a variable that has none."""
     row_bounds, starts, indices, data = [], [0], [], []
     for constraint in constraints:
         clock.check()
@@ -122,7 +149,7 @@ def compile_rows(
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         except ValueError:
             raise InputError(f"model: a side of {constraint.name} is not a finite number") from None
-        columns, coefficients, constant = _terms(body, constraint, column)
+        columns, coefficients, constant = _terms(body, constraint, column, adopt)
         row_bounds.append(_interval(lower, upper, constant))
         indices += columns
         data += coefficients
@@ -133,14 +160,38 @@ def compile_rows(
     return rows, sides[:, 0], sides[:, 1]
 
 
-def _terms(expression: Any, owner: Any, column: dict[int, int]) -> tuple[list[int], Any, float]:
-    repn = generate_standard_repn(expression, quadratic=False)
+def _terms(
+    expression: Any, owner: Any, column: dict[int, int], adopt: _Adopt
+) -> tuple[list[int], Any, float]:
+    try:
+        repn = generate_standard_repn(expression, quadratic=False)
+    except (ValueError, TypeError):
+        raise InputError(
+            f"model: {owner.name} uses a parameter or a fixed variable without a value"
+        ) from None
     if not repn.is_linear():
         raise InputError(f"model: {owner.name} is not linear; only linear rows can be solved")
     try:
         return [column[id(variable)] for variable in repn.linear_vars], repn.linear_coefs, repn.constant
     except KeyError:
-        raise InputError(f"model: {owner.name} uses a variable of another model") from None
+        for variable in repn.linear_vars:
+            if id(variable) not in column:
+                adopt(variable)
+            if id(variable) not in column:
+                raise InputError(f"model: {owner.name} uses a variable of another model") from None
+        return _terms(expression, owner, column, adopt)
+
+
+def _require_intervals(variables: list[Any]) -> None:
+    whole: set[int] = set()
+    for variable in variables:
+        if variable.fixed:
+            if variable.value is None or not math.isfinite(variable.value):
+                raise InputError(f"model: {variable.name} is fixed, but has no finite value")
+        elif id(variable.domain) not in whole:
+            if not (variable.is_integer() or variable.is_continuous()):
+                raise InputError(f"model: the domain of {variable.name} has holes; write them with binaries")
+            whole.add(id(variable.domain))
 
 
 def _require_finite(*arrays: Floats) -> None:
@@ -150,9 +201,3 @@ def _require_finite(*arrays: Floats) -> None:
 
 def _interval(lower: float | None, upper: float | None, shift: float = 0.0) -> tuple[float, float]:
     return -np.inf if lower is None else lower - shift, np.inf if upper is None else upper - shift
-
-
-def _column_bounds(variable: Any, clock: Clock) -> tuple[float, float, bool]:
-    clock.check()
-    bounds = (variable.value, variable.value) if variable.fixed else _interval(*variable.bounds)
-    return *bounds, variable.is_integer()

@@ -32,7 +32,9 @@ def add_order(m: Model, name: str, arcs: Sequence[Index], drives: Callable[..., 
     if not arcs:
         return
     count = len(m.customers)
-    m.position = pyo.Var(m.customers, bounds=(0, count - 1), doc="The customer's place on its route.")
+    m.position = pyo.Var(
+        m.customers, bounds=(0, count - 1), doc="Rises along each of these arcs that is driven."
+    )
     m.instant_arcs = pyo.Set(initialize=arcs, dimen=2)
 
     def rule(m: Model, i: str, j: str) -> Any:

@@ -10,9 +10,10 @@ from fleetmip.models.formulation import DoesNotFit, Index, Model, Values
 from fleetmip.models.matrix import Compiled
 
 
-def _key(variable: Any) -> tuple[str, Index]:
-    index = variable.index()
-    return variable.parent_component().name, index if isinstance(index, tuple) else (index,)
+def key_of(part: Any) -> tuple[str, Index]:
+    """The name of its component and its index, for a variable, a row or a named expression."""
+    index = part.index()
+    return part.parent_component().name, index if isinstance(index, tuple) else (index,)
 
 
 def to_columns(model: Model, compiled: Compiled, values: Values, own: frozenset[str]) -> Floats:
@@ -34,7 +35,7 @@ def to_columns(model: Model, compiled: Compiled, values: Values, own: frozenset[
 def to_values(compiled: Compiled, x: Floats) -> Values:
     values: Values = defaultdict(dict)
     for number in np.flatnonzero(x):
-        name, index = _key(compiled.variables[number])
+        name, index = key_of(compiled.variables[number])
         values[name][index] = float(x[number])
     return values
 

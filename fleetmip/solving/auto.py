@@ -44,7 +44,7 @@ def _asks_for_a_model(job: Job) -> bool:
     """Whoever names a formulation or a solver, or wants no heuristic, means it for a compact model."""
     options = job.options
     is_named = options.model_fields_set & {"formulation", "solver"} or options.solver_options
-    return job.model is not None or bool(is_named) or not options.warm_start
+    return bool(is_named) or not options.warm_start
 
 
 def _by_columns(job: Job) -> None:
@@ -59,7 +59,7 @@ def search_and_relax(job: Job) -> None:
     job.standing.prove(job.problem.quick_bound.load()(job.instance))
     if job.problem.relaxation is None:
         heuristic.solve(job, share=1 - _BOUND_SHARE)
-        milp.bound_without_solver(job)
+        milp.bound_without_solver(job, job.standing.objective)
         return
     relaxation = job.problem.relaxation.load()(job.instance)
     is_relaxed = relaxation.size(_RELAXATION_SIZE, job.clock) <= _RELAXATION_SIZE
@@ -96,7 +96,7 @@ def adopt_exact_method(job: Job) -> bool:
     is_asked_for = options.formulation != usual or (
         master is None and (not options.warm_start or problem.relaxation is None)
     )
-    is_settled = job.model is not None or not whole.has_true_cost  # no other method would answer its question
+    is_settled = not whole.has_true_cost  # no other method would answer its question
     if is_settled or (
         (is_asked_for or not (master and master.is_preferred)) and _fits(job, whole, is_asked_for)
     ):

@@ -6,6 +6,7 @@ from typing import Any
 
 from fleetmip.checking import verdict_on
 from fleetmip.data.instance import Instance
+from fleetmip.data.verdict import Verdict
 from fleetmip.instances import problem_of
 from fleetmip.models.formulation import Model
 from fleetmip.options import Options, configure
@@ -83,11 +84,16 @@ def run(
         job.standing.infeasible = True
         job.facts["message"] = listing(obstacles, separator="; ")
     else:
-        _take_start(job)
+        start = _given_start(job)
         try:
-            _lay_groundwork(job)
-            route = _MODULES[job.options.method] if options.core_set is None else "core_set"
-            import_module(f"{__package__}.{route}").solve(job)
+            if model is not None:
+                import_module(f"{__package__}.own_model").solve(job, start)
+            else:
+                if start is not None:
+                    job.standing.offer(start)
+                _lay_groundwork(job)
+                route = _MODULES[job.options.method] if options.core_set is None else "core_set"
+                import_module(f"{__package__}.{route}").solve(job)
         except OutOfTime:
             job.facts["stop_reason"] = clock.stop_reason
         except SolverFailure as failure:
@@ -102,7 +108,7 @@ def run(
 
 def _lay_groundwork(job: Job) -> None:
     """If even this takes all the time there is, the heuristic makes what plan it can without."""
-    if job.problem.groundwork is None or job.model is not None:
+    if job.problem.groundwork is None:
         return
     try:
         job.problem.groundwork.load()(job.instance, job.clock.part(max(job.clock.remaining, _LEAST_SECONDS)))
@@ -114,12 +120,13 @@ def _lay_groundwork(job: Job) -> None:
         raise
 
 
-def _take_start(job: Job) -> None:
-    if job.options.start is not None:
-        verdict = verdict_on(job.instance, job.options.start)
-        job.standing.offer(verdict)
-        if not verdict.valid:
-            warn(f"the start is dropped: {verdict.violations[0]}")
+def _given_start(job: Job) -> Verdict | None:
+    if job.options.start is None:
+        return None
+    verdict = verdict_on(job.instance, job.options.start)
+    if not verdict.valid:
+        warn(f"the start is dropped: {verdict.violations[0]}")
+    return verdict if verdict.valid else None
 
 
 def _result(job: Job) -> Result:
@@ -141,7 +148,7 @@ def _result(job: Job) -> Result:
         status=status,
         objective=standing.objective,
         bound=bound,
-        gap=relative_gap(standing.objective, bound),
+        gap=relative_gap(standing.objective, bound, job.instance.objective_origin),
         seed=job.options.seed,
         runtime=round(job.clock.elapsed, 3),
         **facts,

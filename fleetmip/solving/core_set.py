@@ -5,13 +5,10 @@ from dataclasses import replace
 
 from fleetmip.modelling import formulation_for
 from fleetmip.models import values
-from fleetmip.models.building import build_model
 from fleetmip.solving import auto, milp
 from fleetmip.solving.job import Job
-from fleetmip.solving.model_run import ModelRun
 from fleetmip.solving.standing import Standing
 from fleetmip.support.progress import Progress
-from fleetmip.support.workers import Worker
 
 _RELAXATION_SHARE = 0.5
 
@@ -24,8 +21,7 @@ def solve(job: Job) -> None:
     assert job.problem.core_set is not None
     milp.prepare(job)
     job.standing.begin("relaxing")
-    formulation = formulation_for(job.instance, job.options)
-    relaxation = ModelRun(job, Worker(lambda: build_model(formulation, job.clock)).wait(job.clock), job.clock)
+    relaxation = milp.run_for(job, formulation_for(job.instance, job.options))
     answer = relaxation.solve_relaxed(job.clock.part(_RELAXATION_SHARE * job.clock.remaining))
     if answer.x is None:
         job.facts |= {"stop_reason": answer.stop_reason, "message": "the LP for the core set was not solved"}

@@ -1,5 +1,6 @@
 """The best plan and bound of a solve so far. Every plan enters through the checker."""
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +11,7 @@ from fleetmip.instances import problem_of
 from fleetmip.result import Status
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import warn
-from fleetmip.support.progress import Progress, relative_gap
+from fleetmip.support.progress import DEFAULT_GAP, Progress, relative_gap
 
 #: How far, relatively, a solver's figures may be from exact ones.
 SOLVER_TOLERANCE = 1e-6
@@ -26,7 +27,7 @@ class Standing:
         self._sign = -1 if problem.maximises else 1
         self._lock = threading.RLock()
         self._bounds: list[float] = []
-        self._shown = Progress("starting", 0.0)
+        self._shown = Progress("starting", 0.0, origin=instance.objective_origin)
         self._checked: tuple[Plan, Verdict] | None = None
         self.best: Verdict | None = None
         self.infeasible = False
@@ -61,6 +62,17 @@ class Standing:
     def objective(self) -> float | None:
         return None if self.best is None else self.best.objective
 
+    def size_of(self, objective: float) -> float:
+        """What tolerances on this objective are relative to."""
+        return abs(objective - self._instance.objective_origin)
+
+    def is_settled(self, gap: float | None) -> bool:
+        """Whether the plan is proven optimal, or the problem infeasible."""
+        if (objective := self.objective) is None:
+            return self.infeasible
+        allowed = (DEFAULT_GAP if gap is None else gap) * self.size_of(objective)
+        return any(abs(objective - bound) <= allowed for bound in self._bounds)
+
     def conclude(self, gap: float) -> tuple[Status, float | None]:
         """The status and the bound. A claim that the checked plan refutes is not passed on."""
         sign, objective = self._sign, self.objective
@@ -69,12 +81,16 @@ class Standing:
             return ("infeasible", None) if self.infeasible else ("unknown", bounds[-1] if bounds else None)
         if self.infeasible:
             warn("the solver called the model infeasible, but the plan is valid; check the scale of the data")
-        while bounds and sign * (bounds[-1] - objective) > SOLVER_TOLERANCE * abs(objective) + 1e-12:
+        size, origin = self.size_of(objective), self._instance.objective_origin
+        rounding = 1e-12 * size + 4 * math.ulp(origin)
+        while bounds and sign * (bounds[-1] - objective) > SOLVER_TOLERANCE * size + rounding + 1e-12:
             warn(f"the bound {bounds.pop():.10g} is dropped, since the checked plan is better than it")
         if not bounds:
             return "feasible", None
-        bound = objective if sign * (objective - bounds[-1]) <= 1e-12 * abs(objective) else bounds[-1]
-        return "optimal" if (relative_gap(objective, bound) or 0.0) <= gap + 1e-12 else "feasible", bound
+        bound = objective if sign * (objective - bounds[-1]) <= rounding else bounds[-1]
+        return "optimal" if (
+            relative_gap(objective, bound, origin) or 0.0
+        ) <= gap + 1e-12 else "feasible", bound
 
     def begin(self, stage: str) -> None:
         with self._lock:

@@ -33,7 +33,7 @@ def vet(job: Job) -> None:
 def _vet_model(job: Job) -> bool:
     """Whether the model is a Benders master."""
     from fleetmip.decomposition.master import Master
-    from fleetmip.models.building import origin_of
+    from fleetmip.models.origin import origin_of
 
     options, built = job.options, origin_of(job.model).formulation
     if built.instance != job.instance:

@@ -6,11 +6,11 @@ from typing import Protocol
 DEFAULT_GAP = 1e-6
 
 
-def relative_gap(objective: float | None, bound: float | None) -> float | None:
-    """The one definition of the gap, for every solver and method."""
+def relative_gap(objective: float | None, bound: float | None, origin: float = 0.0) -> float | None:
+    """The one definition of the gap, for every solver and method. The objective counts from `origin`."""
     if objective is None or bound is None:
         return None
-    return abs(objective - bound) / max(abs(objective), 1e-9)
+    return abs(objective - bound) / max(abs(objective - origin), 1e-9)
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,12 @@ class Progress:
     elapsed: float
     best: float | None = None
     bound: float | None = None
+    #: What the origin of the clock adds to both figures.
+    origin: float = 0.0
 
     @property
     def gap(self) -> float | None:
-        return relative_gap(self.best, self.bound)
+        return relative_gap(self.best, self.bound, self.origin)
 
 
 class Report(Protocol):

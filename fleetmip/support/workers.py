@@ -1,6 +1,7 @@
 """Threads for native code, so that the caller stays free to keep the time limit and hear Ctrl-C."""
 
 import atexit
+import signal
 import threading
 import time
 from collections.abc import Callable
@@ -43,18 +44,27 @@ class Worker(Generic[T]):
         """
         while self._thread.is_alive() and not clock.expired:
             self._thread.join(_POLL_SECONDS)
+            _reclaim_ctrl_c()
         give_up = time.monotonic() + GRACE_SECONDS
         while self._thread.is_alive():
             if time.monotonic() > give_up:
                 raise OutOfTime
             cancel()
             self._thread.join(_POLL_SECONDS)
+            _reclaim_ctrl_c()
         if isinstance(self._error, KeyboardInterrupt):  # some solvers catch the signal themselves
             clock.interrupt()
             raise OutOfTime
         if self._error is not None:
             raise self._error
         return self._value
+
+
+def _reclaim_ctrl_c() -> None:
+    """Some solvers put in their own handler behind Python's back, and that of Xpress ends the process."""
+    handler = signal.getsignal(signal.SIGINT)
+    if callable(handler) and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, handler)
 
 
 def any_running() -> bool:

@@ -1,7 +1,7 @@
 import pytest
 
 import fleetmip
-from fleetmip.decomposition.checked import solve_checked
+from fleetmip.decomposition.checked import Refusal, solve_checked
 from fleetmip.models.matrix import compile_model
 from fleetmip.models.solvers.base import Limits
 from fleetmip.models.solvers.registry import solver_named
@@ -16,7 +16,7 @@ def test_refused_points_are_cut_off_until_the_best_allowed_one_is_left():
     answer = solve_checked(
         matrix,
         lambda m: solver_named("highs").solve(m, Limits(), Clock()),
-        lambda x: None if x.sum() <= 2 else x > -1,
+        lambda x: x if x.sum() <= 2 else Refusal(x > -1),
     )
     assert answer.x.tolist() == [0, 0, 1, 1, 0, 0]
     assert answer.bound == pytest.approx(-1028)

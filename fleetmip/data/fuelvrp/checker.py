@@ -6,6 +6,7 @@ It shares no logic with the models or the heuristics, so that a fault in those c
 import math
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
@@ -53,6 +54,13 @@ def _passes(value: float, limit: float | None) -> bool:
     return limit is not None and value > limit * (1 + TOLERANCE)
 
 
+def _is_after(instance: FuelvrpInstance, moment: float, limit: float | None) -> bool:
+    """The tolerance follows the length of the day, and not the size of the clock's readings."""
+    if limit is None or moment <= limit:
+        return False
+    return moment > limit + float(instance.leeway(np.array(limit), TOLERANCE))
+
+
 def _drive(instance: FuelvrpInstance, entry: int, sites: list[int], faults: list[str]) -> dict[str, Any]:
     vehicle, demands = instance.vehicles[entry], instance.demands[sites].tolist()
     costs = dict.fromkeys(_PARTS, 0.0)
@@ -80,8 +88,8 @@ def _drive(instance: FuelvrpInstance, entry: int, sites: list[int], faults: list
         faults.append(
             f"driving and service take {duration:.10g}, above max_duration {instance.max_duration:.10g}"
         )
-    if _passes(now, instance.depot.latest):
-        faults.append(f"is back at {now:.10g}, after the depot's latest time {instance.depot.latest:.10g}")
+    if _is_after(instance, now, instance.depot.latest):
+        faults.append(f"is back at {now:.13g}, after the depot's latest time {instance.depot.latest:.13g}")
     return {
         "vehicle": vehicle.id,
         "stops": [instance.ids[site] for site in sites],
@@ -110,10 +118,10 @@ def _serve(
         0.0 if customer.latest is None else max(0.0, start - customer.latest),
     )
     verb, moment = ("ends", end) if instance.windows == "finish" else ("starts", start)
-    if instance.windows != "soft" and _passes(moment, customer.latest):
+    if instance.windows != "soft" and _is_after(instance, moment, customer.latest):
         faults.append(
-            f"the service at {quote(customer.id)} {verb} at {moment:.10g}, "
-            f"after its window closes at {customer.latest:.10g}"
+            f"the service at {quote(customer.id)} {verb} at {moment:.13g}, "
+            f"after its window closes at {customer.latest:.13g}"
         )
     for part, rate, time in (
         ("waiting", customer.early_cost, start - arrival),

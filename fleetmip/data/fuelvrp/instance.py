@@ -14,6 +14,10 @@ from fleetmip.data.sites import Site
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import NonNegative, NumberOrList, Positive
 
+_LULL = 100  # times the rest of the day
+_LEAST_LULL = 1e5
+_ROUNDING = 1e-14
+
 
 class Depot(Site):
     #: When every vehicle must be back.
@@ -76,6 +80,24 @@ class FuelvrpInstance(FleetInstance):
         """Infinity where there is no `latest`."""
         ends = (self.depot.latest, *(customer.latest for customer in self.customers))
         return np.array([math.inf if end is None else end for end in ends])
+
+    @cached_property
+    def lull(self) -> tuple[float, float]:
+        """The openings before and after a stretch that dwarfs the rest of the day; or else two zeros.
+
+        There is one before windows that are given in seconds since 1970.
+        """
+        opens = np.sort(self.opens)
+        before = int(np.diff(opens).argmax())
+        length = opens[before + 1] - opens[before]
+        is_long = length > max(_LEAST_LULL, _LULL * (opens[-1] - length))
+        return (float(opens[before]), float(opens[before + 1])) if is_long else (0.0, 0.0)
+
+    def leeway(self, limits: Floats, tolerance: float) -> Floats:
+        """By how much limits on the time may be passed: a share of the day, and the clock's rounding."""
+        if not (origin := self.lull[1]):
+            return tolerance * limits
+        return tolerance * np.where(limits < origin, limits, limits - origin) + _ROUNDING * limits
 
     @model_validator(mode="after")
     def _costs_suit_the_fleet(self) -> Self:

@@ -35,7 +35,10 @@ class Terms:
         self.rate = np.array([vehicle.distance_cost + instance.empty_rate for vehicle in vehicles])
         self.duration = math.inf if instance.max_duration is None else instance.max_duration * slack
         #: The last time at which service may start, or a vehicle be back.
-        self.deadline = instance.closes * slack - (instance.windows == "finish") * instance.services
+        closes = instance.closes + instance.leeway(
+            np.where(np.isinf(instance.closes), 0, instance.closes), slack - 1
+        )
+        self.deadline = closes - (instance.windows == "finish") * instance.services
         if instance.windows == "soft":
             self.deadline[1:] = math.inf
         # A cost that can never be charged is left out.

@@ -68,6 +68,10 @@ class TdvrpInstance(RoutingInstance):
             return self.times.min(axis=0)
         return super().distance_matrix
 
+    @property
+    def objective_origin(self) -> float:
+        return self.vehicles * self.start_time
+
     @cached_property
     def period_changes(self) -> Floats:
         """The times from which a departure counts as in the next period: a hair early, against rounding."""

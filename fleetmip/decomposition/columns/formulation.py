@@ -28,7 +28,8 @@ class RouteFormulation(Formulation):
     search: ClassVar[Heuristic]
 
     def __init__(self, instance: Any, settings: Settings) -> None:
-        self.instance, self._start = instance, settings.start
+        super().__init__(instance, settings)
+        self._partition: Partition | None = None
         self._routes: list[Route] = []
 
     @cached_property
@@ -47,9 +48,10 @@ class RouteFormulation(Formulation):
         return 100 * space.sites if space.is_within(MAX_CUSTOMERS) else len(space.kinds) * space.sites**2
 
     def fill(self, m: Model, clock: Clock) -> None:
-        rows, routes = gathered(self._space, self.search, self._start, clock)
-        Partition(rows, routes).fill(m, clock)
-        self._routes, users = list(routes), defaultdict(list)
+        if self._partition is None:  # a second model must number the routes as the first does
+            self._partition = Partition(*gathered(self._space, self.search, self.settings.start, clock))
+        self._partition.fill(m, clock)
+        self._routes, users = list(self._partition.routes), defaultdict(list)
         for number, route in enumerate(self._routes):
             for leg in self._legs(route):
                 users[leg].append(number)

@@ -54,7 +54,8 @@ class Squeeze:
         self.space, self.pool, self.bound = space, Pool(), floor
         self._referee, self._solver, self._limits, self._clock = referee, solver, limits, clock
         start = self._start()
-        self._scale = (2 * self._upper if start else 100 * floor) or 1.0
+        fixed = space.fixed_cost
+        self._scale = (2 * (self._upper - fixed) if start else 100 * (floor - fixed)) or 1.0
         self.generation = Generation(space, start, self._scale, clock, self._prove, effort)
         self._meter, self._repeats = self.generation.meter, effort is not None
         #: The longest list of routes so far.
@@ -65,7 +66,9 @@ class Squeeze:
     def is_settled(self) -> bool:
         self._take_from_pool()
         upper = self._upper
-        is_close = upper < math.inf and upper - self.bound <= self._limits.relative_gap * upper
+        is_close = upper < math.inf and upper - self.bound <= self._limits.relative_gap * (
+            upper - self.space.fixed_cost
+        )
         return is_close or self._referee.infeasible
 
     def raise_bound(self, between_rounds: Callable[[], None] = lambda: None) -> None:
@@ -77,7 +80,7 @@ class Squeeze:
             between_rounds()
             if self.space.is_exact and not self.is_settled:
                 self._close(_FEW_ROUTES, max(0.05, 0.3 * (self._meter.elapsed - began)), tries=1)
-            gap = min(self._upper, self._scale) - generation.bound
+            gap = min(self._upper, self.space.fixed_cost + self._scale) - generation.bound
             idle = idle + 1 if generation.bound - before < _LEAST_GAIN * gap else 0
             if (
                 idle == _PATIENCE
@@ -164,7 +167,8 @@ class Squeeze:
         if step := self.space.cost_step:
             fixed = self.space.fixed_cost
             bound = max(
-                bound, fixed + step * math.ceil((bound - fixed) / step - 1e-3 - 1e-9 * abs(bound) / step)
+                bound,
+                fixed + step * math.ceil((bound - fixed) / step - 1e-3 - 1e-9 * abs(bound - fixed) / step),
             )
         if bound > self.bound:
             self.bound = bound

@@ -54,7 +54,7 @@ class RoutingMaster(Flows, Master):
         self.loader.packings |= {frozenset(customers): corners for customers, corners in routes}
         return self.route_values(routes)
 
-    def corners(self, values: Values, customers: Sequence[int]) -> Corners:
+    def corners(self, values: Values, customers: Sequence[int], tight: bool) -> Corners:
         if frozenset(customers) not in self.loader.packings:
             raise NotAPlan("a route has no loading")
         return self.loader.packings[frozenset(customers)]

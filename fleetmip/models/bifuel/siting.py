@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.verdict import Plan
 from fleetmip.models.bifuel.bound import least_building_cost
-from fleetmip.models.formulation import Formulation, Model, Settings, Values, chosen
+from fleetmip.models.formulation import Formulation, Model, Values, chosen
 from fleetmip.models.rows import possibly_empty
 from fleetmip.support.progress import DEFAULT_GAP
 
@@ -23,9 +23,6 @@ def site_ids(instance: BifuelInstance) -> list[str]:
 class Siting(Formulation):
     decisions: ClassVar = {"z": 1}
     instance: BifuelInstance
-
-    def __init__(self, instance: BifuelInstance, settings: Settings) -> None:
-        self.instance = instance
 
     @property
     def default_gap(self) -> float:

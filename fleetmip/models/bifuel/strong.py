@@ -1,5 +1,6 @@
 """Station siting as maximal covering, over the sets of `data.bifuel.covering`."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from fleetmip.data.bifuel.plan import open_nodes
 from fleetmip.data.verdict import Plan
 from fleetmip.models.bifuel.siting import TERMS_PER_ROW, Siting
 from fleetmip.models.formulation import Model, Values
+from fleetmip.models.reductions import Reduction, pushes_up
 from fleetmip.support.clock import Clock
 
 _SIZE_PER_SITE = 30
@@ -22,6 +24,9 @@ class Strong(Siting):
     def exact_size(self) -> int:
         """With many sets for each site, summed Benders cuts give a bound long before this LP is solved."""
         return max(super().exact_size, _SIZE_PER_SITE * int(self.instance.is_site.sum()))
+
+    def all_reductions(self) -> Iterator[Reduction]:
+        yield Reduction("loose_cover", pushes_up("u"))
 
     def is_small(self, clock: Clock) -> bool:
         return self.size(self.exact_size, clock) <= self.exact_size
@@ -52,6 +57,15 @@ class Strong(Siting):
         @m.Constraint(doc="So many stations are open.")
         def count(m: Model) -> Any:
             return self.station_count(m)
+
+        if self.undoes("loose_cover"):
+            ids = self.instance.ids
+            members = [(s, ids[node]) for s in m.covers for node in covering.members(s)]
+            m.members = pyo.Set(initialize=members, dimen=2)
+
+            @m.Constraint(m.members, doc="And they take none if one is open.")
+            def exact_cover(m: Model, s: int, i: str) -> Any:
+                return m.u[s] + m.z[i] <= 1
 
     def write(self, plan: Plan) -> Values:
         stations = covering_of(self.instance, Clock()).sets @ open_nodes(self.instance, plan)

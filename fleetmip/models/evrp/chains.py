@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.geometry import Floats
 from fleetmip.support.clock import Clock
+from fleetmip.support.errors import ModelTooLargeError
+
+_MOST_CHAINS = 200_000
 
 
 class Chains(NamedTuple):
@@ -28,15 +31,23 @@ class _Chain(NamedTuple):
     stations: tuple[int, ...]  # numbered from 0
 
 
-def station_chains(instance: EvrpInstance, battery: float, heaviest: float, clock: Clock) -> Chains:
-    """Those that no other with the same ends beats in length, longest hop and number of stops."""
+def station_chains(
+    instance: EvrpInstance, battery: float, heaviest: float, clock: Clock, dominated_too: bool = False
+) -> Chains:
+    """Those that no other with the same ends beats in length, longest hop and number of stops.
+
+    With `dominated_too`, all that can be driven and pass no station twice.
+    """
     offset = instance.first_station
     hops = instance.distance_matrix[offset:, offset:].copy()
     hops[hops * instance.empty_rate > battery] = np.inf
     rate = instance.empty_rate + instance.load_rate * heaviest
     # Hops that the heaviest load can drive are all equally good.
     strain = np.where(instance.distance_matrix[offset:, offset:] * rate > battery, hops, 0.0)
-    chains = [chain for first in range(len(hops)) for chain in _chains_from(first, hops, strain, clock)]
+    if dominated_too:
+        chains = _every_chain(hops, strain, instance.name or "instance")
+    else:
+        chains = [chain for first in range(len(hops)) for chain in _chains_from(first, hops, strain, clock)]
     stations = [tuple(offset + station for station in chain.stations) for chain in chains]
     return Chains(
         stations=stations,
@@ -46,6 +57,23 @@ def station_chains(instance: EvrpInstance, battery: float, heaviest: float, cloc
         longest_hop=np.array([chain.longest_hop for chain in chains]),
         stops=np.array([len(chain) for chain in stations], dtype=float),
     )
+
+
+def _every_chain(hops: Floats, strain: Floats, name: str) -> list[_Chain]:
+    chains = [_Chain(0.0, 0.0, (first,)) for first in range(len(hops))]
+    for length, longest_hop, stations in chains:  # it grows meanwhile
+        last = stations[-1]
+        chains += [
+            _Chain(length + hops[last, onward], max(longest_hop, strain[last, onward]), (*stations, onward))
+            for onward in np.flatnonzero(np.isfinite(hops[last])).tolist()
+            if onward not in stations
+        ]
+        if len(chains) > _MOST_CHAINS:
+            raise ModelTooLargeError(
+                f"{name}: without reductions, its {len(hops)} stations form more than the limit of "
+                f"{_MOST_CHAINS:,} chains; take stations out of the instance"
+            )
+    return chains
 
 
 def _chains_from(first: int, hops: Floats, strain: Floats, clock: Clock) -> list[_Chain]:

@@ -38,6 +38,12 @@ def add_flows(m: Model, instance: EvrpInstance, links: Mapping[Index, Link], clo
     def vehicles(m: Model) -> Any:
         return sum(m.drive[link] for link in leaving[depot])
 
+    m.arcs = pyo.Set(initialize=list(parallel), dimen=2)
+
+    @m.Expression(m.arcs, doc="j is served next after i, by whichever way.")
+    def used(m: Model, i: str, j: str) -> Any:
+        return sum(m.drive[link] for link in parallel[i, j])
+
     @m.Objective(sense=pyo.minimize, doc="The cost of energy, vehicles and charging stops.")
     def cost(m: Model) -> Any:
         def terms() -> Any:
@@ -82,7 +88,7 @@ def add_flows(m: Model, instance: EvrpInstance, links: Mapping[Index, Link], clo
 
     @m.Constraint(m.customer_pairs, doc="Two customers do not each follow the other.")
     def no_return(m: Model, i: str, j: str) -> Any:
-        return sum(m.drive[link] for link in parallel[i, j] + parallel[j, i]) <= 1
+        return m.used[i, j] + m.used[j, i] <= 1
 
 
 def energy_terms(

@@ -15,6 +15,8 @@ from fleetmip.data.verdict import SLACK
 from fleetmip.models.evrp.chains import station_chains
 from fleetmip.support.clock import Clock
 
+DIRECT = "direct"
+
 
 class Link(NamedTuple):
     stations: tuple[int, ...]
@@ -25,15 +27,17 @@ class Link(NamedTuple):
 
 
 class Linker:
-    def __init__(self, instance: EvrpInstance, clock: Clock) -> None:
-        self.instance = instance
+    def __init__(self, instance: EvrpInstance, clock: Clock, dominated_too: bool = False) -> None:
+        self.instance, self._dominated_too = instance, dominated_too
         self.capacity = min(instance.capacity * SLACK, float(instance.demands.sum()) * SLACK)
         self.battery = instance.battery * SLACK
         #: The shortest drive from a charge point to each site, and from each site to one.
         self.since_charge = shortest_from(instance, charge_points(instance))
         self.until_charge = shortest_from(instance, charge_points(instance), backwards=True)
         self._chains = (
-            station_chains(instance, self.battery, self.capacity, clock) if self._may_charge() else None
+            station_chains(instance, self.battery, self.capacity, clock, dominated_too)
+            if dominated_too or self._may_charge()
+            else None
         )
 
     @property
@@ -72,20 +76,26 @@ class Linker:
         first, last = distance[i, chains.first], distance[chains.last, j]
         most_load = self._most_load(i, j, first, last, chains.longest_hop, joined=False)
         length = first + chains.length + last
+
+        def link(chain: int) -> Link:
+            legs = float(first[chain]), float(last[chain]), float(length[chain]), float(most_load[chain])
+            return Link(chains.stations[chain], *legs)
+
+        open_ = np.flatnonzero(most_load >= least_load)
+        if self._dominated_too:
+            return links + [link(chain) for chain in open_.tolist()]
         # What is compared, each the less the better. A vehicle leaves the depot full, so from there the first
         # leg matters only for the load that it allows; and no charge is needed after coming home.
         marks = np.array(
             [first * (i != 0), last * (j != 0), -most_load, *self._costs(length, chains.stops, j)]
         )
-        open_ = np.flatnonzero(most_load >= least_load)
         if links and (i == 0 or j == 0):
             own = np.array([arc * (i != 0), arc * (j != 0), [-direct], *self._costs(arc, np.zeros(1), j)])
             open_ = open_[~(marks[:, open_] >= own).all(axis=0)]
         open_ = open_[np.lexsort((chains.stops[open_], *marks[:, open_]))]
         while len(open_):
             best = open_[0]
-            legs = float(first[best]), float(last[best]), float(length[best]), float(most_load[best])
-            links.append(Link(chains.stations[best], *legs))
+            links.append(link(best))
             open_ = open_[~(marks[:, open_] >= marks[:, [best]]).all(axis=0)]
         return links
 

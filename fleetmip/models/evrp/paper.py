@@ -1,7 +1,8 @@
 """Equations (2) to (15) of "Electric vehicle routing with consumption that depends on the load"."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, ClassVar
@@ -13,6 +14,7 @@ from fleetmip.data.evrp.plan import routes_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.evrp.tours import light_customers, loads_along
 from fleetmip.models.formulation import DoesNotFit, Formulation, Model, Settings, Values, chosen
+from fleetmip.models.reductions import Reduction, Terms, mentions
 from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours
 from fleetmip.support.clock import Clock
@@ -28,11 +30,12 @@ class Paper(Formulation):
     name = "paper"
     decisions: ClassVar = {"x": 2}
     heeds = ("station_copies",)
+    auxiliaries = ("order",)
     plain_branching_columns = 2000
     instance: EvrpInstance
 
     def __init__(self, instance: EvrpInstance, settings: Settings) -> None:
-        self.instance = instance
+        super().__init__(instance, settings)
         needed = max(self._station_visits(settings.start).values(), default=0) if settings.start else 0
         self.copies = settings.station_copies or max(_USUAL_COPIES, needed)
 
@@ -44,11 +47,21 @@ class Paper(Formulation):
             return None
         return f"allows each station {self.copies} visit{'s' * (self.copies > 1)} (--station-copies)"
 
+    def all_reductions(self) -> Iterator[Reduction]:
+        def rewards_a_loop(terms: Terms) -> bool:
+            first, site = self.instance.first_station, self._site_of
+            arcs = (
+                arc for name in "xw" for arc, coefficient in terms.get(name, {}).items() if coefficient < 0
+            )
+            return any(min(site[i], site[j]) >= first for i, j in arcs)
+
+        yield Reduction("loose_load", mentions("w", "y", "q"))
+        yield Reduction("station_loops", rewards_a_loop)
+
     def size(self, limit: int, clock: Clock) -> int:
         copies = len(self.instance.stations) * self.copies
         arcs = (self.instance.first_station + copies) ** 2 - copies * self.copies
-        light = len(light_customers(self.instance))
-        return 6 * arcs + ((light + copies) ** 2 if light else 0)
+        return 6 * arcs + (len(light_customers(self.instance)) + copies) ** 2 * self._has_order
 
     def fill(self, m: Model, clock: Clock) -> None:
         instance, site = self.instance, self._site_of
@@ -144,6 +157,12 @@ class Paper(Formulation):
             def fix_fleet_size(m: Model) -> Any:
                 return sum(m.x[arc] for arc in leaving[depot]) <= fleet
 
+        if self.undoes("loose_load"):
+
+            @m.Constraint(m.stops, doc="Nothing is carried home.")
+            def exact_load(m: Model, i: str) -> Any:
+                return m.w[i, depot] == 0
+
         if light := self._light_nodes:
             m.light = pyo.Set(initialize=light)
             m.light_arcs = pyo.Set(
@@ -158,24 +177,41 @@ class Paper(Formulation):
                 return m.order[j] >= m.order[i] + 1 - len(light) * (1 - m.x[i, j])
 
     def write(self, plan: Plan) -> Values:
-        instance, depot, light = self.instance, self.instance.depot.id, set(self._light_nodes)
+        instance = self.instance
         for station, visits in self._station_visits(plan).items():
             if visits > self.copies:
                 raise DoesNotFit(
                     f"it visits {quote(instance.ids[station])} {visits} times, "
                     f"but the model {self.restriction}"
                 )
+        visited: Counter[int] = Counter()
+
+        def node(site: int) -> str:
+            visited[site] += 1
+            return self._copy(site, visited[site]) if site >= instance.first_station else instance.ids[site]
+
+        return self._along([[node(site) for site in route] for route in routes_of(instance, plan)])
+
+    def true_values(self, plan: Plan, solution: Values) -> Values:
+        """A copy that is not visited has no charge on arrival."""
+        routes = self._routes(solution)
+        if len(plan["routes"]) < len(routes):
+            routes = [route for route in routes if not self._is_idle(route)]
+        values = self._along([route[:-1] for route in routes])
+        copies = list(self._site_of)[self.instance.first_station :]
+        return values | {"q": {(copy,): math.nan for copy in copies} | values["q"]}
+
+    def _along(self, routes: Sequence[Sequence[str]]) -> Values:
+        """The routes are given by their nodes, without the depot."""
+        instance, depot, light = self.instance, self.instance.depot.id, set(self._light_nodes)
         values: Values = defaultdict(dict)
         values["y"] = {(node,): instance.battery for node in self._site_of}
-        visited: Counter[int] = Counter()
-        for route in routes_of(instance, plan):
-            here, charge, order = depot, instance.battery, 0
-            for (start, end), load in zip(
-                pairwise([0, *route, 0]), loads_along(instance, route), strict=True
-            ):
-                visited[end] += 1
+        for route in routes:
+            charge, order = instance.battery, 0
+            loads = loads_along(instance, [self._site_of[node] for node in route])
+            for (here, there), load in zip(pairwise([depot, *route, depot]), loads, strict=True):
+                start, end = self._site_of[here], self._site_of[there]
                 is_station = end >= instance.first_station
-                there = self._copy(end, visited[end]) if is_station else instance.ids[end]
                 values["x"][here, there], values["w"][here, there] = 1, load
                 charge -= instance.distance_matrix[start, end] * (
                     instance.empty_rate + instance.load_rate * load
@@ -184,24 +220,32 @@ class Paper(Formulation):
                     values["q" if is_station else "y"][there,] = max(charge, 0.0)
                 if there in light:
                     values["order"][there,] = order
-                here, order = there, order + 1 if there in light else 0
+                order = order + 1 if there in light else 0
                 charge = instance.battery if is_station else charge
         return values
 
     def read(self, values: Values) -> Plan:
-        instance, site = self.instance, self._site_of
-        routes = []
-        for tour in tours(chosen(values, "x"), instance.depot.id):
-            sites = [0, *(site[j] for _, j in tour)]
-            # Through a station at the depot, a vehicle may go nowhere at no cost.
-            is_idle = not any(0 < number < instance.first_station for number in sites) and not (
-                instance.vehicle_cost
-                or instance.charge_cost
-                or instance.distance_matrix[sites[:-1], sites[1:]].any()
-            )
-            if not is_idle:
-                routes.append({"stops": [instance.ids[number] for number in sites]})
-        return {"routes": routes}
+        return self._plan(route for route in self._routes(values) if not self._is_idle(route))
+
+    def read_literally(self, values: Values) -> Plan:
+        return self._plan(self._routes(values))
+
+    def _routes(self, values: Values) -> list[list[str]]:
+        """Each as the heads of its arcs."""
+        return [[j for _, j in tour] for tour in tours(chosen(values, "x"), self.instance.depot.id)]
+
+    def _plan(self, routes: Iterable[Sequence[str]]) -> Plan:
+        ids, site = self.instance.ids, self._site_of
+        return {"routes": [{"stops": [ids[0], *(ids[site[node]] for node in route)]} for route in routes]}
+
+    def _is_idle(self, route: Sequence[str]) -> bool:
+        """Through a station at the depot, a vehicle may go nowhere at no cost."""
+        instance, sites = self.instance, [0, *(self._site_of[node] for node in route)]
+        return not any(0 < number < instance.first_station for number in sites) and not (
+            instance.vehicle_cost
+            or instance.charge_cost
+            or instance.distance_matrix[sites[:-1], sites[1:]].any()
+        )
 
     def labels(self) -> Iterable[str]:
         return self._site_of
@@ -227,8 +271,12 @@ class Paper(Formulation):
         copies = {self._copy(s, k): s for s in range(first, len(ids)) for k in range(1, self.copies + 1)}
         return dict(zip(ids[:first], range(first), strict=True)) | copies
 
+    @property
+    def _has_order(self) -> bool:
+        """A loop of stations alone does no harm, unless it takes in a customer or a row rewards it."""
+        return bool(light_customers(self.instance)) or self.undoes("station_loops")
+
     @cached_property
     def _light_nodes(self) -> list[str]:
-        """A loop of stations alone does no harm, so they count only beside a customer without demand."""
-        light = light_customers(self.instance)
-        return [*light, *list(self._site_of)[self.instance.first_station :]] if light else []
+        copies = list(self._site_of)[self.instance.first_station :]
+        return [*light_customers(self.instance), *copies] if self._has_order else []

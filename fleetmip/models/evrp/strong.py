@@ -1,7 +1,8 @@
 """An exact formulation without copies: customers are joined by links, and load and charge flow on them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any, ClassVar
 
@@ -10,10 +11,11 @@ import pyomo.environ as pyo
 
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.plan import routes_of
-from fleetmip.data.verdict import Plan
+from fleetmip.data.verdict import SLACK, Plan
 from fleetmip.models.evrp import precedence
+from fleetmip.models.evrp.dominance import may_need_another_chain
 from fleetmip.models.evrp.flows import add_flows, energy_terms
-from fleetmip.models.evrp.links import Link, Linker
+from fleetmip.models.evrp.links import DIRECT, Link, Linker
 from fleetmip.models.evrp.tours import light_customers, loads_along
 from fleetmip.models.formulation import (
     DoesNotFit,
@@ -25,11 +27,10 @@ from fleetmip.models.formulation import (
     Values,
     chosen,
 )
-from fleetmip.models.rows import grouped, possibly_empty
+from fleetmip.models.reductions import Reduction, pushes_down
+from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours
 from fleetmip.support.clock import Clock
-
-DIRECT = "direct"
 
 _SAMPLED_PAIRS = 60
 _PER_LINK, _PER_PAIR, _PER_ORDERED_PAIR = 3, 2.5, 4.5  # variables and rows
@@ -40,13 +41,27 @@ class Strong(Formulation):
 
     name = "strong"
     decisions: ClassVar = {"drive": 3}
+    auxiliaries = ("order",)
+    summaries = ("vehicles", "used", "charge_on_arrival")
     plain_branching_columns = 2000
     instance: EvrpInstance
 
     def __init__(self, instance: EvrpInstance, settings: Settings) -> None:
-        self.instance = instance
+        super().__init__(instance, settings)
         self._linker: Linker | None = None
         self._links: dict[Index, Link] | None = None
+
+    def all_reductions(self) -> Iterator[Reduction]:
+        yield Reduction("loose_charge", pushes_down("charge", "charge_on_arrival"))
+        if self.instance.stations:
+            is_touched_by = partial(
+                may_need_another_chain,
+                parallel=grouped(self._get_links(Clock()), slice(2)),
+                depot=self.instance.depot.id,
+                has_chains=self._get_linker(Clock()).has_chains,
+            )
+            shortfall = "has the dominated chains of stations only if it is built with reductions=False"
+            yield Reduction("dominated_chains", is_touched_by, shortfall)
 
     def size(self, limit: int, clock: Clock) -> int:
         nodes = self.instance.first_station
@@ -82,19 +97,30 @@ class Strong(Formulation):
         )
         m.charge = pyo.Var(m.direct_arcs, bounds=(0, battery), doc="The charge with which the arc is begun.")
 
-        @m.Constraint(m.customers, doc="A vehicle leaves with no more charge than it came with.")
-        def charge_flow(m: Model, i: str) -> Any:
-            arriving = sum(
+        @m.Expression(m.customers, doc="The charge with which the customer is reached.")
+        def charge_on_arrival(m: Model, i: str) -> Any:
+            return sum(
                 m.charge[link[:2]] + energy(link, -links[link].length)
                 if self._carries_charge(link)
                 else energy(link, -links[link].last_leg, battery)
                 for link in entering[i]
             )
+
+        @m.Constraint(m.customers, doc="A vehicle leaves with no more charge than it came with.")
+        def charge_flow(m: Model, i: str) -> Any:
             needed = sum(
                 m.charge[link[:2]] if self._carries_charge(link) else energy(link, links[link].first_leg)
                 for link in leaving[i]
             )
-            return possibly_empty(needed <= arriving)
+            return needed <= m.charge_on_arrival[i]
+
+        if self.undoes("loose_charge"):
+            onward = grouped(m.direct_arcs, 0)
+
+            @m.Constraint(m.customers, doc="And on a direct arc it leaves with no less.")
+            def exact_charge(m: Model, i: str) -> Any:
+                kept = sum(m.charge[arc] - battery * m.drive[*arc, DIRECT] for arc in onward[i])
+                return kept + battery * SLACK >= m.charge_on_arrival[i]
 
         @m.Constraint(
             m.direct_arcs, doc="Only a driven arc carries charge, less what reaching its start took."
@@ -110,10 +136,9 @@ class Strong(Formulation):
             return m.charge[i, j] >= energy((i, j, DIRECT), links[i, j, DIRECT].length, reserve)
 
         if len(light := light_customers(instance)) > 1:
-            parallel = grouped(links, slice(2))
             m.light = pyo.Set(initialize=light)
             m.light_arcs = pyo.Set(
-                initialize=[(i, j) for i in light for j in light if (i, j) in parallel], dimen=2
+                initialize=[(i, j) for i in light for j in light if (i, j) in m.arcs], dimen=2
             )
             m.order = pyo.Var(
                 m.light, bounds=(0, len(light) - 1), doc="Rises along customers without demand."
@@ -121,9 +146,7 @@ class Strong(Formulation):
 
             @m.Constraint(m.light_arcs, doc="Customers without demand form no loop of their own.")
             def no_subtour(m: Model, i: str, j: str) -> Any:
-                return m.order[j] >= m.order[i] + 1 - len(light) * (
-                    1 - sum(m.drive[k] for k in parallel[i, j])
-                )
+                return m.order[j] >= m.order[i] + 1 - len(light) * (1 - m.used[i, j])
 
     def write(self, plan: Plan) -> Values:
         """A chain that the model lacks is replaced by one that beats it."""
@@ -175,8 +198,11 @@ class Strong(Formulation):
         return link[2] == DIRECT and self.instance.depot.id not in link[:2]
 
     def _best_match(self, candidates: list[Index], sites: list[int], load: float) -> Index:
-        """The cheapest link that needs no more charge than these sites do, and leaves no less."""
+        """The link itself, or else the cheapest that needs no more charge and leaves no less."""
         instance, links = self.instance, self._get_links(Clock())
+        for index in candidates:
+            if links[index].stations == tuple(sites[1:-1]):
+                return index
         first_leg, last_leg = (
             instance.distance_matrix[sites[0], sites[1]],
             instance.distance_matrix[sites[-2], sites[-1]],
@@ -193,17 +219,14 @@ class Strong(Formulation):
         if not fitting:
             raise DoesNotFit(f"no link of the model passes {', '.join(instance.ids[site] for site in sites)}")
 
-        def cost(index: Index) -> tuple[float, bool]:
-            link = links[index]
-            return price * link.length + instance.charge_cost * len(link.stations), link.stations != tuple(
-                sites[1:-1]
-            )
+        def cost(index: Index) -> float:
+            return price * links[index].length + instance.charge_cost * len(links[index].stations)
 
         return min(fitting, key=cost)
 
     def _get_linker(self, clock: Clock) -> Linker:
         if self._linker is None:
-            self._linker = Linker(self.instance, clock)
+            self._linker = Linker(self.instance, clock, self.undoes("dominated_chains"))
         return self._linker
 
     def _get_links(self, clock: Clock) -> dict[Index, Link]:

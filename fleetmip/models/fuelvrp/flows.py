@@ -129,13 +129,14 @@ class Flows(FleetRouting):
         """`further` is the waiting and lateness beyond what each arc makes certain."""
         instance, terms = self.instance, self.terms
         distance, demand = instance.distance_matrix.tolist(), instance.demands.tolist()
-        opens, closes = instance.opens.tolist(), instance.closes.tolist()
+        opens, closes = terms.instance.opens.tolist(), terms.instance.closes.tolist()
         rate, early_cost, late_cost = terms.rate.tolist(), terms.early_cost.tolist(), terms.late_cost.tolist()
 
         def costs() -> Iterable[Any]:
             for index, (k, i, j, soonest, latest) in self.arcs.items():
                 certain = early_cost[k][j] * margin(opens[j], latest)
                 certain += late_cost[k][j] * max(0.0, soonest - closes[j])
+                certain += self.cost_of_lull(k, i, j) if self.short_clock.skipped else 0.0
                 yield (distance[i][j] * (rate[k] + instance.load_rate * demand[j]) + certain) * m.drive[index]
                 if j and instance.load_rate:
                     yield distance[i][j] * instance.load_rate * m.surplus[index]

@@ -1,7 +1,7 @@
 """The paper's model, equations (1) to (14), made linear without loss."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import permutations
 from typing import Any, ClassVar
@@ -14,6 +14,8 @@ from fleetmip.data.fuelvrp.plan import plan_of_vehicles, tours_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Model, Values
 from fleetmip.models.fuelvrp.routing import FleetRouting
+from fleetmip.models.fuelvrp.timetable import Timetable
+from fleetmip.models.reductions import Reduction, pushes_up
 from fleetmip.models.rows import margin
 from fleetmip.support.clock import Clock
 
@@ -26,16 +28,20 @@ class Paper(FleetRouting):
     def _vehicles(self) -> dict[str, str]:
         return self.terms.fleet.singly()
 
+    def all_reductions(self) -> Iterator[Reduction]:
+        yield from super().all_reductions()
+        yield Reduction("loose_lateness", pushes_up("late"))
+
     def size(self, limit: int, clock: Clock) -> int:
         return 5 * len(self.instance.sites) ** 2 * self.terms.fleet.single_count
 
     def fill(self, m: Model, clock: Clock) -> None:
         instance, terms, site = self.instance, self.terms, self.site
         depot, d, legs = instance.depot.id, instance.distance_matrix.tolist(), self.timetable.legs.tolist()
-        q, e, due = instance.demands.tolist(), instance.opens.tolist(), instance.closes.tolist()
+        q, e, due = instance.demands.tolist(), terms.instance.opens.tolist(), terms.instance.closes.tolist()
         kind = {label: terms.fleet.kind_of[entry] for label, entry in self._vehicles.items()}
         # It gives every big M, and leaves room so that no plan lies on a bound that is only derived.
-        last = (1.05 * np.maximum(self.timetable.last.max(axis=0), instance.opens)).tolist()
+        last = (1.05 * np.maximum(self.timetable.last.max(axis=0), e)).tolist()
 
         m.nodes = pyo.Set(initialize=instance.ids)
         m.customers = pyo.Set(initialize=instance.ids[1:])
@@ -53,8 +59,15 @@ class Paper(FleetRouting):
         m.w = pyo.Var(
             m.arcs, m.vehicles, bounds=(0, float(terms.capacity.max())), doc="(14) Its load on the arc."
         )
-        m.A = pyo.Var(m.customers, bounds=time, doc="(14) The time of arrival.")
-        m.B = pyo.Var(m.nodes, bounds=time, doc="(14) The start of service.")
+        skipped = self.skipped
+
+        def reading(m: Model, i: str) -> tuple[float, float]:
+            return skipped[site[i]], skipped[site[i]] + last[site[i]]
+
+        A = m.A = pyo.Var(m.customers, bounds=reading, doc="(14) The time of arrival.")
+        B = m.B = pyo.Var(m.nodes, bounds=reading, doc="(14) The start of service.")
+        if self.short_clock.skipped:
+            A, B = (_on_short_clock(m, times, lambda i: skipped[site[i]], time) for times in (A, B))
         m.is_early = pyo.Var(m.customers, domain=pyo.Binary, doc="(11) The maximum is the window's opening.")
         m.wait = pyo.Var(
             m.customers,
@@ -82,11 +95,13 @@ class Paper(FleetRouting):
                 for i, j, k in m.x
             )
             waiting = sum(early[kind[k]][site[i]] * m.wait[i, k] for i, k in m.wait)
+            if self.short_clock.skipped:
+                waiting += sum(self.cost_of_lull(kind[k], site[i], site[j]) * m.x[i, j, k] for i, j, k in m.x)
             return driving + waiting + sum(late[kind[k]][site[i]] * m.late[i, k] for i, k in m.late)
 
         @m.Constraint(m.customers, doc="(1a) Waiting lasts from the arrival to the start.")
         def eq01a_waiting(m: Model, i: str) -> Any:
-            return sum(m.wait[i, k] for k in m.vehicles) == m.B[i] - m.A[i]
+            return sum(m.wait[i, k] for k in m.vehicles) == B[i] - A[i]
 
         @m.Constraint(m.customers, m.vehicles, doc="(1b) Only the vehicle that comes can wait.")
         def eq01b_who_waits(m: Model, i: str, k: str) -> Any:
@@ -94,7 +109,7 @@ class Paper(FleetRouting):
 
         @m.Constraint(m.due, doc="(1c) Lateness is the start less the window's end, and never below zero.")
         def eq01c_lateness(m: Model, i: str) -> Any:
-            return sum(m.late[i, k] for k in m.vehicles) >= m.B[i] - due[site[i]]
+            return sum(m.late[i, k] for k in m.vehicles) >= B[i] - due[site[i]]
 
         @m.Constraint(m.due, m.vehicles, doc="(1d) Only the vehicle that comes can be late.")
         def eq01d_who_is_late(m: Model, i: str, k: str) -> Any:
@@ -140,60 +155,87 @@ class Paper(FleetRouting):
 
         @m.Constraint(m.arcs_to_customers, m.vehicles, doc="(10) Arrival is no sooner than the leg allows.")
         def eq10_arrival_at_least(m: Model, i: str, j: str, k: str) -> Any:
-            return m.A[j] >= m.B[i] + leg(i, j, k) - (last[site[i]] + leg(i, j, k)) * (1 - m.x[i, j, k])
+            return A[j] >= B[i] + leg(i, j, k) - (last[site[i]] + leg(i, j, k)) * (1 - m.x[i, j, k])
 
         @m.Constraint(m.arcs_to_customers, m.vehicles, doc="(10a) And it is no later.")
         def eq10a_arrival_at_most(m: Model, i: str, j: str, k: str) -> Any:
-            return m.A[j] <= m.B[i] + leg(i, j, k) + last[site[j]] * (1 - m.x[i, j, k])
+            return A[j] <= B[i] + leg(i, j, k) + last[site[j]] * (1 - m.x[i, j, k])
 
         @m.Constraint(m.customers, doc="(11) Service starts no sooner than the arrival.")
         def eq11_start_after_arrival(m: Model, i: str) -> Any:
-            return m.B[i] >= m.A[i]
+            return B[i] >= A[i]
 
         @m.Constraint(m.customers, doc="(11a) And no sooner than the window opens.")
         def eq11a_start_after_opening(m: Model, i: str) -> Any:
-            return m.B[i] >= e[site[i]]
+            return B[i] >= e[site[i]]
 
         @m.Constraint(m.customers, doc="(11b) A vehicle that is not early starts at once.")
         def eq11b_start_at_arrival(m: Model, i: str) -> Any:
-            return m.B[i] <= m.A[i] + e[site[i]] * m.is_early[i]
+            return B[i] <= A[i] + e[site[i]] * m.is_early[i]
 
         @m.Constraint(m.customers, doc="(11c) One that is early starts as the window opens.")
         def eq11c_start_at_opening(m: Model, i: str) -> Any:
-            return m.B[i] <= e[site[i]] + margin(last[site[i]], e[site[i]]) * (1 - m.is_early[i])
+            return B[i] <= e[site[i]] + margin(last[site[i]], e[site[i]]) * (1 - m.is_early[i])
 
         if instance.windows != "soft":
 
             @m.Constraint(m.due, doc="(12) Service starts, or ends, before a hard window closes.")
             def eq12_hard_window(m: Model, i: str) -> Any:
-                return m.B[i] <= float(terms.deadline[site[i]])
+                return B[i] <= float(terms.deadline[site[i]])
 
         @m.Constraint(doc="(13) Every vehicle sets out at time zero.")
         def eq13_start_at_depot(m: Model) -> Any:
-            return m.B[depot] == 0
+            return B[depot] == 0
 
         if instance.depot.latest is not None:
 
             @m.Constraint(m.customers, doc="A vehicle that goes home is back before the depot closes.")
             def fix_back_in_time(m: Model, i: str) -> Any:
                 home = sum(leg(i, depot, k) * m.x[i, depot, k] for k in m.vehicles)
-                return m.B[i] + home <= float(terms.deadline[0])
+                return B[i] + home <= float(terms.deadline[0])
+
+        if self.undoes("loose_lateness"):
+            m.is_late = pyo.Var(m.due, domain=pyo.Binary, doc="Service starts after the window's end.")
+
+            @m.Constraint(m.due, doc="Lateness is no more than the start less the window's end.")
+            def exact_lateness(m: Model, i: str) -> Any:
+                return (
+                    sum(m.late[i, k] for k in m.vehicles)
+                    <= B[i] - min(due[site[i]], 2 * last[site[i]] + 1) * m.is_late[i]
+                )
+
+            @m.Constraint(m.due, doc="There is none before that.")
+            def exact_punctuality(m: Model, i: str) -> Any:
+                return sum(m.late[i, k] for k in m.vehicles) <= last[site[i]] * m.is_late[i]
 
         self.add_order(m, "fix_no_empty_loop", lambda i, j: sum(m.x[i, j, k] for k in m.vehicles))
 
     def write(self, plan: Plan) -> Values:
-        instance, ids, routes = self.instance, self.instance.ids, tours_of(self.terms, plan)
         labels = labelled(self._vehicles, (route["vehicle"] for route in plan["routes"]))
+        return self._values(plan, labels, self.timetable)
+
+    def true_values(self, plan: Plan, solution: Values) -> Values:
+        labels = [label for label, _ in self.routes_in(solution, self._vehicles)]
+        return self._values(plan, labels, self.true_timetable)
+
+    def _values(self, plan: Plan, labels: Sequence[str], table: Timetable) -> Values:
+        instance, ids, routes = table.instance, self.instance.ids, tours_of(self.terms, plan)
+        behind = np.round(self.instance.opens - instance.opens)
         values: Values = defaultdict(dict)
         for k, route in zip(labels, routes, strict=True):
-            for leg in self.timetable.along(*route):
+            for leg in table.along(*route):
                 i, j, start = ids[leg.tail], ids[leg.head], max(leg.arrival, instance.opens[leg.head])
                 values["x"][i, j, k], values["w"][i, j, k] = 1.0, leg.load
                 if leg.head:
-                    values["A"][j,], values["B"][j,] = leg.arrival, start
+                    for name, time in (("A", leg.arrival), ("B", start)):
+                        values[name][j,] = time + behind[leg.head]
+                        if self.short_clock.skipped:
+                            values[f"{name}_short"][j,] = time + (behind[leg.head] - self.skipped[leg.head])
                     values["wait"][j, k], values["is_early"][j,] = start - leg.arrival, start > leg.arrival
                     if start > instance.closes[leg.head]:
                         values["late"][j, k] = start - instance.closes[leg.head]
+                        if self.undoes("loose_lateness"):
+                            values["is_late"][j,] = 1.0
         return values | self.order_values(routes)
 
     def read(self, values: Values) -> Plan:
@@ -202,3 +244,12 @@ class Paper(FleetRouting):
 
     def labels(self) -> Iterable[str]:
         return (*self.instance.ids, *self._vehicles)
+
+
+def _on_short_clock(m: Model, times: Any, skipped: Callable[[str], float], bounds: Any) -> Any:
+    """A twin of a variable for the rows to use, on the clock that skips the lull."""
+    short = pyo.Var(times.index_set(), bounds=bounds, doc=f"{times.name}, less the lull before it.")
+    m.add_component(f"{times.name}_short", short)
+    rows = pyo.Constraint(times.index_set(), rule=lambda m, i: times[i] == short[i] + skipped(i))
+    m.add_component(f"fix_clock_of_{times.name}", rows)
+    return short

@@ -11,7 +11,10 @@ from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.plan import Tour
 from fleetmip.data.fuelvrp.terms import Terms
 from fleetmip.models.formulation import Formulation, Index, Model, NotAPlan, Settings, Values, chosen
+from fleetmip.models.fuelvrp.short_clock import ShortClock
 from fleetmip.models.fuelvrp.timetable import Timetable
+from fleetmip.models.reductions import Reduction, mentions
+from fleetmip.models.reductions import Terms as RowTerms
 from fleetmip.models.tours import add_order, order_values, tours
 from fleetmip.support.errors import quote
 
@@ -22,19 +25,60 @@ class FleetRouting(Formulation):
     """The first of the `decisions` is indexed by (from, to, vehicle)."""
 
     instance: FuelvrpInstance
+    auxiliaries = ("position", "starts_at_opening", "is_late")
 
     def __init__(self, instance: FuelvrpInstance, settings: Settings) -> None:
-        self.instance = instance
+        super().__init__(instance, settings)
+        self.short_clock = ShortClock(instance)
         self.site = {name: number for number, name in enumerate(instance.ids)}
 
     @cached_property
     def terms(self) -> Terms:
-        """Limits are widened against rounding alone; the solver's tolerance stands in for the checker's."""
-        return Terms(self.instance, 1 + 1e-12)
+        """Limits are widened against rounding alone; the solver's tolerance stands in for the checker's.
+
+        Its instance has the times of the model's clock.
+        """
+        return Terms(self.short_clock.instance(), 1 + 1e-12)
 
     @cached_property
     def timetable(self) -> Timetable:
         return Timetable(self.terms)
+
+    @cached_property
+    def true_timetable(self) -> Timetable:
+        return Timetable(Terms(self.instance, 1 + 1e-12), in_full=True)
+
+    @cached_property
+    def skipped(self) -> list[float]:
+        """By site, how far the model's clock is behind when its window opens."""
+        return np.round(self.instance.opens - self.terms.instance.opens).tolist()
+
+    def cost_of_lull(self, kind: int, tail: int, head: int) -> float:
+        """The waiting and lateness at the arc's head that are certain, and that the model's clock skips."""
+        begins, lasts = self.short_clock.stops_at, self.short_clock.skipped
+        terms, close = self.terms, float(self.instance.closes[head])
+        if self.skipped[head]:
+            is_before = not tail or terms.deadline[tail] < begins
+            return float(terms.early_cost[kind, head] * lasts * is_before)
+        return float(
+            terms.late_cost[kind, head] * np.clip(begins + lasts - close, 0, lasts) * bool(self.skipped[tail])
+        )
+
+    def all_reductions(self) -> Iterator[Reduction]:
+        def is_off_the_clock(terms: RowTerms) -> bool:
+            """The start of service is true at a customer whose window opens after the lull."""
+            starts = (index[0] for name in ("start", "delay", "B") for index in terms.get(name, {}))
+            others = any(terms.get(name) for name in ("A", "wait", "late", "is_early"))
+            return others or not all(self.skipped[self.site[i]] for i in starts)
+
+        if self.timetable.is_cut_short:
+            times = ("start", "delay", "wait", "late", "is_early", "detour", "A", "B")
+            yield Reduction("huge_legs", mentions(*times), "cuts huge travel times short")
+        if self.short_clock.skipped:
+            yield Reduction("lull", is_off_the_clock, "skips the long wait for the first window")
+
+    def undoes(self, reduction: str) -> bool:
+        return reduction not in ("huge_legs", "lull") and super().undoes(reduction)
 
     def routes_in(self, values: Values, vehicles: Iterable[str]) -> Iterator[tuple[str, list[int]]]:
         """Each as the label of its vehicle, and its customers."""

@@ -1,6 +1,7 @@
 """The flows of `flows`, with time and duration flowing along the same arcs where they matter."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -10,17 +11,24 @@ from fleetmip.data.fuelvrp.plan import tours_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.fuelvrp.flows import Flows
+from fleetmip.models.fuelvrp.timetable import Timetable
+from fleetmip.models.reductions import Reduction, mentions
 from fleetmip.models.rows import grouped, margin, possibly_empty
 from fleetmip.support.clock import Clock
 
 
 class Strong(Flows):
     name = "strong"
+    summaries = ("start",)
     plain_branching_columns = 3000
+
+    def all_reductions(self) -> Iterator[Reduction]:
+        yield from super().all_reductions()
+        yield Reduction("loose_times", mentions("start", "delay", "wait", "late", "is_early"))
 
     @property
     def _is_timed(self) -> bool:
-        return self.terms.has_time_costs or self.terms.has_deadlines
+        return self.terms.has_time_costs or self.terms.has_deadlines or self.undoes("loose_times")
 
     def size(self, limit: int, clock: Clock) -> int:
         further = (
@@ -45,7 +53,7 @@ class Strong(Flows):
     @cached_property
     def _waits(self) -> dict[Index, tuple[float, float]]:
         """The certain and the longest wait, for the arcs on which a vehicle can be early."""
-        opens = self.instance.opens.tolist()
+        opens = self.terms.instance.opens.tolist()
         return {
             index: (margin(opens[arc.head], arc.latest), opens[arc.head] - arc.soonest)
             for index, arc in (self.arcs.items() if self.terms.early_cost.any() else ())
@@ -55,7 +63,7 @@ class Strong(Flows):
     @cached_property
     def _grace(self) -> dict[Index, float]:
         """The delay that is not yet late, for the arcs on which a longer one is possible and has a cost."""
-        closes, cost = self.instance.closes.tolist(), self.terms.late_cost.tolist()
+        closes, cost = self.terms.instance.closes.tolist(), self.terms.late_cost.tolist()
         return {
             index: margin(closes[arc.head], arc.soonest)
             for index, arc in self.arcs.items()
@@ -75,7 +83,7 @@ class Strong(Flows):
         most_delay, first, opens = (
             self._most_delay,
             self.timetable.first.tolist(),
-            self.instance.opens.tolist(),
+            self.terms.instance.opens.tolist(),
         )
         leaving, entering = grouped(arcs, slice(0, None, 2)), grouped(arcs, slice(1, None))
         m.later_arcs = pyo.Set(initialize=list(most_delay), dimen=3)
@@ -96,7 +104,7 @@ class Strong(Flows):
 
         @m.Expression(m.customers, doc="The start of service.")
         def start(m: Model, i: str) -> Any:
-            return sum(starts(i, k) for k in m.kinds)
+            return sum(starts(i, k) for k in m.kinds) + self.skipped[self.site[i]]
 
         @m.Constraint(m.later_arcs, doc="Only a driven arc has a delay, and one that the windows allow.")
         def delay_limit(m: Model, *arc: str) -> Any:
@@ -141,7 +149,30 @@ class Strong(Flows):
         @m.Constraint(m.tempting, doc="One that is early starts as the window opens.")
         def no_dawdling(m: Model, j: str) -> Any:
             opening, last = opens[self.site[j]], float(self.timetable.last[:, self.site[j]].max())
-            return m.start[j] <= opening + margin(last, opening) * (1 - m.is_early[j])
+            return sum(starts(j, k) for k in m.kinds) <= opening + margin(last, opening) * (1 - m.is_early[j])
+
+        if self.undoes("loose_times"):
+            m.starts_at_opening = pyo.Var(m.customers, domain=pyo.Binary, doc="Else it starts on arrival.")
+            m.is_late = pyo.Var(m.late_arcs, domain=pyo.Binary, doc="The delay passes the window's end.")
+
+            @m.Constraint(m.customers, doc="Service starts on arrival, unless as the window opens.")
+            def exact_start_on_arrival(m: Model, j: str) -> Any:
+                waiting = sum(starts(j, k) - arrives(j, k) for k in m.kinds)
+                return waiting <= opens[self.site[j]] * m.starts_at_opening[j]
+
+            @m.Constraint(m.customers, doc="Then it starts no later.")
+            def exact_start_at_opening(m: Model, j: str) -> Any:
+                opening, last = opens[self.site[j]], float(self.timetable.last[:, self.site[j]].max())
+                later = margin(last, opening) * (1 - m.starts_at_opening[j])
+                return sum(starts(j, k) for k in m.kinds) <= opening + later
+
+            @m.Constraint(m.late_arcs, doc="Lateness is no more than the delay past the window's end.")
+            def exact_lateness(m: Model, *arc: str) -> Any:
+                return m.late[arc] <= m.delay[arc] - grace[arc] * m.is_late[arc]
+
+            @m.Constraint(m.late_arcs, doc="There is none before that.")
+            def exact_punctuality(m: Model, *arc: str) -> Any:
+                return m.late[arc] <= most_delay[arc] * m.is_late[arc]
 
         def rate(costs: Any, arc: Index) -> float:
             return float(costs[arcs[arc].kind, arcs[arc].head])
@@ -189,18 +220,29 @@ class Strong(Flows):
             return m.detour[arc] <= spare[arc] * m.drive[arc]
 
     def write(self, plan: Plan) -> Values:
+        return self._values(plan, self.timetable)
+
+    def true_values(self, plan: Plan, solution: Values) -> Values:
+        return self._values(plan, self.true_timetable)
+
+    def _values(self, plan: Plan, table: Timetable) -> Values:
+        is_exact, behind = self.undoes("loose_times"), table.instance.opens - self.terms.instance.opens
         ids, values = self.instance.ids, defaultdict(dict, super().write(plan))
         for kind, customers in tours_of(self.terms, plan):
-            for leg in self.timetable.along(kind, customers):
+            for leg in table.along(kind, customers):
                 arc = ids[leg.tail], ids[leg.head], self.terms.fleet.names[kind]
                 delay, wait = (
-                    leg.ready - self.timetable.first[kind, leg.tail],
-                    self.instance.opens[leg.head] - leg.arrival,
+                    leg.ready - behind[leg.tail] - self.timetable.first[kind, leg.tail],
+                    table.instance.opens[leg.head] - leg.arrival,
                 )
                 if arc in self._most_delay:
                     values["delay"][arc] = delay
                 if arc in self._grace:
                     values["late"][arc] = max(0.0, delay - self._grace[arc])
+                if is_exact and arc in self._grace:
+                    values["is_late"][arc] = delay > self._grace[arc]
+                if is_exact and leg.head:
+                    values["starts_at_opening"][arc[1],] = wait > 0
                 if arc in self._waits and wait > 0:
                     values["wait"][arc] = wait
                     if arc[1] in self._tempting:

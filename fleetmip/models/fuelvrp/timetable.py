@@ -22,14 +22,17 @@ class Leg(NamedTuple):
 
 
 class Timetable:
-    def __init__(self, terms: Terms) -> None:
-        self._instance = instance = terms.instance
+    def __init__(self, terms: Terms, in_full: bool = False) -> None:
+        """`in_full` cuts no leg short."""
+        self.instance = instance = terms.instance
         opens, services, pace = instance.opens, instance.services, terms.pace[:, None]
         # A huge distance often stands for a missing road, and as a big M it would mislead the solver. Cut
         # short on the clock, it still ends after every window has opened, so no plan is lost or made dearer.
         longest = opens.max() + _FAR * pace * (terms.out + terms.home).max()
+        drives = pace[:, None] * instance.distance_matrix
+        self.is_cut_short = not in_full and bool((drives > longest[:, None]).any())
         #: From and to: from the start of service at one site to the arrival at the next.
-        self.legs = np.minimum(pace[:, None] * instance.distance_matrix, longest[:, None]) + services[:, None]
+        self.legs = (drives if in_full else np.minimum(drives, longest[:, None])) + services[:, None]
 
         rooms = np.searchsorted(np.cumsum(np.sort(instance.demands)), terms.capacity, side="right")
         slowest = np.sort(self.legs.max(axis=2))[:, ::-1].cumsum(axis=1)
@@ -43,7 +46,7 @@ class Timetable:
         self.first, self.last = terms.first_start, np.minimum(terms.last_start, horizon - self.to_go)
 
     def along(self, kind: int, customers: Sequence[int]) -> Iterator[Leg]:
-        instance, ready, elapsed = self._instance, 0.0, 0.0
+        instance, ready, elapsed = self.instance, 0.0, 0.0
         for at, (i, j) in enumerate(pairwise((0, *customers, 0))):
             leg = float(self.legs[kind, i, j])
             yield Leg(i, j, float(instance.demands[list(customers[at:])].sum()), ready, elapsed, ready + leg)

@@ -1,7 +1,7 @@
 """The paper's model, equations (1) to (29)."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise, permutations
 from typing import Any, ClassVar
@@ -13,8 +13,9 @@ from fleetmip.data.fleet import labelled
 from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.plan import quantities_of
 from fleetmip.data.verdict import Plan
-from fleetmip.models.formulation import Index, Model, Values
+from fleetmip.models.formulation import Index, Model, Values, chosen
 from fleetmip.models.lrp.selling import Selling
+from fleetmip.models.reductions import Reduction, mentions
 from fleetmip.models.rows import numbered_rows
 from fleetmip.support.clock import Clock
 
@@ -37,6 +38,10 @@ class Paper(Selling):
 
     def kinds(self) -> Mapping[str, int]:
         return {label: self.market.fleet.kind_of[entry] for label, entry in self._vehicles.items()}
+
+    def all_reductions(self) -> Iterator[Reduction]:
+        yield from super().all_reductions()
+        yield Reduction("loose_service", mentions("Y", "G"))
 
     def size(self, limit: int, clock: Clock) -> int:
         instance = self.instance
@@ -162,11 +167,26 @@ class Paper(Selling):
         def fix_closed_depot(m: Model, i: str, j: str, t: str) -> Any:
             return m.Y[i, j, t] <= m.Z[i]
 
+        if self.undoes("loose_service"):
+
+            @m.Constraint(m.customers, m.periods, doc="No other depot serves the customer.")
+            def exact_service(m: Model, j: str, t: str) -> Any:
+                return sum(m.Y[i, j, t] for i in m.depots) == 1
+
     def write(self, plan: Plan) -> Values:
+        entries = ([route["vehicle"] for route in period["routes"]] for period in plan["periods"])
+        return self._values(plan, [labelled(self._vehicles, vehicles) for vehicles in entries])
+
+    def true_values(self, plan: Plan, solution: Values) -> Values:
+        vehicle = {(j, t): k for _, j, k, t in chosen(solution, "X")}
+        periods = zip(self.periods, plan["periods"], strict=True)
+        return self._values(plan, [[vehicle[r["stops"][1], t] for r in own["routes"]] for t, own in periods])
+
+    def _values(self, plan: Plan, vehicles: Sequence[Sequence[str]]) -> Values:
+        """`vehicles` has a label for each route of each period."""
         values: Values = defaultdict(dict, self.selling_values(plan, quantities_of(self.market, plan)))
         lever = values[self.lever[0]]
-        for t, period in zip(self.periods, plan["periods"], strict=True):
-            labels = labelled(self._vehicles, (route["vehicle"] for route in period["routes"]))
+        for t, period, labels in zip(self.periods, plan["periods"], vehicles, strict=True):
             for k, route in zip(labels, period["routes"], strict=True):
                 depot = route["stops"][0]
                 for at, (v, j) in enumerate(pairwise(route["stops"])):

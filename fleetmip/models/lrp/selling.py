@@ -17,11 +17,13 @@ from fleetmip.data.lrp.pricing import best_quantities, limits, squeezed
 from fleetmip.data.verdict import Plan
 from fleetmip.models.curves import Curves
 from fleetmip.models.formulation import Formulation, Index, Model, NotAPlan, Settings, Values, chosen
+from fleetmip.models.reductions import Reduction, Terms, pushes_down, pushes_up
 from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours as follow
 from fleetmip.support.errors import InputError, quote
 
 _SOLVER_EXCESS = 1e-3  # of a capacity: up to this, an overload comes from a solver's tolerance
+_QUANTITIES = ("sold", "surplus", "q", "G", "L")
 _GLUT = 100  # times the best quantity
 _STEEPEST = 1e-5  # of the greatest quantity: nearer to 0, a tangent under constant elasticity is too steep
 
@@ -36,9 +38,12 @@ class Selling(Formulation):
     instance: LrpInstance
     heeds: ClassVar = ("quadratic",)
     tangent_count: ClassVar[int] = 32
+    auxiliaries = ("U", "takes")
+    continuous_choices = (*_QUANTITIES, "P", "revenue", "takes")
+    summaries = ("total_revenue", "eq01_demand")
 
     def __init__(self, instance: LrpInstance, settings: Settings) -> None:
-        self.instance, self._is_quadratic = instance, settings.quadratic
+        super().__init__(instance, settings)
         if settings.quadratic and instance.demand_model != "linear":
             raise InputError(
                 f"quadratic: revenue is quadratic under linear demand, not {instance.demand_model}"
@@ -51,11 +56,31 @@ class Selling(Formulation):
     def market(self) -> Market:
         return Market(self.instance)
 
+    def all_reductions(self) -> Iterator[Reduction]:
+        market, instance = self.market, self.instance
+        if market.elasticity:
+            yield Reduction(
+                "quantity_caps", pushes_up(*_QUANTITIES, "eq01_demand", "revenue", "total_revenue")
+            )
+        is_inelastic = instance.demand_model == "elastic" and not market.elasticity
+
+        def wants_a_lower_price(terms: Terms) -> bool:
+            wants_more = is_inelastic and pushes_up(*_QUANTITIES, "eq01_demand")(terms)
+            return wants_more or pushes_down("P", "G", "L", "total_revenue")(terms)
+
+        if instance.demand_model != "fixed" and (market.top_price > instance.min_price)[~market.varies].any():
+            shortfall = "keeps a price at the top wherever a lower one cannot pay"
+            yield Reduction("top_prices", wants_a_lower_price, shortfall)
+
+    def undoes(self, reduction: str) -> bool:
+        return reduction != "top_prices" and super().undoes(reduction)
+
     @cached_property
     def most_sold(self) -> Floats:
         """No more than one vehicle can bring; nor, where demand has no end, absurdly more than pays."""
         market = self.market
-        most = np.minimum(market.most, _GLUT * market.best) if market.elasticity else market.most
+        is_capped = market.elasticity and not self.undoes("quantity_caps")
+        most = np.minimum(market.most, _GLUT * market.best) if is_capped else market.most
         return np.clip(market.largest_load, market.least, most)
 
     @cached_property
@@ -101,8 +126,9 @@ class Selling(Formulation):
         rule.__name__ = name
         m.Constraint(m.tangents, doc=doc)(rule)
         m._tangent_rows = name
-        if self._is_quadratic:
-            self._make_quadratic(m)
+        if self.settings.quadratic:
+            m._revenues = m.total_revenue.expr, self._quadratic_revenue(m)
+            _switch_revenue(m, to_quadratic=True)
 
     @cached_property
     def _at(self) -> Any:
@@ -151,7 +177,7 @@ class Selling(Formulation):
     def _linear_revenue(self, m: Model) -> Any:
         return self._steady_revenue + sum(m.revenue.values())
 
-    def _make_quadratic(self, m: Model) -> None:
+    def _quadratic_revenue(self, m: Model) -> Any:
         name, base, step = self.lever
         arrays = (base, step, self.instance.demands, self.instance.slopes)
         revenue = self._steady_revenue
@@ -160,22 +186,21 @@ class Selling(Formulation):
         ):
             lever = m.component(name)[visit]
             revenue += (a + s * lever) * ((demand - a) / slope - s / slope * lever)
-        m.total_revenue.set_value(revenue)
-        m.component(m._tangent_rows).deactivate()
+        return revenue
 
     @contextmanager
     def linear(self, m: Model) -> Iterator[None]:
-        if self._is_quadratic:
-            m.total_revenue.set_value(self._linear_revenue(m))
-            m.component(m._tangent_rows).activate()
+        is_as_built = self.settings.quadratic and m.total_revenue.expr is m._revenues[1]
+        if is_as_built:
+            _switch_revenue(m, to_quadratic=False)
         try:
             yield
         finally:
-            if self._is_quadratic:
-                self._make_quadratic(m)
+            if is_as_built:
+                _switch_revenue(m, to_quadratic=True)
 
     def caveat(self, m: Model) -> str | None:
-        if self._is_quadratic:
+        if self.settings.quadratic:
             return None
         if not self._priced:
             return "No price can vary, so the profit is exact: its greatest possible error is 0."
@@ -240,3 +265,9 @@ class Selling(Formulation):
 
     def labels(self) -> Iterable[str]:
         return (*self.instance.ids, *self.kinds(), *self.periods)
+
+
+def _switch_revenue(m: Model, to_quadratic: bool) -> None:
+    m.total_revenue.set_value(m._revenues[to_quadratic])
+    tangents = m.component(m._tangent_rows)
+    (tangents.deactivate if to_quadratic else tangents.activate)()

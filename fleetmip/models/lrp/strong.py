@@ -5,6 +5,7 @@ no more than `territories` finds for those sets. That row makes the LP nearly ex
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import permutations
 from typing import Any, ClassVar
 
@@ -16,6 +17,7 @@ from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.lrp.flows import Flows
 from fleetmip.models.lrp.territories import Territories, Usage
+from fleetmip.models.reductions import Reduction, mentions
 from fleetmip.support.clock import Clock
 
 _MOST_TERRITORIES, _MOST_CUSTOMERS = 60_000, 12
@@ -32,10 +34,18 @@ class Strong(Flows):
     #: By depot and period, once the model is built.
     _territories: dict[Index, list[_Territory]]
 
+    def all_reductions(self) -> Iterator[Reduction]:
+        yield from super().all_reductions()
+        yield Reduction("loose_places", mentions("position"))
+        shortfall = "has territories only for the vehicles that serve them best"
+        yield Reduction("territories", mentions("takes"), shortfall)
+
     @property
     def _territory_count(self) -> int:
         """Roughly; 0 if there would be too many."""
         instance = self.instance
+        if self.undoes("territories"):
+            return 0
         count = (
             2 ** len(self.customers) * (2 ** len(self.kinds()) - 1) * len(instance.depots) * instance.periods
         )
@@ -65,6 +75,12 @@ class Strong(Flows):
         def no_empty_loop(m: Model, i: str, j: str, t: str) -> Any:
             arcs = (last + 1) * m.used[i, j, t] + (last - 1) * m.used[j, i, t]
             return m.position[i, t] - m.position[j, t] + arcs <= last
+
+        if self.undoes("loose_places"):
+
+            @m.Constraint(m.customers, m.periods, doc="A route's first customer has the place 0.")
+            def exact_place(m: Model, j: str, t: str) -> Any:
+                return m.position[j, t] <= last * (1 - sum(m.used[i, j, t] for i in m.depots))
 
         self._territories = {}
         if self._territory_count:

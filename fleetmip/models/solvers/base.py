@@ -10,6 +10,7 @@ import numpy as np
 
 from fleetmip.data.geometry import Floats
 from fleetmip.models.matrix import Matrix
+from fleetmip.models.solvers.narrowing import narrowing_options
 from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import SolverError
@@ -66,7 +67,7 @@ class Run:
     x: Floats | None = None
     bound: float | None = None
     fate: StartFate = "none"
-    #: Set when the solver's later bounds no longer hold, as after a callback has failed.
+    #: Set when the solver's later bounds do not hold, as under a cutoff or after a callback has failed.
     is_spoilt: bool = False
     _objective: float = math.inf
 
@@ -88,6 +89,15 @@ class Run:
         if math.isfinite(bound) and (self.bound is None or min(bound, self._objective) > self.bound):
             self.bound = min(bound, self._objective)
             self.report(bound=self.bound)
+
+    def bears_out(self, stop_reason: StopReason) -> bool:
+        """Whether a claim holds by our gap. The solver makes it by its own options, which may be looser."""
+        if stop_reason != "gap":
+            return not (self.is_spoilt and stop_reason == "infeasible")
+        if self.x is None or self.bound is None:
+            return False
+        size = abs(self._objective)
+        return self._objective - self.bound <= self.limits.relative_gap * size + 1e-9 * max(size, 1.0)
 
 
 class Solver(ABC):
@@ -111,6 +121,15 @@ class Solver(ABC):
         if not self.takes_gap and limits.gap is not None:
             raise SolverError(f"gap: no translation is known for {self.name}; use its own solver option")
 
+    def doubt(self, limits: Limits) -> str | None:
+        """Why the solver can prove nothing under these options, if that is so."""
+        if not (names := narrowing_options(self.name, limits.options)):
+            return None
+        return f"{', '.join(names)} may make {self.name} pass over solutions, so it proves nothing"
+
+    def _scaling(self, matrix: Matrix) -> Scaling:
+        return Scaling.of(matrix)
+
     def solve(
         self,
         matrix: Matrix,
@@ -122,13 +141,16 @@ class Solver(ABC):
         if not len(matrix.cost):  # nothing to decide, which solvers take for an error
             empty = np.zeros(0)
             return Answer("gap", empty, matrix.offset) if matrix.admits(empty) else Answer("infeasible")
-        scaling = Scaling.of(matrix)
+        if (matrix.lower > matrix.upper + 1e-9 * abs(matrix.upper)).any():  # and so they take this
+            return Answer("infeasible")
+        scaling = self._scaling(matrix)
 
         def unscaled(best: float | None = None, bound: float | None = None) -> None:
             report(scaling.original_cost(best), scaling.original_cost(bound))
 
-        given = start / scaling.columns if start is not None and self.takes_start else None
+        given = scaling.scaled(start) if start is not None and self.takes_start else None
         run = Run(scaling.apply(matrix), given, limits, clock, unscaled, scaling)
+        run.is_spoilt = self.doubt(limits) is not None
         if start is not None:
             run.fate = "unconfirmed" if self.takes_start else "unsupported"
         try:
@@ -137,9 +159,11 @@ class Solver(ABC):
         except OutOfTime:
             stop_reason = "time_limit"
         run = replace(run)  # a copy, since a solver that was left running still writes to the original
+        if limits.options and not run.bears_out(stop_reason):
+            stop_reason = "solver_limit"
         x = None
         if run.x is not None:
-            x = run.x * scaling.columns
+            x = scaling.original(run.x)
             x[matrix.integer] = np.round(x[matrix.integer])
         bound = None if stop_reason == "infeasible" else scaling.original_cost(run.bound)
         return Answer(clock.stop_reason if stop_reason == "time_limit" else stop_reason, x, bound, run.fate)

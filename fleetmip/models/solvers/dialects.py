@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -11,22 +12,36 @@ class Dialect:
 
     #: Pyomo's names for the solver, tried in this order.
     interfaces: tuple[str, ...] = ()
+    #: Gurobi gives an error's text only to the thread that made its environment, so each solve makes one.
+    manages_environment: bool = False
     #: None stands for Pyomo's own `timelimit` argument.
     time_limit: str | None = None
     seconds: Callable[[float], float] = float
     gap: str | None = None
     threads: str | None = None
-    always: tuple[tuple[str, str], ...] = ()
+    always: tuple[tuple[str, str | float], ...] = ()
     #: Pyomo would send the nonzero integers alone, so we write the file with every variable.
     start_file: bool = False
     #: The option that names the log, where Pyomo's own argument is not passed on.
     log_file: str | None = None
     start_taken: str | None = None
     option_refused: str | None = None
-    #: The method of the solver's own model that ends a solve in process.
-    stop: str = ""
+    #: Ends a solve in process, given the solver's own model.
+    stop: Callable[[Any], object] = lambda model: None
+    #: Whether that model met a limit or was stopped, where Pyomo reports either as an error.
+    was_stopped: Callable[[Any], bool] = lambda model: False
     #: Pyomo misses or rounds the bound of some solvers; the last match in the log is used for those.
     bound: str | None = None
+
+
+def _stop_cplex(model: Any) -> None:
+    from cplex import Aborter
+
+    (model.get_aborter() or model.use_aborter(Aborter())).abort()
+
+
+def _cplex_was_stopped(model: Any) -> bool:
+    return any(word in model.solution.get_status_string().lower() for word in ("limit", "abort"))
 
 
 _NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
@@ -55,13 +70,14 @@ DIALECTS = {
     ),
     "gurobi": Dialect(
         interfaces=("gurobi_direct", "gurobi"),
+        manages_environment=True,
         time_limit="TimeLimit",
         gap="MIPGap",
         threads="Threads",
         start_taken=r"Loaded user MIP start|User MIP start produced solution",
         option_refused=r"No parameters matching .*",
         log_file="LogFile",
-        stop="terminate",
+        stop=lambda model: model.terminate(),
     ),
     "cplex": Dialect(
         interfaces=("cplex_direct", "cplex"),
@@ -70,6 +86,8 @@ DIALECTS = {
         threads="threads",
         start_taken=r"defined initial solution",
         option_refused=r"Command '.*' does not exist.*",
+        stop=_stop_cplex,
+        was_stopped=_cplex_was_stopped,
     ),
     "xpress": Dialect(
         interfaces=("xpress_direct",),
@@ -77,6 +95,8 @@ DIALECTS = {
         gap="miprelstop",
         threads="threads",
         start_taken=r"User solution .* (stored|accepted)",
-        stop="interrupt",
+        # By default Xpress discards whatever gains less than these, which voids a smaller gap.
+        always=(("miprelcutoff", 0.0), ("mipaddcutoff", 0.0)),
+        stop=lambda model: model.interrupt(),
     ),
 }

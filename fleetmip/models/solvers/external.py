@@ -56,14 +56,18 @@ class External(Solver):
     def _solve(self, run: Run) -> StopReason:
         model, dialect = _as_pyomo(run), self._dialect
         budget = run.clock.part(_SHARE * run.clock.remaining)
-        solver = pyo.SolverFactory(self._interface)
+        keywords = {"manage_env": True} if dialect.manages_environment and self.in_process else {}
+        solver = pyo.SolverFactory(self._interface, **keywords)
 
         def cancel() -> None:
-            getattr(getattr(solver, "_solver_model", None), dialect.stop, lambda: None)()
+            if (own_model := getattr(solver, "_solver_model", None)) is not None:
+                dialect.stop(own_model)
 
         results, log = Worker(lambda: self._call(solver, model, run, budget.remaining)).wait(
             run.clock, cancel
         )
+        if self.in_process and dialect.interfaces and dialect.was_stopped(solver._solver_model):
+            _call_it_a_stop(results)
         if run.start is not None and dialect.start_taken and log:
             run.judged_start(
                 accepted=bool(re.search(dialect.start_taken, log)) and run.matrix.admits(run.start)
@@ -135,13 +139,22 @@ class External(Solver):
                 results = solver.solve(model, **arguments)
             except Exception as error:  # each interface has exceptions of its own
                 failure = error
+            if dialect.manages_environment and self.in_process:
+                solver.close()
             log = log_file.read_text(errors="replace") if log_file.exists() else ""
         if dialect.option_refused and (refusal := re.search(dialect.option_refused, log)):
             raise SolverError(f"solver_options: {self.name} says: {refusal[0].strip()}")
         if failure is not None:
             run.clock.check()
-            raise SolverFailure(f"{self.name} failed: {' '.join(str(failure).split())[:300]}") from failure
+            text = " ".join(str(failure).split())[:300] or repr(failure)
+            raise SolverFailure(f"{self.name} failed: {text}") from failure
         return results, log
+
+
+def _call_it_a_stop(results: Any) -> None:
+    results.solver.status = pyo.SolverStatus.aborted
+    if len(results.solution):
+        results.solution(0).status = SolutionStatus.stoppedByLimit
 
 
 def _take_solution(model: Model, results: Any, run: Run) -> None:

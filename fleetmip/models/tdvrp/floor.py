@@ -77,8 +77,11 @@ def floor_values(instance: TdvrpInstance, tours: Sequence[Tour]) -> Values:
     return values
 
 
-def corners_from(instance: TdvrpInstance, values: Values, customers: Sequence[int]) -> Corners:
-    """A solver's positions overlap within its tolerance, so they are pushed tight, in the same order."""
+def corners_from(instance: TdvrpInstance, values: Values, customers: Sequence[int], tight: bool) -> Corners:
+    """A solver's positions overlap within its tolerance, so they are moved apart, in the same order.
+
+    They are pushed `tight` into the corner of the floor, or else moved as little as will do.
+    """
     labels, sizes = item_labels(instance), instance.item_sizes.tolist()
     items = [item for site in customers for item in instance.items_of(site)]
     rough = {item: [values.get(name, {}).get(labels[item], 0.0) for name, _ in _SIDES] for item in items}
@@ -86,11 +89,21 @@ def corners_from(instance: TdvrpInstance, values: Values, customers: Sequence[in
     def clearance(a: int, b: int, side: int) -> float:
         return (rough[b][side] - rough[a][side] - sizes[a][side]) / instance.floor[side]
 
-    tight = {item: [0.0, 0.0] for item in items}
+    placed = {item: [0.0, 0.0] if tight else list(rough[item]) for item in items}
     for side in range(2):
         order = sorted(items, key=lambda item: rough[item][side] + sizes[item][side] / 2)
-        for at, b in enumerate(order):
-            for a in order[:at]:
-                if clearance(a, b, side) >= max(clearance(a, b, 1 - side), clearance(b, a, 1 - side)):
-                    tight[b][side] = max(tight[b][side], tight[a][side] + sizes[a][side])
-    return {item: (x, y) for item, (x, y) in tight.items()}
+        before = [
+            (a, b)
+            for at, b in enumerate(order)
+            for a in order[:at]
+            if clearance(a, b, side) >= max(clearance(a, b, 1 - side), clearance(b, a, 1 - side))
+        ]
+        for a, b in before:
+            placed[b][side] = max(placed[b][side], placed[a][side] + sizes[a][side])
+        if not tight:
+            for item in items:
+                room = float(instance.floor[side]) - sizes[item][side]
+                placed[item][side] = min(max(placed[item][side], 0.0), room)
+            for a, b in reversed(before):
+                placed[a][side] = min(placed[a][side], placed[b][side] - sizes[a][side])
+    return {item: (x, y) for item, (x, y) in placed.items()}

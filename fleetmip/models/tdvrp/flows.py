@@ -155,11 +155,14 @@ class Flows(TimedRouting):
     def write(self, plan: Plan) -> Values:
         return self.route_values(tours_of(self.instance, plan))
 
-    def route_values(self, routes: Sequence[Tour]) -> Values:
+    def true_values(self, plan: Plan, solution: Values) -> Values:
+        return self.write(plan) | self.route_values(tours_of(self.instance, plan), in_full=True)
+
+    def route_values(self, routes: Sequence[Tour], in_full: bool = False) -> Values:
         ids = self.instance.ids
         values: Values = {"drive": {}, "departure": {}, "on_board": {}}
         for customers, _ in routes:
-            for at, (i, j, period, now) in enumerate(self.timing.along(customers)):
+            for at, (i, j, period, now) in enumerate(self.timing.along(customers, in_full)):
                 values["drive"][ids[i], ids[j], str(period)] = 1.0
                 if i:
                     values["departure"][ids[i], ids[j], str(period)] = now

@@ -2,13 +2,13 @@
 constraints: modelling and solution". Rows (17) to (21) are in `floor`, since `strong` has them too.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
 import pyomo.environ as pyo
 
-from fleetmip.data.tdvrp.plan import tours_of
+from fleetmip.data.tdvrp.plan import Tour, tours_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Index, Model, Values, chosen
 from fleetmip.models.rows import grouped, possibly_empty
@@ -158,17 +158,27 @@ class Paper(TimedRouting):
         return m.overtime[0]
 
     def write(self, plan: Plan) -> Values:
-        instance, ids, routes = self.instance, self.instance.ids, tours_of(self.instance, plan)
+        return self._values(dict(zip(self._end_of, tours_of(self.instance, plan), strict=False)))
+
+    def true_values(self, plan: Plan, solution: Values) -> Values:
+        ids = self.instance.ids
+        vehicle = {j: k for i, j, k, _ in chosen(solution, "x") if i == ids[0]}
+        routes = {vehicle[ids[route.customers[0]]]: route for route in tours_of(self.instance, plan)}
+        return self._values(routes, in_full=True)
+
+    def _values(self, by_vehicle: Mapping[str, Tour], in_full: bool = False) -> Values:
+        instance, ids, routes = self.instance, self.instance.ids, list(by_vehicle.values())
         values: Values = {"x": {}, "z": {}, "zz": {}, "t": {}, "overtime": {}}
         for k, end in self._end_of.items():
-            customers = routes[int(k)].customers if int(k) < len(routes) else []
-            for i, j, period, now in self.timing.along(customers):
+            customers = by_vehicle[k].customers if k in by_vehicle else []
+            for i, j, period, now in self.timing.along(customers, in_full):
                 head = ids[j] if j else end
                 values["x"][ids[i], head, k, str(period)] = values["z"][ids[i], k] = values["z"][head, k] = (
                     1.0
                 )
-                values["t"][head,] = now + float(self.timing.legs[period, i, j])
-                if cut := float(self.timing.cut_short[period, i, j]):
+                cut = float(self.timing.cut_short[period, i, j])
+                values["t"][head,] = now + float(self.timing.legs[period, i, j]) + in_full * cut
+                if cut:
                     values["overtime"][0,] = values["overtime"].get((0,), 0.0) + cut
                 values["zz"] |= {(ids[i], str(own), k): 1.0 for own in range(len(instance.items_of(i)))}
         return values | floor_values(instance, routes) | self.order_values(routes)

@@ -1,5 +1,7 @@
 """The flows of `flows`, and a floor for the items of each route."""
 
+from collections.abc import Iterator
+from itertools import combinations
 from typing import Any, ClassVar
 
 import pyomo.environ as pyo
@@ -7,6 +9,7 @@ import pyomo.environ as pyo
 from fleetmip.data.tdvrp.plan import tours_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Model, Values
+from fleetmip.models.reductions import Reduction, mentions
 from fleetmip.models.rows import possibly_empty
 from fleetmip.models.tdvrp.floor import add_floor, floor_size, floor_values, item_labels
 from fleetmip.models.tdvrp.flows import Flows
@@ -17,6 +20,10 @@ class Strong(Flows):
     """Routes carry no vehicle's number; customers are given floors, and the arcs keep a route on one."""
 
     decisions: ClassVar = {"drive": 3, "px": 2, "py": 2}
+
+    def all_reductions(self) -> Iterator[Reduction]:
+        yield from super().all_reductions()
+        yield Reduction("floor_numbers", mentions("on_floor"))
 
     def size(self, limit: int, clock: Clock) -> int:
         instance = self.instance
@@ -35,9 +42,18 @@ class Strong(Flows):
         m.on_floor = pyo.Var(
             m.customers, m.vehicles, domain=pyo.Binary, doc="The customer's items lie on it."
         )
-        for i, k in m.on_floor:  # floors are numbered in the order of their first customers
-            if int(k) >= site[i]:
-                m.on_floor[i, k].setub(0)
+        if self.undoes("floor_numbers"):
+            depot = instance.depot.id
+            m.customer_pairs = pyo.Set(initialize=list(combinations(m.customers, 2)), dimen=2)
+
+            @m.Constraint(m.customer_pairs, m.vehicles, doc="Two routes do not share a floor.")
+            def exact_floor(m: Model, i: str, j: str, k: str) -> Any:
+                return m.on_floor[i, k] + m.on_floor[j, k] + m.used[depot, i] + m.used[depot, j] <= 3
+
+        else:  # floors are numbered in the order of their first customers
+            for i, k in m.on_floor:
+                if int(k) >= site[i]:
+                    m.on_floor[i, k].setub(0)
 
         @m.Constraint(m.customers, doc="A customer's items lie on one floor.")
         def one_floor(m: Model, i: str) -> Any:

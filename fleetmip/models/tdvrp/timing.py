@@ -28,9 +28,18 @@ class Timing:
         self.legs = np.minimum(self.legs, longest)
         #: No route takes longer.
         self.horizon = float(self.legs.max(axis=(0, 1)).sum())
-        step = next((step for step in _GRIDS if _on_grid(ends, step) and _on_grid(self.legs, step)), 0.0)
+        step = next(
+            (
+                step
+                for step in _GRIDS
+                if _on_grid(ends, step, instance.start_time) and _on_grid(self.legs, step)
+            ),
+            0.0,
+        )
         # Off any grid a margin could forbid a legal departure, so a period then includes its end.
-        self.opens = np.maximum(np.concatenate([[0.0], ends]), 0.0).tolist()
+        ends = np.round(ends / step) * step if step else ends
+        changes = ends if step else instance.period_changes - instance.start_time
+        self.opens = np.maximum(np.concatenate([[0.0], changes]), 0.0).tolist()
         self.closes = np.minimum(np.append(ends - step / 2, np.inf), self.horizon).tolist()
         self.first_period = self.period_at(0.0)
         #: The periods in which a vehicle can be on the road.
@@ -46,12 +55,12 @@ class Timing:
             np.searchsorted(self._instance.period_changes, self._instance.start_time + elapsed, "right")
         )
 
-    def along(self, customers: Sequence[int]) -> list[tuple[int, int, int, float]]:
-        """For each leg of a route: from, to, period and time of departure."""
+    def along(self, customers: Sequence[int], in_full: bool = False) -> list[tuple[int, int, int, float]]:
+        """For each leg of a route: from, to, period and time of departure. `in_full` cuts no leg short."""
         legs, now = [], 0.0
         for i, j in pairwise((0, *customers, 0)):
             legs.append((i, j, period := self.period_at(now), now))
-            now += float(self.legs[period, i, j])
+            now += float(self.legs[period, i, j] + in_full * self.cut_short[period, i, j])
         return legs
 
     def is_faithful(self, route: Iterable[tuple[int, int]]) -> bool:
@@ -69,5 +78,6 @@ def shortest_from_depot(times: Floats) -> Floats:
     return csgraph.dijkstra(csgraph.csgraph_from_dense(times, null_value=np.inf), indices=0)
 
 
-def _on_grid(times: Floats, step: float) -> bool:
-    return bool((abs(times / step - np.round(times / step)) * step < 1e-11).all())
+def _on_grid(times: Floats, step: float, origin: float = 0.0) -> bool:
+    """Times that were counted from an origin have lost the digits that it took."""
+    return bool((abs(times / step - np.round(times / step)) * step < 1e-11 + 2 * np.spacing(origin)).all())

@@ -10,8 +10,8 @@ from fleetmip.decomposition.bifuel.masters import first_core_point
 from fleetmip.decomposition.bifuel.sets import Sets
 from fleetmip.decomposition.bifuel.trips import Trips
 from fleetmip.models import values
-from fleetmip.models.building import origin_of
 from fleetmip.models.matrix import compile_model
+from fleetmip.models.origin import origin_of
 from fleetmip.models.solvers.base import Limits
 from fleetmip.models.solvers.registry import solver_named
 from fleetmip.support.clock import Clock

@@ -7,8 +7,8 @@ from fleetmip.data.tdvrp.plan import Tour
 from fleetmip.heuristics.packing.load import UNDECIDED
 from fleetmip.heuristics.tdvrp import cargo
 from fleetmip.models import values
-from fleetmip.models.building import origin_of
 from fleetmip.models.matrix import compile_model
+from fleetmip.models.origin import origin_of
 from fleetmip.support.clock import Clock
 from tests.enumeration import tdvrp as enumeration
 from tests.helpers import OPTIMA, TDVRP_CASES, case, lane, optimum_of

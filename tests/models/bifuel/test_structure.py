@@ -7,8 +7,8 @@ from fleetmip.models import values
 from fleetmip.models.bifuel.bound import quick_bound
 from fleetmip.models.bifuel.lagrangian import lagrangian_bound
 from fleetmip.models.bifuel.strong import Strong
-from fleetmip.models.building import origin_of
 from fleetmip.models.matrix import compile_model
+from fleetmip.models.origin import origin_of
 from fleetmip.support.clock import Clock
 from tests.enumeration import bifuel as enumeration
 from tests.helpers import case, edges, is_at_most, road, solved_elsewhere

@@ -8,13 +8,14 @@ import pytest
 
 import fleetmip
 from fleetmip.models import values
-from fleetmip.models.building import build_model, origin_of
+from fleetmip.models.building import build_model
 from fleetmip.models.evrp.bound import quick_bound
 from fleetmip.models.evrp.paper import Paper
 from fleetmip.models.evrp.relaxation import Relaxation
 from fleetmip.models.evrp.strong import Strong
 from fleetmip.models.formulation import Settings
 from fleetmip.models.matrix import compile_model
+from fleetmip.models.origin import origin_of
 from fleetmip.models.solvers.base import Limits
 from fleetmip.models.solvers.registry import solver_named
 from fleetmip.support.clock import Clock, OutOfTime

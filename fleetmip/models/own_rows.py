@@ -1,0 +1,52 @@
+"""The rows that a user has put on a model, and the test that a solution keeps them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetmip.data.geometry import Bools, Floats
+from fleetmip.models.matrix import Matrix
+
+_SOLVER_TOLERANCE, _ROUNDING = 1e-6, 1e-14
+
+
+def broken_rows(matrix: Matrix, x: Floats, is_exact: Bools) -> Bools:
+    """In the matrix's own units. Only the values that are not exact get the benefit of a solver's tolerance.
+
+    So a big M on a binary, or a clock that counts from 1970, does not widen the tolerance of its row.
+    """
+    sizes, activity = abs(matrix.rows), matrix.rows @ x
+    span = np.fmin(np.maximum(abs(matrix.lower), abs(matrix.upper)), 1.0)
+    unit = np.minimum(sizes @ np.where(span > 0, span, 1.0), 1.0)
+    slack = _SOLVER_TOLERANCE * np.maximum(unit, sizes @ np.where(is_exact, 0.0, abs(x)))
+    slack += _ROUNDING * (sizes @ abs(x)) + 1e-12 * (unit == 0)
+    return ~((activity >= matrix.row_lower - slack) & (activity <= matrix.row_upper + slack))
+
+
+@dataclass(frozen=True)
+class OwnRows:
+    """Over the columns of a model. Bounds and fixings on our variables are rows here too."""
+
+    #: Its bounds and whole numbers are those of the whole model.
+    matrix: Matrix
+    names: list[str]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def columns(self) -> Bools:
+        """Those that a row mentions."""
+        return abs(self.matrix.rows).sum(axis=0) > 0
+
+    def only(self, kept: Bools) -> "OwnRows":
+        return OwnRows(self.matrix.only_rows(kept), [self.names[row] for row in np.flatnonzero(kept)])
+
+    def broken_by(self, x: Floats, is_exact: Bools) -> list[str]:
+        fractional = self.matrix.integer & (abs(x - np.round(x)) > _SOLVER_TOLERANCE)
+        # A variable that the user has made integer has a row of its own, without sides.
+        is_domain = np.isinf(self.matrix.row_lower) & np.isinf(self.matrix.row_upper)
+        broken = broken_rows(self.matrix, x, is_exact) | (
+            is_domain & (abs(self.matrix.rows) @ fractional > 0)
+        )
+        return [self.names[row] for row in np.flatnonzero(broken)]

@@ -1,0 +1,152 @@
+"""The gate between a model's solution and a result: it must be a plan whose true values keep the own rows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fleetmip.data.geometry import Bools, Floats
+from fleetmip.data.verdict import Plan, Verdict
+from fleetmip.decomposition.checked import Refusal, solve_exactly
+from fleetmip.models import values
+from fleetmip.models.formulation import DoesNotFit, NotAPlan, Values
+from fleetmip.models.matrix import Matrix
+from fleetmip.models.origin import origin_of
+from fleetmip.models.problem_model import ProblemModel
+from fleetmip.models.solvers.base import Answer, Limits
+from fleetmip.models.solvers.registry import solver_named
+from fleetmip.solving.job import Job
+from fleetmip.support.clock import Clock
+from fleetmip.support.errors import SolverFailure, listing
+
+VETTING_SECONDS = 1.0  # even under a tiny limit or after Ctrl-C, a plan is tested against the own rows
+_COMPLETION_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Ruling:
+    verdict: Verdict
+    #: If the plan passes: its true values, and values for the user's variables.
+    point: Floats | None = None
+    #: If it does not, why.
+    fault: str | None = None
+    #: Whether it is certain that no values of the open variables would let this very plan pass.
+    is_certain: bool = True
+
+
+class Gate:
+    def __init__(self, job: Job, problem: ProblemModel) -> None:
+        self._job, self._problem, self._formulation = job, problem, problem.formulation
+        self._matrix = problem.compiled.matrix
+        self._last: tuple[bytes, Ruling] | None = None
+
+    def columns(self, solution: Values) -> Floats:
+        """NaN for the user's variables."""
+        problem = self._problem
+        x = values.to_columns(problem.model, problem.compiled, solution, origin_of(problem.model).variables)
+        return np.where(problem.is_ours, x, np.nan)
+
+    def true_columns(self, plan: Plan, x: Floats) -> Floats:
+        """For a plan with the whole numbers of x."""
+        return self.columns(self._formulation.true_values(plan, self._values(x)))
+
+    def rule(self, x: Floats) -> Ruling:
+        """x may hold NaN for the user's variables. The same point often comes by several times running."""
+        if self._last is None or self._last[0] != x.tobytes():
+            self._last = x.tobytes(), self._rule(x)
+        return self._last[1]
+
+    def judge(self, x: Floats, heights: Bools | None = None) -> Floats | Refusal:
+        """For `solve_checked`. `heights` are columns that count at the solver's values for now."""
+        ruling = self.rule(x) if heights is None else self._rule(x, heights)
+        if not ruling.verdict.valid:
+            return Refusal(self._problem.is_ours, not self._could_be_mended(ruling.verdict))
+        if ruling.point is not None:
+            blamed = self._formulation.misprices(self._values(x))
+            return x if blamed is None else Refusal(self._named([blamed]))
+        assert self._problem.own is not None
+        decisions = self._named(self._formulation.decisions) & self._matrix.integer
+        if not (self._problem.own.columns & self._named(self._formulation.continuous_choices)).any():
+            return Refusal(decisions & ~self._named(self._formulation.continuous_choices), ruling.is_certain)
+        # The same routes with other quantities or places may keep the rows.
+        decisions &= ~self._named(self._formulation.continuous_choices)
+        answer = self._solve_exactly(self._matrix, decisions, x)
+        if answer.x is not None and self._rule(answer.x, heights).point is not None:
+            return answer.x
+        return Refusal(decisions, answer.stop_reason == "infeasible")
+
+    def _rule(self, x: Floats, heights: Bools | None = None) -> Ruling:
+        solution, formulation = self._values(x), self._formulation
+        try:
+            plan = formulation.read(solution)
+        except NotAPlan as fault:
+            return Ruling(Verdict(None, [str(fault)]), fault=str(fault))
+        ruling = self._rule_on(plan, solution, x, heights)
+        if ruling.point is not None or not ruling.verdict.valid:
+            return ruling
+        literal = formulation.read_literally(solution)
+        return ruling if literal == plan else self._rule_on(literal, solution, x, heights)
+
+    def _rule_on(self, plan: Plan, solution: Values, x: Floats, heights: Bools | None) -> Ruling:
+        verdict, own = self._job.standing.check(plan), self._problem.own
+        if not verdict.valid or verdict.plan is None:
+            return Ruling(verdict, fault=verdict.violations[0])
+        if own is None:
+            return Ruling(verdict, x)
+        try:
+            true = self.columns(self._formulation.true_values(verdict.plan, solution))
+        except DoesNotFit as reason:
+            return Ruling(verdict, fault=str(reason), is_certain=False)
+        if heights is not None:
+            true[heights] = x[heights]
+        is_open = np.isnan(true) | self._named(self._formulation.auxiliaries)
+        is_exact = self._matrix.integer | ~(is_open | self._named(self._formulation.continuous_choices))
+        point = np.where(is_open, x, true)
+        if not np.isnan(point).any() and not own.broken_by(point, is_exact):
+            return Ruling(verdict, point)
+
+        is_settled = abs(own.matrix.rows) @ is_open == 0
+        if broken := own.only(is_settled).broken_by(np.nan_to_num(point), is_exact):
+            return Ruling(verdict, fault=f"it breaks {listing(broken, 3)}")
+        answer = self._completed(point, is_open)
+        if answer.x is not None and not own.broken_by(answer.x, is_exact):
+            return Ruling(verdict, answer.x)
+        fault = f"it breaks {listing(own.only(~is_settled).names, 3, ' or ')}"
+        return Ruling(verdict, fault=fault, is_certain=answer.stop_reason == "infeasible")
+
+    def _completed(self, point: Floats, is_open: Bools) -> Answer:
+        """Values for the user's variables, and for those of ours that the plan leaves open."""
+        assert self._problem.own is not None
+        own, is_ours = self._problem.own, self._problem.is_ours
+        if (own.columns & is_open & is_ours).any():
+            return self._solve_exactly(self._matrix, ~is_open, point)
+        return self._solve_exactly(own.matrix, is_ours, point)
+
+    def _solve_exactly(self, matrix: Matrix, fixed: Bools, x: Floats) -> Answer:
+        """Rows that hold fixed columns alone are left out."""
+        seconds = max(_COMPLETION_SHARE * self._job.clock.remaining, VETTING_SECONDS)
+        clock = Clock(VETTING_SECONDS) if self._job.clock.interrupted else self._job.clock.part(seconds)
+        solver, limits = solver_named("highs"), Limits(threads=self._job.options.threads)
+        matrix = matrix.only_rows(abs(matrix.rows) @ ~fixed > 0)
+        try:
+            return solve_exactly(matrix, lambda rest: solver.solve(rest, limits, clock), fixed, x)
+        except SolverFailure:  # as when the user's objective is unbounded
+            if not matrix.cost.any():
+                return Answer("solver_limit")
+            return self._solve_exactly(replace(matrix, cost=0 * matrix.cost), fixed, x)
+
+    def _could_be_mended(self, verdict: Verdict) -> bool:
+        """Whether other quantities would make a plan of the same whole numbers."""
+        if verdict.plan is None or self._formulation.curves(self._problem.model) is None:
+            return False
+        return self._job.standing.check(self._formulation.polished(verdict.plan)).valid
+
+    def _values(self, x: Floats) -> Values:
+        return values.to_values(self._problem.compiled, np.where(self._problem.is_ours, x, 0.0))
+
+    def _named(self, names: Iterable[str]) -> Bools:
+        is_named = np.zeros(len(self._matrix.cost), dtype=bool)
+        for name in names:
+            if name in origin_of(self._problem.model).variables:
+                is_named[self._problem.compiled.columns_of(self._problem.model.component(name))] = True
+        return is_named

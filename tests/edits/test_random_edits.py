@@ -1,0 +1,151 @@
+"""Random edits of random tiny models, against enumeration of the plans that keep them.
+
+FLEETMIP_EDITS sets how many there are in all.
+"""
+
+import math
+import os
+import random
+from collections import Counter
+
+import pyomo.environ as pyo
+import pytest
+
+import fleetmip
+from tests.edits.plans import MAKERS
+from tests.edits.true_values import READERS
+
+EDITS_PER_INSTANCE = 6
+INSTANCES = math.ceil(int(os.environ.get("FLEETMIP_EDITS", "300")) / EDITS_PER_INSTANCE / len(READERS))
+
+pytestmark = pytest.mark.filterwarnings("ignore::fleetmip.FleetmipWarning")
+
+
+class Trial:
+    """An instance with a plan or more, and each of its plans as (cost, true values)."""
+
+    def __init__(self, problem, formulation, draw):
+        self.draw, self.formulation, self.read = draw, formulation, READERS[problem, formulation]
+        self.sign, self.readings = -1 if problem == "lrp" else 1, []
+        while not self.readings:
+            self.instance, plans = MAKERS[problem](draw, formulation)
+            model = self.build()
+            for verdict in filter(None, (fleetmip.check(self.instance, plan) for plan in plans)):
+                cost = self.sign * verdict.objective
+                self.readings += [(cost, values) for values in self.read(self.instance, model, verdict.plan)]
+        self.readings.sort(key=lambda reading: reading[0])
+
+    def build(self, **how):
+        copies = (
+            {"station_copies": 4} if (self.instance.problem, self.formulation) == ("evrp", "paper") else {}
+        )
+        return fleetmip.build(self.instance, self.formulation, **copies, **how)
+
+    def some_parts(self, model, kinds):
+        """Up to three entries of one family, on different arcs, and mostly ones that a good plan uses."""
+        families = [
+            part for part in model.component_objects(kinds) if part.name in self.readings[0][1] and len(part)
+        ]
+        family, parts = self.draw.choice(families), {}
+        for _ in range(self.draw.randint(1, 3)):
+            values = self.draw.choice([self.readings[0], self.draw.choice(self.readings)])[1][family.name]
+            keys = {index if isinstance(index, tuple) else (index,): index for index in family}
+            key = self.draw.choice([key for key in keys if values[key]] * 3 + self.draw.choices(list(keys)))
+            parts[key[:2]] = family.name, key, family[keys[key]]
+        return list(parts.values())
+
+    def random_row(self, model):
+        """Its left side in Pyomo, its least value under a plan, and a right side that some plans keep."""
+        parts = self.some_parts(model, (pyo.Var, pyo.Expression))
+        terms = [(self.draw.choice([-1, 1]) * self.draw.uniform(0.5, 2), *part) for part in parts]
+
+        def least(values):
+            return sum(
+                min(c * bound for bound in part.bounds) if math.isnan(v := values[name][key]) else c * v
+                for c, name, key, part in terms
+            )
+
+        levels = sorted({least(values) for _, values in self.readings})
+        cutting = [level for level in levels if level < least(self.readings[0][1]) - 0.1]
+        side = self.draw.choice(cutting or [levels[0] - 1, *levels[:3]]) + 0.01
+        return sum(c * part for c, _, _, part in terms), least, side
+
+
+def add_a_row(trial, model):
+    body, least, side = trial.random_row(model)
+    model.own = pyo.Constraint(expr=body <= side)
+    return lambda values: least(values) <= side + 1e-4
+
+
+def add_either_of_two_rows(trial, model):
+    model.second = pyo.Var(domain=pyo.Binary)
+    (one, least_one, side_one), (two, least_two, side_two) = trial.random_row(model), trial.random_row(model)
+    big = trial.draw.choice([1e4, 1e7, 1e9])
+    model.one = pyo.Constraint(expr=one <= side_one + big * model.second)
+    model.two = pyo.Constraint(expr=two <= side_two + big * (1 - model.second))
+
+    def is_kept(values):
+        excess = least_one(values) - side_one, least_two(values) - side_two
+        return min(excess) <= 1e-4 and max(excess) <= big
+
+    return is_kept
+
+
+def fix_variables(trial, model):
+    values = trial.draw.choice(trial.readings)[1]
+    parts = [part for part in trial.some_parts(model, pyo.Var) if not math.isnan(values[part[0]][part[1]])]
+    for name, key, variable in parts:
+        variable.fix(float(values[name][key]), skip_validation=True)
+    return lambda other: not any(abs(other[name][key] - v.value) > 1e-4 for name, key, v in parts)
+
+
+def drop_a_family(trial, model):
+    trial.draw.choice([rows for rows in model.component_objects(pyo.Constraint) if len(rows)]).deactivate()
+    return lambda values: True
+
+
+def relax_integrality(trial, model):
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    return lambda values: True
+
+
+def drop_and_add(trial, model):
+    trial.draw.choice([drop_a_family, relax_integrality])(trial, model)
+    return add_a_row(trial, model)
+
+
+EDITS = [add_a_row] * 4 + [fix_variables] * 2
+EDITS += [add_either_of_two_rows, drop_a_family, relax_integrality, drop_and_add]
+
+
+def outcome(trial, edit):
+    """The status, once every claim has been held against the enumeration."""
+    draw, instance = trial.draw, trial.instance
+    has_master = instance.problem == "bifuel" or (instance.problem, trial.formulation) == ("tdvrp", "strong")
+    is_master = has_master and draw.random() < 0.25
+    model = trial.build(reductions=draw.random() < 0.8, **({"part": "master"} if is_master else {}))
+    is_kept = edit(trial, model)
+    solver = "scip" if is_master else draw.choice(["highs", "scip"])
+    result = fleetmip.solve(
+        instance, model=model, solver=solver, warm_start=draw.random() < 0.3, iterations=5
+    )
+
+    best = next((cost for cost, values in trial.readings if is_kept(values)), math.inf)
+    story = edit.__name__, solver, best, result
+    assert result.status != "infeasible" or best == math.inf, story
+    assert result.bound is None or trial.sign * result.bound <= best + 1e-3, story
+    if result.plan is not None:
+        assert any(map(is_kept, trial.read(instance, model, result.plan))), story
+        assert result.status != "optimal" or trial.sign * result.objective <= best + 1e-3, story
+    if edit in (drop_a_family, relax_integrality):
+        assert result.status == "optimal", story
+        assert trial.sign * result.model["objective"] <= best + 1e-3, story
+    return result.status
+
+
+@pytest.mark.parametrize("seed", range(INSTANCES))
+@pytest.mark.parametrize(("problem", "formulation"), READERS)
+def test_no_claim_is_false_and_no_plan_breaks_a_row(problem, formulation, seed, record_property):
+    trial = Trial(problem, formulation, random.Random(f"{problem} {formulation} {seed}"))
+    statuses = Counter(outcome(trial, trial.draw.choice(EDITS)) for _ in range(EDITS_PER_INSTANCE))
+    record_property("statuses", dict(statuses))
