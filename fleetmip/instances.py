@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fleetmip.data import documents
+from fleetmip.data import documents, stated_value
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import with_lines
 from fleetmip.data.tables import workbook
 from fleetmip.data.tables.records import Reading, TableHints
 from fleetmip.problems import Problem, problem_named
 from fleetmip.sources import document_of, label_of
-from fleetmip.support.errors import InputError, quote
+from fleetmip.support.errors import InputError, quote, warn
 from fleetmip.support.files import PathLike, format_among, write_text
 from fleetmip.support.schema import validate
 
@@ -48,8 +48,10 @@ def read(
         kind = problem_named(key).instance.load()
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
+    is_foreign = isinstance(document.get(stated_value.KEY, ""), stated_value.StatedValue | None)
+    stated = document.pop(stated_value.KEY) if is_foreign else None
     try:
-        return kind.from_dict(document, overrides, label)
+        instance = kind.from_dict(document, overrides, label)
     except InputError as error:
         fields = document | overrides
         lacks_number = any(
@@ -58,6 +60,10 @@ def read(
         )
         hint = "; a missing number can be given with --set FIELD=VALUE" * lacks_number
         raise InputError(with_lines(str(error), document, overrides) + hint) from None
+    instance._stated_value = stated and stated.under(overrides)
+    for doubt in instance.doubts(overrides, is_foreign):
+        warn(f"{label}: {doubt}")
+    return instance
 
 
 def generate(problem: str, /, seed: int = 0, **sizes: Any) -> Instance:

@@ -34,6 +34,7 @@ class Problem:
     drawing: Part  # (instance, checked plan, figure) -> None
     features: Part  # (instance, checked plan) -> the `Feature`s of a map file
     remarks: Part | None = None  # instance -> what whoever solves it should be told
+    cautions: Part | None = None  # checked plan -> what its objective does not show
     plan_format: Part | None = None  # a foreign `PlanFormat`
     groundwork: Part | None = None  # (instance, clock): works out what every method will need, and keeps it
     relaxation: Part | None = None  # a `Blueprint` whose LP optimum is a valid bound
@@ -108,6 +109,8 @@ PROBLEMS = {
         generator=Part("data.fuelvrp.generator:Generator"),
         checker=Part("data.fuelvrp.checker:check"),
         obstacles=Part("data.fuelvrp.screening:obstacles"),
+        remarks=Part("data.fuelvrp.screening:remarks"),
+        cautions=Part("data.fuelvrp.plan:cautions"),
         formulations={
             "strong": Part("models.fuelvrp.strong:Strong"),
             "paper": Part("models.fuelvrp.paper:Paper"),

@@ -1,12 +1,13 @@
 """What the instances of all problems have in common."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from fleetmip.data.documents import Document
+from fleetmip.data.stated_value import StatedValue
 from fleetmip.support.schema import Record, validate
 
 Id = Annotated[str, Field(min_length=1, max_length=200)]
@@ -21,6 +22,8 @@ class Instance(Record):
 
     #: Groups of fields that state one quantity in different ways: setting one unsets the others.
     _ALTERNATIVES: ClassVar[tuple[frozenset[str], ...]] = ()
+
+    _stated_value: StatedValue | None = PrivateAttr(default=None)
 
     @classmethod
     def from_dict(
@@ -38,6 +41,13 @@ class Instance(Record):
     def objective_origin(self) -> float:
         """What the origin of the clock adds to the objective of every plan. It does not count in the gap."""
         return 0.0
+
+    def doubts(self, settings: Collection[str], is_foreign: bool) -> list[str]:
+        """What whoever reads it should be told, unless they have set these fields themselves.
+
+        A foreign format implies some fields, where ours states them.
+        """
+        return []
 
     def replace(self, /, **fields: Any) -> Self:
         """A copy with some top-level fields changed, validated again."""

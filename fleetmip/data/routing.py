@@ -1,7 +1,7 @@
 """What the instances of the routing problems have in common: sites, and the distances between them."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -22,14 +22,30 @@ MAX_SITES = 5000
 # Strict, so that millions of cells are checked without a call into Python for each.
 Distance = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE, allow_inf_nan=False, strict=True)]
 
-#: Lets a field of nested tuples take a NumPy array too.
-FROM_ARRAY = BeforeValidator(lambda value: value.tolist() if isinstance(value, np.ndarray) else value)
+_SAMPLED_SITES = 100
+
+
+def _as_matrix(rows: Any) -> Any:
+    """A matrix may be a NumPy array, and may have blanks on its diagonal, which is never used."""
+    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+    if not isinstance(rows, list | tuple):
+        return rows
+
+    def filled(at: int, row: Any) -> Any:
+        is_blank = isinstance(row, list | tuple) and at < len(row) and (row[at] is None or row[at] != row[at])
+        return [*row[:at], 0.0, *row[at + 1 :]] if is_blank else row
+
+    return [filled(at, row) for at, row in enumerate(rows)]
+
+
+AS_MATRIX = BeforeValidator(_as_matrix)
+AS_MATRICES = BeforeValidator(
+    lambda value: list(map(_as_matrix, value)) if isinstance(value, list | tuple | np.ndarray) else value
+)
 
 
 class RoutingInstance(Instance):
-    distances: Annotated[tuple[tuple[Distance, ...], ...] | None, FROM_ARRAY] = Field(
-        default=None, repr=False
-    )
+    distances: Annotated[tuple[tuple[Distance, ...], ...] | None, AS_MATRIX] = Field(default=None, repr=False)
     rounding: Rounding = "none"
 
     @property
@@ -67,6 +83,30 @@ class RoutingInstance(Instance):
     @property
     def _needs_distances(self) -> bool:
         return True
+
+    def doubts(self, settings: Collection[str], is_foreign: bool) -> list[str]:
+        points = coordinates(self.sites, "x", "y")
+        if (
+            self.rounding != "nearest"
+            or "rounding" in settings
+            or self.distances is not None
+            or points is None
+        ):
+            return []
+        sample = points[:: 1 + len(points) // _SAMPLED_SITES]
+        apart = np.hypot(*(sample[:, None] - points).T)
+        stated = self._stated_value
+        if stated is not None and not stated.value.is_integer():
+            cause = f"the file states the value {stated.value:.10g}, which rounded distances cannot give"
+        elif stated is not None:
+            return []
+        elif ((apart > 0) & (apart < 0.5)).any(axis=0).mean() > 0.1:
+            cause = "rounding to whole numbers wipes out the distances between neighbours"
+        elif is_foreign and (points != np.round(points)).any():
+            cause = "the distances are rounded to whole numbers, though the coordinates are not whole"
+        else:
+            return []
+        return [f"{cause}; --set rounding=none keeps them as they are"]
 
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict()

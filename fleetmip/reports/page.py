@@ -13,7 +13,7 @@ from fleetmip.data.instance import Instance
 from fleetmip.reports import pictures
 from fleetmip.reports.progress import progress_chart
 from fleetmip.reports.sheets import facts_of, tables_of
-from fleetmip.reports.text import STOPPED, figure, percent
+from fleetmip.reports.text import STOPPED, figure, notes, percent
 from fleetmip.result import Result
 from fleetmip.support.files import PathLike, write_text
 from fleetmip.support.progress import Progress
@@ -66,8 +66,8 @@ def _verdict(result: Result) -> str:
         "infeasible": "It is proven that there is no plan.",
         "unknown": "No plan was found, which does not prove that there is none.",
     }[result.status]
-    notes = [
-        note[0].upper() + note[1:] + "." for note in (STOPPED.get(result.stop_reason), result.message) if note
+    sentences = [
+        note[0].upper() + note[1:] + "." for note in (STOPPED.get(result.stop_reason), *notes(result)) if note
     ]
     figures = {
         "objective": figure(result.objective),
@@ -76,7 +76,7 @@ def _verdict(result: Result) -> str:
     }
     cards = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in figures.items())
     status = f'<div class="{result.status}"><dt>status</dt><dd>{result.status}</dd></div>'
-    return f'<dl class="verdict">{status}{cards}</dl>\n<p>{_text(" ".join([meaning, *notes]))}</p>'
+    return f'<dl class="verdict">{status}{cards}</dl>\n<p>{_text(" ".join([meaning, *sentences]))}</p>'
 
 
 def _image(canvas: Figure, kind: str, meaning: str) -> str:

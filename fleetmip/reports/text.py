@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from fleetmip.data.verdict import Verdict
 from fleetmip.problems import problem_named
 from fleetmip.result import Result
+from fleetmip.support.errors import listing
 from fleetmip.support.text import printable
 
 STOPPED = {
@@ -26,11 +27,16 @@ def percent(gap: float | None) -> str:
     return "-" if gap is None else f"{100 * gap:.2f} %"
 
 
+def notes(result: Result) -> list[str]:
+    cautions = problem_named(result.problem).cautions
+    own = cautions.load()(result.plan) if cautions and result.plan else []
+    return [result.message, *own] if result.message else own
+
+
 def summary(result: Result) -> str:
     stopped = f" ({STOPPED[result.stop_reason]})" if result.stop_reason in STOPPED else ""
     lines = [f"{result.instance or result.problem}: {result.status}{stopped}"]
-    if result.message:
-        lines.append(f"note       {result.message}")
+    lines += [f"note       {note}" for note in notes(result)]
     if result.objective is not None:
         lines.append(_objective(result.objective, result.breakdown or {}))
     if result.bound is not None:
@@ -44,6 +50,8 @@ def summary(result: Result) -> str:
     if model := result.model:
         figures = f"objective {figure(model['objective'])}, bound {figure(model['bound'])}"
         lines.append(f"model      {model['status']}  ({figures}, warm start {model['warm_start']})")
+        if violations := model.get("checker", {}).get("violations"):
+            lines.append(f"           its solution is refused: {listing(violations, 2, '; ')}")
     if counts := result.benders:
         figures = ", ".join(f"{name} {count}" for name, count in counts.items() if name != "kind")
         lines.append(f"benders    {counts['kind']}  ({figures})")

@@ -140,6 +140,9 @@ def _result(job: Job) -> Result:
         facts |= {"stop_reason": "gap", "message": None}
     elif facts["stop_reason"] in ("gap", "infeasible"):  # said of the model, but not true of the problem
         facts["stop_reason"] = "completed"
+    stated, objective = job.instance._stated_value, standing.objective
+    if stated is not None and objective is not None and (remark := stated.remark_on(objective)):
+        warn(remark)
     if standing.best is not None:
         facts |= {"plan": standing.best.plan, "breakdown": standing.best.breakdown}
     return result_for(

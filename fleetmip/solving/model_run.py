@@ -30,9 +30,8 @@ class ModelRun:
         self.job, self.problem, self.gate = job, problem, Gate(job, problem)
         self.formulation, self.compiled = problem.formulation, problem.compiled
         self.curves = self.formulation.curves(problem.model)
-        #: The solver does not see the constant that the clock's origin adds, or it would count in its gap.
         self._constant = self.compiled.sign * job.instance.objective_origin * problem.has_true_cost
-        self.matrix = replace(self.compiled.matrix, offset=self.compiled.matrix.offset - self._constant)
+        self.matrix = self.without_origin(self.compiled.matrix)
         self._refusal: str | None = None
         self.limits = replace(
             job.limits,
@@ -48,7 +47,7 @@ class ModelRun:
 
     def solve_relaxed(self, clock: Clock) -> Answer:
         answer = self.solver.solve(self.matrix.relaxed(), replace(self.limits, gap=None), clock)
-        if (bound := self._in_model(answer.bound)) is not None:
+        if (bound := self.in_model(answer.bound)) is not None:
             self.job.standing.prove(bound)
         return answer
 
@@ -88,8 +87,8 @@ class ModelRun:
         return tangents.solve(self.matrix, self._solve_linear, self._polished, self._passes, first, gap)
 
     def figures(self, answer: Answer) -> dict[str, Any]:
-        objective = None if answer.x is None else self._in_model(self.matrix.objective(answer.x))
-        return {"status": answer.status, "objective": objective, "bound": self._in_model(answer.bound)}
+        objective = None if answer.x is None else self.in_model(self.matrix.objective(answer.x))
+        return {"status": answer.status, "objective": objective, "bound": self.in_model(answer.bound)}
 
     def conclude(self, answer: Answer) -> None:
         """Pass on the plan, and whatever the answer proves of the problem."""
@@ -164,9 +163,14 @@ class ModelRun:
         if self.problem.has_true_cost:
             is_a_plan = self.curves is None and self._offers_plans  # under tangents it is no plan's profit
             self.job.standing.report(
-                self._in_model(best) if is_a_plan else None,
-                None if self.problem.restriction else self._in_model(bound),
+                self.in_model(best) if is_a_plan else None,
+                None if self.problem.restriction else self.in_model(bound),
             )
 
-    def _in_model(self, value: float | None) -> float | None:
+    def without_origin(self, matrix: Matrix) -> Matrix:
+        """The solver must not see the constant that the clock's origin adds, or it would count in its gap."""
+        return replace(matrix, offset=matrix.offset - self._constant)
+
+    def in_model(self, value: float | None) -> float | None:
+        """A solver's objective or bound, as the model counts it."""
         return None if value is None else self.compiled.sign * (value + self._constant)

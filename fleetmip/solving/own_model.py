@@ -91,7 +91,7 @@ def _warm_start(run: ModelRun, start: Verdict | None, improve: bool) -> Floats |
 def _solve_as_it_stands(run: ModelRun, edits: Edits, first: Floats | None) -> Floats | None:
     """For `result.model`, with no cut of ours. Returns the best start for the restored model."""
     job, problem, compiled = run.job, run.problem, edits.compiled
-    formulation, matrix = edits.origin.formulation, compiled.matrix
+    formulation, matrix = edits.origin.formulation, run.without_origin(compiled.matrix)
     start = None if first is None else first[problem.places]
     start = start if start is not None and matrix.admits(start) else None
 
@@ -109,7 +109,7 @@ def _solve_as_it_stands(run: ModelRun, edits: Edits, first: Floats | None) -> Fl
     except SolverFailure as failure:  # without our rows it may well be unbounded
         warn(f"the model as it stands was not solved: {failure}")
         return first
-    bound = None if answer.bound is None else compiled.sign * answer.bound
+    bound = run.in_model(answer.bound)
     job.facts["stop_reason"] = answer.stop_reason
     job.facts["model"] |= {"status": answer.status, "bound": bound, "warm_start": answer.start}
     if not problem.restriction and problem.formulation.settings == formulation.settings:
@@ -124,7 +124,7 @@ def _solve_as_it_stands(run: ModelRun, edits: Edits, first: Floats | None) -> Fl
     except NotAPlan as fault:
         verdict = Verdict(None, [f"the solution is not a plan: {fault}"])
     job.facts["model"] |= {
-        "objective": compiled.sign * matrix.objective(answer.x),
+        "objective": run.in_model(matrix.objective(answer.x)),
         "checker": {"valid": verdict.valid, "objective": verdict.objective, "violations": verdict.violations},
     }
     points = [

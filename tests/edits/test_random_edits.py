@@ -27,6 +27,8 @@ class Trial:
     def __init__(self, problem, formulation, draw):
         self.draw, self.formulation, self.read = draw, formulation, READERS[problem, formulation]
         self.sign, self.readings = -1 if problem == "lrp" else 1, []
+        has_master = problem == "bifuel" or (problem, formulation) == ("tdvrp", "strong")
+        self.part = "master" if has_master and draw.random() < 0.25 else None
         while not self.readings:
             self.instance, plans = MAKERS[problem](draw, formulation)
             model = self.build()
@@ -39,7 +41,7 @@ class Trial:
         copies = (
             {"station_copies": 4} if (self.instance.problem, self.formulation) == ("evrp", "paper") else {}
         )
-        return fleetmip.build(self.instance, self.formulation, **copies, **how)
+        return fleetmip.build(self.instance, self.formulation, part=self.part, **copies, **how)
 
     def some_parts(self, model, kinds):
         """Up to three entries of one family, on different arcs, and mostly ones that a good plan uses."""
@@ -121,17 +123,15 @@ EDITS += [add_either_of_two_rows, drop_a_family, relax_integrality, drop_and_add
 def outcome(trial, edit):
     """The status, once every claim has been held against the enumeration."""
     draw, instance = trial.draw, trial.instance
-    has_master = instance.problem == "bifuel" or (instance.problem, trial.formulation) == ("tdvrp", "strong")
-    is_master = has_master and draw.random() < 0.25
-    model = trial.build(reductions=draw.random() < 0.8, **({"part": "master"} if is_master else {}))
+    model = trial.build(reductions=draw.random() < 0.8)
     is_kept = edit(trial, model)
-    solver = "scip" if is_master else draw.choice(["highs", "scip"])
+    solver = "scip" if trial.part else draw.choice(["highs", "scip"])
     result = fleetmip.solve(
         instance, model=model, solver=solver, warm_start=draw.random() < 0.3, iterations=5
     )
 
     best = next((cost for cost, values in trial.readings if is_kept(values)), math.inf)
-    story = edit.__name__, solver, best, result
+    story = f"{edit.__name__} on {solver}, where the best is {best}:\n{result}"
     assert result.status != "infeasible" or best == math.inf, story
     assert result.bound is None or trial.sign * result.bound <= best + 1e-3, story
     if result.plan is not None:

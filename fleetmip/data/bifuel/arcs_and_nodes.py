@@ -9,7 +9,7 @@ from pathlib import Path
 from fleetmip.data.documents import Document
 from fleetmip.data.instance import Reader
 from fleetmip.data.lines import Rows, lines_of
-from fleetmip.support.errors import InputError
+from fleetmip.support.errors import InputError, warn
 from fleetmip.support.files import files_in, read_text
 
 _FOUR_NUMBERS = re.compile(r"\s*(?:\d+(?:[ \t]+[-+.\deE]+){3}[ \t]*\n){2}")
@@ -31,11 +31,15 @@ def _parse(text: str, source: object) -> Document:
                 key: word if key in ("id", "from", "to") else line.number(word, key) for key, word in words
             }
             tables[name].add(line.position, {key: value for key, value in row.items() if key != "arc"})
+    arcs = {(arc["from"], arc["to"]) for arc in tables["arcs"] if arc["from"] != arc["to"]}
+    is_directed = any((head, tail) in arcs for tail, head in arcs)
+    if not is_directed:
+        warn(f"{files['arcs']}: no arc has a reverse, so each is read as a road in both directions")
     return {
         "name": path.resolve().parent.name,
         "nodes": tables["nodes"],
         "edges": tables["arcs"],
-        "directed": True,
+        "directed": is_directed,
     }
 
 

@@ -4,10 +4,13 @@ The layout resembles VRPLIB, but its sections list different sets of nodes, so i
 """
 
 import re
+from dataclasses import replace
 
+from fleetmip.data import stated_value
 from fleetmip.data.documents import Document
 from fleetmip.data.instance import Reader
-from fleetmip.data.keyed_sections import Table, split
+from fleetmip.data.keyed_sections import KeyedSections, Table, split
+from fleetmip.data.stated_value import StatedValue
 from fleetmip.support.errors import InputError, quote
 
 _MARK = re.compile(r"^[ \t]*(ENERGY_CAPACITY[ \t]*:|TYPE[ \t]*:[ \t]*EVRP)", re.IGNORECASE | re.MULTILINE)
@@ -57,7 +60,19 @@ def _parse(text: str, source: object) -> Document:
         "empty_rate": numbers["ENERGY_CONSUMPTION"],
         "load_rate": 0,
         "energy_price": 1 / numbers["ENERGY_CONSUMPTION"],  # so that the objective is the distance
+        stated_value.KEY: _stated_value(file, numbers["CAPACITY"]),
     }
+
+
+def _stated_value(file: KeyedSections, capacity: float) -> StatedValue | None:
+    stated = StatedValue.at_start_of(file.keys["OPTIMAL_VALUE"][1]) if "OPTIMAL_VALUE" in file.keys else None
+    if stated is None or not capacity:
+        return None
+    cause = (
+        "the likely cause is that consumption grows with the load, as in the CEC-2020 set: "
+        f"--set load_rate={1 / capacity:.6g}, under which the objective also counts the load's energy"
+    )
+    return replace(stated, likely_cause=cause)
 
 
 READER = Reader("WCCI .evrp", lambda text: bool(_MARK.search(text, 0, 5000)), _parse)

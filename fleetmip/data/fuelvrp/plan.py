@@ -6,6 +6,8 @@ from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.terms import Terms
 from fleetmip.data.verdict import Plan
 
+_ROUNDING = 1e-13
+
 #: A kind of vehicle, and its customers.
 Tour = tuple[int, Sequence[int]]
 
@@ -41,3 +43,13 @@ def describe(plan: Plan) -> list[str]:
         f"cost {route['cost']:.6g}): {' > '.join(route['stops'])}"
         for number, route in enumerate(plan["routes"], 1)
     ]
+
+
+def cautions(plan: Plan) -> list[str]:
+    """The late stops are counted, since their cost may be nothing."""
+    served = [visit for route in plan["routes"] for visit in route["visits"][1:-1]]
+    late = [visit["late"] for visit in served if visit["late"] > _ROUNDING * max(visit["start"], 1e4)]
+    if not late:
+        return []
+    verb = "is" if len(late) == 1 else "are"
+    return [f"{len(late)} of {len(served)} stops {verb} late, by up to {max(late):.6g}"]

@@ -35,3 +35,13 @@ def _cause(terms: Terms, site: int) -> str:
         verb, moment = ("end", start + customer.service) if instance.windows == "finish" else ("start", start)
         return f"is due by {customer.latest:.12g}, but service cannot {verb} before {moment:.6g}"
     return f"cannot be served in time to be back at the depot by {instance.depot.latest:.12g}"
+
+
+def remarks(instance: FuelvrpInstance) -> list[str]:
+    due = [customer for customer in instance.customers if customer.latest is not None]
+    if instance.windows != "soft" or not due or any(np.any(customer.late_cost) for customer in due):
+        return []
+    return [
+        "the windows are soft and no customer has a late_cost, so a late stop costs nothing; "
+        "--set windows=start makes them binding"
+    ]

@@ -5,19 +5,24 @@ The vrplib package drops node numbers and line numbers, and knows two of the nin
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from fleetmip.data import stated_value
 from fleetmip.data.documents import Document
+from fleetmip.data.fuelvrp.tsplib import DISTANCES
 from fleetmip.data.geometry import Floats
 from fleetmip.data.instance import Reader
 from fleetmip.data.keyed_sections import KeyedSections, split
 from fleetmip.data.lines import Line
 from fleetmip.data.routing import MAX_SITES
+from fleetmip.data.stated_value import StatedValue
 from fleetmip.support.errors import InputError, quote
 
 _MARK = re.compile(r"^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", re.IGNORECASE | re.MULTILINE)
 _TYPES = ("CVRP", "VRP", "ACVRP", "DCVRP", "ADCVRP", "DVRP", "VRPTW", "CVRPTW")
+_ROUNDINGS = {"EUC_2D": "nearest", "EXACT_2D": "none"}
 _BY_NODE = {
     "DISPLAY_DATA_SECTION": ("x", "y"),
     "NODE_COORD_SECTION": ("x", "y"),
@@ -39,7 +44,8 @@ def _parse(text: str, source: object) -> Document:
     file = split(text, source, _KNOWN, lambda key: f"{key} is not a VRPLIB feature that fleetmip models")
     file.choice("TYPE", _TYPES)
     file.choice("NODE_COORD_TYPE", ("TWOD_COORDS", "NO_COORDS"))
-    is_explicit = file.choice("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXPLICIT")) == "EXPLICIT"
+    metric = str(file.choice("EDGE_WEIGHT_TYPE", (*_ROUNDINGS, *DISTANCES, "EXPLICIT")))
+    is_explicit = metric == "EXPLICIT"
     file.require("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_SECTION" if is_explicit else "NODE_COORD_SECTION")
     file.require("DEMAND_SECTION", "DEPOT_SECTION")
     if not is_explicit and "EDGE_WEIGHT_SECTION" in file.sections:
@@ -61,11 +67,30 @@ def _parse(text: str, source: object) -> Document:
         "vehicles": [{"id": "V", "capacity": file.number("CAPACITY"), "count": count}],
         "max_duration": file.number("DISTANCE") if "DISTANCE" in file.keys else None,
         "windows": "start" if "TIME_WINDOW_SECTION" in file.sections else "soft",
+        stated_value.KEY: _stated_value(file),
     }
+    if metric in _ROUNDINGS:
+        return document | {"rounding": _ROUNDINGS[metric]}
     if not is_explicit:
-        return document | {"rounding": "nearest"}
+        points = np.array([(site["x"], site["y"]) for site in (depot, *sites)])
+        return document | {"distances": DISTANCES[metric](points)}
     order = [at, *range(at), *range(at + 1, len(sites) + 1)]
     return document | {"distances": _matrix(file, len(order))[np.ix_(order, order)]}
+
+
+def _stated_value(file: KeyedSections) -> StatedValue | None:
+    """A comment may be the value alone, or name it and the size of the fleet."""
+    comment = file.keys["COMMENT"][1].strip('"') if "COMMENT" in file.keys else ""
+    named = re.search(
+        r"(?:optimal|best)(?: known)? (?:value|solution|cost)\s*[:=]?(.*)", comment, re.IGNORECASE
+    )
+    stated = StatedValue.at_start_of(named[1] if named else comment if len(comment.split()) == 1 else "")
+    trucks = re.search(r"no\.? of trucks\s*:\s*(\d{1,6})", comment, re.IGNORECASE)
+    if stated is None or trucks is None or "VEHICLES" in file.keys:
+        return stated
+    return replace(
+        stated, likely_cause=f"that value is probably for {trucks[1]} trucks: --set vehicles={trucks[1]}"
+    )
 
 
 def _node(line: Line, word: str, count: int) -> int:

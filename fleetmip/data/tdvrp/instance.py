@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data.geometry import Floats, Ints
-from fleetmip.data.routing import FROM_ARRAY, Distance, RoutingInstance, require_square
+from fleetmip.data.routing import AS_MATRICES, Distance, RoutingInstance, require_square
 from fleetmip.data.sites import Site, in_the_plane
 from fleetmip.support.schema import Count, NonNegative, Positive, Record
 
@@ -44,7 +44,7 @@ class TdvrpInstance(RoutingInstance):
     use_all_vehicles: bool = True
     period_ends: tuple[NonNegative, ...] = ()
     period_factors: tuple[NonNegative, ...] | None = None
-    travel_times: Annotated[tuple[tuple[tuple[Distance, ...], ...], ...] | None, FROM_ARRAY] = Field(
+    travel_times: Annotated[tuple[tuple[tuple[Distance, ...], ...], ...] | None, AS_MATRICES] = Field(
         default=None, repr=False
     )
 
