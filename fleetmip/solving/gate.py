@@ -64,12 +64,15 @@ class Gate:
         if ruling.point is not None:
             blamed = self._formulation.misprices(self._values(x))
             return x if blamed is None else Refusal(self._named([blamed]))
+        return self.repaired(x, ruling, heights)
+
+    def repaired(self, x: Floats, ruling: Ruling, heights: Bools | None = None) -> Floats | Refusal:
+        """A plan that breaks the user's rows may keep them on the same routes, at other prices or places."""
         assert self._problem.own is not None
-        decisions = self._named(self._formulation.decisions) & self._matrix.integer
-        if not (self._problem.own.columns & self._named(self._formulation.continuous_choices)).any():
-            return Refusal(decisions & ~self._named(self._formulation.continuous_choices), ruling.is_certain)
-        # The same routes with other quantities or places may keep the rows.
-        decisions &= ~self._named(self._formulation.continuous_choices)
+        choices = self._named(self._formulation.continuous_choices)
+        decisions = self._named(self._formulation.decisions) & self._matrix.integer & ~choices
+        if not (self._problem.own.columns & choices).any():
+            return Refusal(decisions, ruling.is_certain)
         answer = self._solve_exactly(self._matrix, decisions, x)
         if answer.x is not None and self._rule(answer.x, heights).point is not None:
             return answer.x

@@ -61,6 +61,9 @@ class ModelRun:
             fault: str | None = str(reason)
         else:
             ruling = self.gate.rule(x)
+            breaks_a_row = ruling.point is None and ruling.verdict.valid
+            if breaks_a_row and not isinstance(repaired := self.gate.repaired(x, ruling), Refusal):
+                x, ruling = repaired, self.gate.rule(repaired)
             if ruling.point is not None:
                 self.job.standing.offer(ruling.verdict)
                 # On a shortened clock the true times are not the model's.

@@ -47,6 +47,15 @@ def test_facility_location_agrees_with_enumeration(seed, unit, fractional):
     assert min(result.cuts, result.calls, result.nodes) > 0
 
 
+@pytest.mark.parametrize(("most", "options"), [(1e12, {}), (None, {"limits/gap": 5.0})])
+def test_neither_a_generous_bound_nor_the_solvers_own_gap_makes_a_false_optimum(most, options):
+    master, cuts, best = facility_location(1)
+    master.service.setub(most)
+    result = fleetmip.benders(master, cuts, fractional=not options, solver_options=options)
+    assert result.bound <= best + 1e-6 <= result.objective + 2e-6
+    assert (result.status == "optimal") == (result.gap <= 1e-6) and (options or result.status == "optimal")
+
+
 @pytest.mark.parametrize("options", [{}, {"lp/solvefreq": -1}], ids=["lp", "no lp"])
 def test_feasibility_cuts_on_a_master_that_looks_symmetric_and_maximises(options):
     # Without locks, or with symmetry handling, presolving would settle these variables wrongly.

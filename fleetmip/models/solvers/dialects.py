@@ -12,8 +12,6 @@ class Dialect:
 
     #: Pyomo's names for the solver, tried in this order.
     interfaces: tuple[str, ...] = ()
-    #: Gurobi gives an error's text only to the thread that made its environment, so each solve makes one.
-    manages_environment: bool = False
     #: None stands for Pyomo's own `timelimit` argument.
     time_limit: str | None = None
     seconds: Callable[[float], float] = float
@@ -30,6 +28,8 @@ class Dialect:
     stop: Callable[[Any], object] = lambda model: None
     #: Whether that model met a limit or was stopped, where Pyomo reports either as an error.
     was_stopped: Callable[[Any], bool] = lambda model: False
+    #: Says what an exception means when it has no text.
+    name_of_error: Callable[[Exception], str] = repr
     #: Pyomo misses or rounds the bound of some solvers; the last match in the log is used for those.
     bound: str | None = None
 
@@ -42,6 +42,15 @@ def _stop_cplex(model: Any) -> None:
 
 def _cplex_was_stopped(model: Any) -> bool:
     return any(word in model.solution.get_status_string().lower() for word in ("limit", "abort"))
+
+
+def _gurobi_error(error: Exception) -> str:
+    """Outside the main thread, an error from `optimize` has only its number."""
+    from gurobipy import GRB
+
+    number = getattr(error, "errno", "")
+    names = [name for name in dir(GRB.Error) if getattr(GRB.Error, name) == number]
+    return f"{names[0].lower().replace('_', ' ')} (error {number})" if names else repr(error)
 
 
 _NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
@@ -70,7 +79,7 @@ DIALECTS = {
     ),
     "gurobi": Dialect(
         interfaces=("gurobi_direct", "gurobi"),
-        manages_environment=True,
+        name_of_error=_gurobi_error,
         time_limit="TimeLimit",
         gap="MIPGap",
         threads="Threads",

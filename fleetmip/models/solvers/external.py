@@ -56,8 +56,7 @@ class External(Solver):
     def _solve(self, run: Run) -> StopReason:
         model, dialect = _as_pyomo(run), self._dialect
         budget = run.clock.part(_SHARE * run.clock.remaining)
-        keywords = {"manage_env": True} if dialect.manages_environment and self.in_process else {}
-        solver = pyo.SolverFactory(self._interface, **keywords)
+        solver = pyo.SolverFactory(self._interface)
 
         def cancel() -> None:
             if (own_model := getattr(solver, "_solver_model", None)) is not None:
@@ -139,14 +138,13 @@ class External(Solver):
                 results = solver.solve(model, **arguments)
             except Exception as error:  # each interface has exceptions of its own
                 failure = error
-            if dialect.manages_environment and self.in_process:
-                solver.close()
             log = log_file.read_text(errors="replace") if log_file.exists() else ""
         if dialect.option_refused and (refusal := re.search(dialect.option_refused, log)):
             raise SolverError(f"solver_options: {self.name} says: {refusal[0].strip()}")
         if failure is not None:
             run.clock.check()
-            text = " ".join(str(failure).split())[:300] or repr(failure)
+            text = " ".join(str(failure).split())[:300]
+            text = text or (dialect.name_of_error if self.in_process else repr)(failure)
             raise SolverFailure(f"{self.name} failed: {text}") from failure
         return results, log
 

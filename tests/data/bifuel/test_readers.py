@@ -128,7 +128,7 @@ def test_tntp(tmp_path):
     [
         ("net", "\t5\t1\t900\t8;", "", "Town_net.tntp: line 4: states 6 links, but there are 5"),
         ("net", "900\t8", "900\t-8", "Town_net.tntp: line 14: length should be at least 0"),
-        ("net", "\t5\t1\t900", "\t6\t1\t900", "line 14: a node should be a whole number from 1 to 5"),
+        ("net", "\t5\t1\t900", "\t6\t1\t900", "line 14: with node 6, the links join 6 nodes"),
         (
             "net",
             "\t5\t1\t900",

@@ -27,6 +27,10 @@ CUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE  SERVICE TIME
 """
 
 
+# One coordinate of PLANE is not whole, so that its rounding shows.
+pytestmark = pytest.mark.filterwarnings("ignore:.*the distances are rounded to whole numbers")
+
+
 @pytest.fixture
 def saved(tmp_path):
     def save(text, name="sample.dat"):
@@ -84,7 +88,7 @@ def test_a_solomon_file(saved):
         (PLANE, "EOF", "BACKHAUL_SECTION\n1 2", "line 19: 'BACKHAUL_SECTION' is not a VRPLIB feature"),
         (PLANE, "NAME", "VEHICLES_FIXED_COST", "line 1: 'VEHICLES_FIXED_COST' is not a VRPLIB feature"),
         (PLANE, "CVRP", "PDPTW", "line 2: TYPE should be .* got 'PDPTW'"),
-        (PLANE, "EUC_2D", "GEO", "line 5: EDGE_WEIGHT_TYPE should be EUC_2D or EXPLICIT, got 'GEO'"),
+        (PLANE, "EUC_2D", "MAN_2D", "line 5: EDGE_WEIGHT_TYPE should be EUC_2D or EXPLICIT, got 'GEO'"),
         (PLANE, "3\n-1", "3\n4\n-1", "DEPOT_SECTION should name one depot, found 2"),
         (PLANE, "3\n-1", "1\n-1", "the depot's demand should be 0"),
         (PLANE, "4 6\n", "", "DEMAND_SECTION has no line for node 4"),
@@ -152,7 +156,7 @@ def test_a_mixed_fleet_keeps_its_vehicles_in_a_solution_file(tmp_path):
 
 def test_the_command_writes_a_solution_and_checks_it(saved, tmp_path):
     assert run("solve", saved(PLANE), "--set", "vehicles=2", "--out", tmp_path / "own.sol").returncode == 0
-    done = run("check", saved(PLANE), tmp_path / "own.sol")
+    done = run("check", saved(PLANE), tmp_path / "own.sol", "--set", "rounding=nearest")
     assert (done.returncode, done.stdout.split()[:3], done.stderr) == (
         0,
         ["valid", "objective", "54.0000"],

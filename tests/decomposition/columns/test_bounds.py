@@ -25,6 +25,8 @@ from tests.helpers import (
     optimum_of,
 )
 
+pytestmark = pytest.mark.filterwarnings("ignore:the windows are soft")
+
 SEEDS = range(20)
 DRAWS = {
     "evrp": (evrp, lambda seed: evrp.random_document(seed, 6)),

@@ -10,6 +10,8 @@ from fleetmip.heuristics.fuelvrp.driving import day_of, terms_for_search
 from tests.enumeration import fuelvrp as enumeration
 from tests.helpers import FUELVRP_CASES, case, optimum_of, public_data
 
+pytestmark = pytest.mark.filterwarnings("ignore:the windows are soft")
+
 HEURISTICS = {"search": 3000, "bees": 30, "pso": 300}
 
 

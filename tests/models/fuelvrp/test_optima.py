@@ -20,6 +20,8 @@ from tests.helpers import (
     street,
 )
 
+pytestmark = pytest.mark.filterwarnings("ignore:the windows are soft")
+
 FORMULATIONS = ["strong", "paper"]
 
 

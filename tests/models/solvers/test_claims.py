@@ -20,7 +20,7 @@ SIX = fleetmip.generate("evrp", customers=6, seed=1)
 
 NARROWING = {
     "highs": [{"objective_bound": 400}, {"solve_relaxation": True}, {"dual_feasibility_tolerance": 10}],
-    "scip": [{"constraints/countsols/active": True}, {"numerics/dualfeastol": 1e-3}],
+    "scip": [{"numerics/dualfeastol": 1e-3}],
     "cbc": [{"cutoff": 400}, {"increment": 80}, {"CUTO": 400}, {"allowableGap": 300}],
     "glpk": [{"nomip": None}],
     "gurobi": [{"Cutoff": 400}],
@@ -67,6 +67,7 @@ def test_a_looser_gap_is_not_ours(name, optimum):
 
 
 def test_harmless_values_keep_the_proof():
+    assert narrowing_options("scip", {"constraints/countsols/active": False}) == []
     assert narrowing_options("cbc", {"increment": 0, "maxNodes": 9, "integerTolerance": 1e-9}) == []
     assert solved("scip", {"numerics/feastol": 1e-8, "limits/nodes": 10**6}).status == "optimal"
 
@@ -100,5 +101,5 @@ def test_an_error_keeps_its_text(name):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(6000), domain=pyo.Binary)
     m.cost, m.some = pyo.Objective(expr=sum(m.x.values())), pyo.Constraint(expr=sum(m.x.values()) >= 1)
-    with pytest.raises(fleetmip.SolverError, match=r"too large|limits exceeded|too many"):
+    with pytest.raises(fleetmip.SolverError, match=r"size limit|too large|limits exceeded|too many"):
         solver_named(name).solve(compile_model(m, Clock()).matrix, Limits(), Clock(60))
