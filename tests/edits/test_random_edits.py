@@ -97,8 +97,12 @@ def fix_variables(trial, model):
     values = trial.draw.choice(trial.readings)[1]
     parts = [part for part in trial.some_parts(model, pyo.Var) if not math.isnan(values[part[0]][part[1]])]
     for name, key, variable in parts:
-        variable.fix(float(values[name][key]), skip_validation=True)
-    return lambda other: not any(abs(other[name][key] - v.value) > 1e-4 for name, key, v in parts)
+        value = float(values[name][key])
+        if trial.instance.objective_origin and variable.is_continuous():
+            variable.bounds = value - 1e-5, value + 1e-5  # a time since 1970 has lost its last digits
+        else:
+            variable.fix(value, skip_validation=True)
+    return lambda other: not any(abs(other[name][key] - values[name][key]) > 1e-4 for name, key, _ in parts)
 
 
 def drop_a_family(trial, model):
