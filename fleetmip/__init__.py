@@ -15,40 +15,64 @@ from fleetmip.support.errors import (
 )
 
 if TYPE_CHECKING:
-    from fleetmip.checking import check
+    from fleetmip.api.benders import BendersResult, benders
+    from fleetmip.api.build import build
+    from fleetmip.api.check import check
+    from fleetmip.api.export import export
+    from fleetmip.api.generate import generate
+    from fleetmip.api.read import read
+    from fleetmip.api.result import Result, read_result
+    from fleetmip.api.solve import solve
+    from fleetmip.api.write import write
     from fleetmip.data.bifuel.instance import BifuelInstance
     from fleetmip.data.evrp.instance import EvrpInstance
     from fleetmip.data.fuelvrp.instance import FuelvrpInstance
+    from fleetmip.data.generator import InstanceGenerator
     from fleetmip.data.instance import Instance
     from fleetmip.data.lrp.instance import LrpInstance
+    from fleetmip.data.plan_types import BifuelPlan, EvrpPlan, FuelvrpPlan, LrpPlan, TdvrpPlan
+    from fleetmip.data.result import ModelReport
     from fleetmip.data.tdvrp.instance import TdvrpInstance
     from fleetmip.data.verdict import Verdict
-    from fleetmip.experiments.conducting import experiment
-    from fleetmip.instances import generate, read, write
-    from fleetmip.modelling import build, export
+    from fleetmip.experiments.run import experiment
+    from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
+    from fleetmip.models.formulation import Formulation
     from fleetmip.models.solvers.registry import solvers
-    from fleetmip.own_master import BendersResult, benders
-    from fleetmip.result import Result, read_result
-    from fleetmip.solving.call import solve
+    from fleetmip.problems.base import Problem
+    from fleetmip.problems.registry import register
     from fleetmip.support.progress import Progress
+    from fleetmip.support.schema import Record
 
 __version__ = "0.1.0"
 
 __all__ = [
     "BendersResult",
     "BifuelInstance",
+    "BifuelPlan",
     "EvrpInstance",
+    "EvrpPlan",
     "FleetmipError",
     "FleetmipWarning",
+    "Formulation",
     "FuelvrpInstance",
+    "FuelvrpPlan",
+    "Heuristic",
+    "HeuristicResult",
+    "HeuristicTask",
     "InputError",
     "Instance",
+    "InstanceGenerator",
     "LrpInstance",
+    "LrpPlan",
+    "ModelReport",
     "ModelTooLargeError",
+    "Problem",
     "Progress",
+    "Record",
     "Result",
     "SolverError",
     "TdvrpInstance",
+    "TdvrpPlan",
     "Verdict",
     "benders",
     "build",
@@ -58,6 +82,7 @@ __all__ = [
     "generate",
     "read",
     "read_result",
+    "register",
     "solve",
     "solvers",
     "write",
@@ -65,22 +90,33 @@ __all__ = [
 
 # Imported on first use, so that `fleetmip --help` loads neither Pyomo nor Numba.
 _HOMES = {
-    "checking": ("check",),
+    "api.benders": ("BendersResult", "benders"),
+    "api.build": ("build",),
+    "api.check": ("check",),
+    "api.export": ("export",),
+    "api.generate": ("generate",),
+    "api.read": ("read",),
+    "api.result": ("Result", "read_result"),
+    "api.solve": ("solve",),
+    "api.write": ("write",),
     "data.bifuel.instance": ("BifuelInstance",),
     "data.evrp.instance": ("EvrpInstance",),
     "data.fuelvrp.instance": ("FuelvrpInstance",),
+    "data.generator": ("InstanceGenerator",),
     "data.instance": ("Instance",),
     "data.lrp.instance": ("LrpInstance",),
+    "data.plan_types": ("BifuelPlan", "EvrpPlan", "FuelvrpPlan", "LrpPlan", "TdvrpPlan"),
+    "data.result": ("ModelReport",),
     "data.tdvrp.instance": ("TdvrpInstance",),
     "data.verdict": ("Verdict",),
-    "experiments.conducting": ("experiment",),
-    "instances": ("generate", "read", "write"),
-    "modelling": ("build", "export"),
+    "experiments.run": ("experiment",),
+    "heuristics.task": ("Heuristic", "HeuristicResult", "HeuristicTask"),
+    "models.formulation": ("Formulation",),
     "models.solvers.registry": ("solvers",),
-    "own_master": ("BendersResult", "benders"),
-    "result": ("Result", "read_result"),
-    "solving.call": ("solve",),
+    "problems.base": ("Problem",),
+    "problems.registry": ("register",),
     "support.progress": ("Progress",),
+    "support.schema": ("Record",),
 }
 
 

@@ -3,13 +3,33 @@ import signal
 import pytest
 
 import fleetmip
-from tests.helpers import line
+from fleetmip.api import solve
+from fleetmip.problems import registry
+from fleetmip.solving.options import configure
+from tests.helpers import PATIENT_SECONDS, line
 
 
 @pytest.fixture(scope="session")
 def compiled():
     """Fills the disk cache, so that a command in another process has nothing to compile."""
     fleetmip.solve(line(), method="heuristic", iterations=1)
+
+
+@pytest.fixture(autouse=True)
+def no_registered_problem(monkeypatch):
+    monkeypatch.setattr(registry, "_registered", {})
+
+
+@pytest.fixture(autouse=True)
+def no_race_against_the_clock(monkeypatch):
+    """A solve that names no time limit gets so long a one that a slow machine cannot cost it its proof."""
+
+    def patient(path, **given):
+        options = configure(path, **given)
+        is_named = "time_limit" in options.model_fields_set
+        return options if is_named else options.model_copy(update={"time_limit": PATIENT_SECONDS})
+
+    monkeypatch.setattr(solve, "configure", patient)
 
 
 def pytest_configure():

@@ -36,6 +36,7 @@ FUELVRP_CASES = [name for name in OPTIMA if name.startswith("fuelvrp")]
 LRP_CASES = [name for name in OPTIMA if name.startswith("lrp")]
 CUTS = ["single", "multi", "pareto"]
 
+PATIENT_SECONDS = 900
 IN_PROCESS = ["highs", "scip"]
 
 
@@ -209,8 +210,8 @@ def equation_numbers(model):
     return found
 
 
-def relaxed_optimum(blueprint):
-    compiled = compile_model(build_model(blueprint, Clock()), Clock())
+def relaxed_optimum(builder):
+    compiled = compile_model(build_model(builder, Clock()), Clock())
     return compiled.sign * Highs().solve(compiled.matrix.relaxed(), Limits(), Clock()).bound
 
 

@@ -9,7 +9,7 @@ import subprocess
 import pytest
 
 import fleetmip
-from fleetmip.options import configure
+from fleetmip.solving.options import configure
 from tests.helpers import COMMAND, ROOT, case, lane
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,7 +27,7 @@ def blocks(language):
 @pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code.split("\n")[0])
 def test_python(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {}
+    names = {"__name__": "example"}
     exec(code, names)
     assert names["result"].status == "optimal"
 
@@ -41,6 +41,7 @@ def toml_of(page):
     [own for own in blocks("sh") if own.startswith("fleetmip") and "ireland" not in own],
     ids=lambda block: block.split("\n")[0],
 )
+@pytest.mark.slow
 def test_commands(block, tmp_path):
     """As they stand, but for long time limits."""
     (tmp_path / "plan.toml").write_text(toml_of("experiments"))
@@ -53,10 +54,10 @@ def test_commands(block, tmp_path):
         assert done.returncode == 0, line + done.stderr
 
 
-def test_the_files_that_the_guide_names_exist():
-    named = re.findall(r"`(\w+/[\w/]+\.py)`", (ROOT / "docs/extending.md").read_text())
+def test_the_files_that_the_architecture_names_exist():
+    named = re.findall(r"`(\w+/[\w/]+\.py)`", (ROOT / "docs/architecture.md").read_text())
     assert len(named) > 10
-    assert [name for name in named if not (ROOT / "fleetmip" / name.removeprefix("fleetmip/")).exists()] == []
+    assert [name for name in named if not any(ROOT.glob(f"[ft]*/**/{name.removeprefix('tests/')}"))] == []
 
 
 def test_instance_and_config(tmp_path):

@@ -1,7 +1,7 @@
 import pytest
 
 import fleetmip
-from fleetmip.options import configure
+from fleetmip.solving.options import configure
 from tests.helpers import line
 
 

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from fleetmip.problems import PROBLEMS
+from fleetmip.problems.registry import BUILT_IN
 from tests.helpers import ROOT
 
 EVERY_STUDY_UNFOLDS = """
@@ -18,6 +18,7 @@ print(*(name for name in plan.bundled("study") if grid.runs_of(plan.read_plan(f"
 
 pytestmark = [
     pytest.mark.packaging,
+    pytest.mark.slow,
     pytest.mark.skipif(not os.environ.get("FLEETMIP_PACKAGING"), reason="FLEETMIP_PACKAGING is not set"),
 ]
 
@@ -67,6 +68,6 @@ def install_and_use(tmp_path, environment, source):
     assert json.loads(done.stdout)["status"] == "optimal"
     assert "Compiling" in done.stderr
     (tmp_path / "studies.py").write_text(EVERY_STUDY_UNFOLDS)
-    assert call(environment / "python", "studies.py", cwd=tmp_path).stdout.split() == sorted(PROBLEMS)
+    assert call(environment / "python", "studies.py", cwd=tmp_path).stdout.split() == sorted(BUILT_IN)
     study = "study:bifuel", "--quick", "--only", "core-set", "--out", "study"
     assert "9 runs" in call(environment / "fleetmip", "experiment", *study, cwd=tmp_path).stdout

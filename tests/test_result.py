@@ -38,7 +38,7 @@ def test_a_result_of_format_1_opens_whole(file, name, rows):
 
 def test_a_result_for_other_data_is_noticed(tmp_path):
     fleetmip.solve(line()).write(tmp_path / "result.json")
-    with pytest.warns(fleetmip.FleetmipWarning, match="states the objective 428, but the price is 328"):
+    with pytest.warns(fleetmip.FleetmipWarning, match="states the objective 428, but the plan's is 328"):
         fleetmip.check(line(vehicle_cost=0), tmp_path / "result.json")
     with pytest.raises(fleetmip.InputError, match="does not suit the instance"):
         fleetmip.read_result(tmp_path / "result.json", line(battery=50))

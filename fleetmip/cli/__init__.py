@@ -7,9 +7,7 @@ import warnings
 from typing import Any
 
 from fleetmip.support import workers
-from fleetmip.support.errors import FleetmipError, FleetmipWarning
-
-EXIT_NO_PLAN, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+from fleetmip.support.errors import EXIT_BAD_INPUT, EXIT_INTERRUPTED, FleetmipError, FleetmipWarning
 
 
 def main() -> None:

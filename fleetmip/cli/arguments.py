@@ -11,7 +11,7 @@ from fleetmip.support.files import require_writable
 
 if TYPE_CHECKING:
     from fleetmip.data.instance import Instance
-    from fleetmip.options import Config
+    from fleetmip.solving.options import Config
 
 
 def option(help_text: str, metavar: str, *names: str) -> Any:
@@ -58,12 +58,12 @@ ReportFile = Annotated[str | None, option("Write a self-contained .html page.", 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 
 
-def overrides_from(assignments: list[str] | None) -> dict[str, Any]:
+def overrides_from(assignments: list[str] | None, flag: str = "--set") -> dict[str, Any]:
     fields = {}
     for assignment in assignments or []:
         name, equals, text = (part.strip() for part in assignment.partition("="))
         if not (name and equals):
-            raise InputError(f"--set: expected FIELD=VALUE, got {quote(assignment)}")
+            raise InputError(f"{flag}: expected FIELD=VALUE, got {quote(assignment)}")
         fields[name] = value_from(text)
     return fields
 
@@ -71,7 +71,7 @@ def overrides_from(assignments: list[str] | None) -> dict[str, Any]:
 def config_from(
     file: str | None, overrides: list[str] | None, columns: list[str] | None, **flags: Any
 ) -> "Config":
-    from fleetmip.options import configure
+    from fleetmip.solving.options import configure
 
     for text in (text for text in columns or [] if "=" not in text):
         raise InputError(f"--column: expected HEADING=FIELD, got {quote(text)}")
@@ -82,7 +82,7 @@ def config_from(
 
 
 def instance_from(path: str, config: "Config") -> "Instance":
-    from fleetmip.instances import read
+    from fleetmip.api.read import read
 
     if "problem" in config.set:
         raise InputError("--set: the problem cannot be changed; use --problem if the file does not say it")

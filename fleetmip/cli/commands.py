@@ -1,15 +1,16 @@
 """The application, and its shorter commands."""
 
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
 
 import fleetmip
-from fleetmip.cli import EXIT_NO_PLAN, outputs
 from fleetmip.cli import arguments as shared
+from fleetmip.cli import outputs
 from fleetmip.cli.arguments import argument, option
 from fleetmip.cli.experiment import experiment
 from fleetmip.cli.solve import solve
+from fleetmip.support.errors import EXIT_NO_PLAN
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -49,10 +50,11 @@ def check(
     plot: shared.PlotFile = None,
     report: shared.ReportFile = None,
 ) -> None:
-    """Price a plan and list every violation. Only a valid plan is written to files."""
+    """Work out a plan's objective and list every violation. Only a valid plan is written to files."""
+    from fleetmip.api.result import result_for
     from fleetmip.data.documents import render
+    from fleetmip.data.result import ResultRecord
     from fleetmip.reports.text import findings
-    from fleetmip.result import result_for
 
     outputs.require_outputs(out, plot, report, path, plan, config_file)
     instance = shared.instance_from(
@@ -61,10 +63,17 @@ def check(
     outputs.require_suitable(out, instance)
     verdict = fleetmip.check(instance, plan)
     if verdict.valid:
-        figures = {"objective": verdict.objective, "breakdown": verdict.breakdown, "plan": verdict.plan}
-        result = result_for(
-            instance, (), status="feasible", stop_reason="completed", method="check", **figures
+        record = ResultRecord(
+            problem=instance.problem,
+            instance=instance.name,
+            status="feasible",
+            stop_reason="completed",
+            method="check",
+            objective=verdict.objective,
+            breakdown=verdict.breakdown,
+            plan=verdict.plan,
         )
+        result = result_for(instance, record)
         if out is not None:
             result.write(out)
         outputs.show(result, plot, report)
@@ -98,14 +107,14 @@ def export(
 
     format_of(target)
     shared.require_output(target, path, plan)
-    shape = {"formulation": formulation, "station_copies": station_copies}
+    shape = {"formulation": formulation, "station_copies": station_copies, "cuts": cuts}
     config = shared.config_from(config_file, overrides, columns, decimal=decimal, problem=problem, **shape)
     model = fleetmip.build(
         shared.instance_from(path, config),
         config.formulation,
         station_copies=config.station_copies,
-        part=part,
-        cuts=cuts or (config.cuts if part == "master" else None),
+        part=cast(Any, part),  # `build` refuses an unknown name
+        cuts=config.cuts if cuts or part == "master" else None,
         plan=plan,
         quadratic=quadratic,
     )
@@ -136,7 +145,9 @@ def convert(
 
 @app.command()
 def generate(
-    problem: Annotated[str, argument("The problem: evrp, tdvrp, fuelvrp, bifuel or lrp.", "KEY")],
+    problem: Annotated[
+        str, argument("The problem: evrp, tdvrp, fuelvrp, bifuel, lrp, or an installed one.", "KEY")
+    ],
     out: Annotated[str, option("The file to write: .json or .xlsx.", "FILE")],
     customers: Annotated[int | None, option("Routing: customers (default 10).", "N")] = None,
     stations: Annotated[int | None, option("Stations (default: grows with the size).", "N")] = None,
@@ -150,6 +161,9 @@ def generate(
         int | None, option("bifuel: nearest nodes joined to each (default 2).", "N")
     ] = None,
     reach: Annotated[float | None, option("bifuel: the range (default 12).", "R", "--range")] = None,
+    other_sizes: Annotated[
+        list[str] | None, option("Any size of the generator by name; repeatable.", "NAME=VALUE", "--size")
+    ] = None,
     seed: Annotated[int, option("Random seed (default 0).", "N")] = 0,
     overrides: shared.Overrides = None,
 ) -> None:
@@ -166,7 +180,9 @@ def generate(
         "neighbours": neighbours,
         "range": reach,
     }
-    sizes = {name: size for name, size in given.items() if size is not None}
+    sizes: dict[str, Any] = {name: size for name, size in given.items() if size is not None}
+    sizes |= shared.overrides_from(other_sizes, "--size")
+    seed = sizes.pop("seed", seed)
     fleetmip.write(fleetmip.generate(problem, seed, **sizes).replace(**shared.overrides_from(overrides)), out)
     print(f"{out}: written")
 

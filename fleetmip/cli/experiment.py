@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 import fleetmip
-from fleetmip.cli import EXIT_INTERRUPTED, EXIT_NO_PLAN
 from fleetmip.cli.arguments import argument, option
+from fleetmip.support.errors import EXIT_INTERRUPTED, EXIT_NO_PLAN
 
 
 def experiment(
@@ -24,7 +24,7 @@ def experiment(
     retry: Annotated[bool, option("Repeat the runs that failed.", "", "--retry")] = False,
 ) -> None:
     """Solve a grid of instances and options, and sum it up in tables and plots."""
-    from fleetmip.experiments.writing import SUMMARY
+    from fleetmip.experiments.output_files import SUMMARY
 
     try:
         with _progress_bar() as progress:

@@ -13,7 +13,7 @@ _QUIET_SECONDS = 0.5  # a shorter solve shows nothing
 
 @contextmanager
 def live_progress(clock: Clock, time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
-    """Yields the watcher for a solve, or None where standard error is not a terminal."""
+    """Yield the watcher for a solve, or None where standard error is not a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

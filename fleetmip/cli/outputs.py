@@ -1,5 +1,6 @@
 """The files that `solve` and `check` write."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fleetmip.cli.arguments import require_output
@@ -7,12 +8,12 @@ from fleetmip.support.errors import warn
 from fleetmip.support.files import format_among
 
 if TYPE_CHECKING:
+    from fleetmip.api.result import Result
     from fleetmip.data.instance import Instance
-    from fleetmip.result import Result
 
 
 def require_outputs(out: str | None, plot: str | None, report: str | None, *inputs: str | None) -> None:
-    """Before any work."""
+    """Refuse, before any work, outputs that could not be written."""
     require_output(out, *inputs)
     if plot is not None:
         from fleetmip.reports.pictures import format_of
@@ -25,10 +26,11 @@ def require_outputs(out: str | None, plot: str | None, report: str | None, *inpu
 
 
 def require_suitable(out: str | None, instance: "Instance") -> None:
-    if out is not None:
-        from fleetmip.reports import outputs
+    """Refuse now what could not be written after a long solve."""
+    if out is not None and Path(out).suffix.lower() == ".geojson":
+        from fleetmip.reports.geojson import require_on_the_globe
 
-        outputs.require_suitable(out, instance)
+        require_on_the_globe(instance, out)
 
 
 def show(result: "Result", plot: str | None, report: str | None) -> None:

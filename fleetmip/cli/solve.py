@@ -5,15 +5,16 @@ from typing import Annotated
 
 import typer
 
-from fleetmip.cli import EXIT_INTERRUPTED, EXIT_NO_PLAN, outputs
 from fleetmip.cli import arguments as shared
+from fleetmip.cli import outputs
 from fleetmip.cli.arguments import option
 from fleetmip.cli.startup import import_pyomo_lightly
-from fleetmip.problems import PROBLEMS
+from fleetmip.problems.registry import BUILT_IN
 from fleetmip.support.clock import Clock
+from fleetmip.support.errors import EXIT_INTERRUPTED, EXIT_NO_PLAN
 from fleetmip.support.logs import stdout_to_stderr
 
-_HEURISTICS = " ".join(f"{key}: {', '.join(problem.heuristics)}." for key, problem in PROBLEMS.items())
+_HEURISTICS = " ".join(f"{key}: {', '.join(problem.heuristic_names)}." for key, problem in BUILT_IN.items())
 
 
 def solve(
@@ -57,13 +58,35 @@ def solve(
     report: shared.ReportFile = None,
 ) -> None:
     """Find a checked plan, and a bound on the optimum."""
-    flags, started = dict(locals()), time.monotonic()
+    started = time.monotonic()
+    from fleetmip.api.solve import solve_with
     from fleetmip.cli.live import live_progress
-    from fleetmip.options import Config
-    from fleetmip.solving.call import run
 
-    given = {name: value for name, value in flags.items() if name in Config.model_fields}
-    config = shared.config_from(config_file, overrides, **given, print_json=as_json or None)
+    config = shared.config_from(
+        config_file,
+        overrides,
+        columns,
+        problem=problem,
+        decimal=decimal,
+        method=method,
+        formulation=formulation,
+        solver=solver,
+        heuristic=heuristic,
+        time_limit=time_limit,
+        gap=gap,
+        seed=seed,
+        iterations=iterations,
+        threads=threads,
+        warm_start=warm_start,
+        start=start,
+        station_copies=station_copies,
+        cuts=cuts,
+        core_set=core_set,
+        out=out,
+        plot=plot,
+        report=report,
+        print_json=as_json or None,
+    )
     outputs.require_outputs(config.out, config.plot, config.report, path, config_file)
     instance = shared.instance_from(path, config)
     outputs.require_suitable(config.out, instance)
@@ -73,7 +96,7 @@ def solve(
     clock = Clock(config.time_limit, started)
     with clock.catching_ctrl_c():  # also while writing, so that a second Ctrl-C loses nothing
         with stdout_to_stderr(), live_progress(clock, config.time_limit) as watcher:
-            result = run(instance, config, clock, watcher=watcher)
+            result = solve_with(instance, config, clock, watcher=watcher)
         try:
             if config.out is not None:
                 result.write(config.out)

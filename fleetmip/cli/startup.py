@@ -8,7 +8,8 @@ _UNUSED = ("scipy.stats", "scipy.integrate", "scipy.spatial")
 
 
 def import_pyomo_lightly() -> None:
-    """Beside SciPy, Pyomo imports three parts of it that no solve uses: a third of a small solve's time.
+    """Import Pyomo without three parts of SciPy that no solve uses, which take a third of a small solve's
+    time.
 
     Stand-ins satisfy that import and are then removed, so SciPy still loads the real parts on demand.
     """

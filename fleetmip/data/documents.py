@@ -73,7 +73,7 @@ def require_known_format(document: Mapping[str, Any], source: object) -> None:
 
 
 def render(document: Document) -> str:
-    """JSON for people to read: a line for each site, stop or matrix row."""
+    """Write JSON for people to read, with a line for each site, stop or matrix row."""
     return _render(document, "", top=True) + "\n"
 
 

@@ -1,13 +1,11 @@
 """Distances between sites, and positions for sites that have none."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer[Any]]
-Bools = NDArray[np.bool_]
+from fleetmip.support.arrays import Floats
+
 Rounding = Literal["none", "nearest", "dimacs", "ceil100"]
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius
@@ -24,7 +22,7 @@ def euclidean(points: Floats) -> Floats:
 
 
 def great_circle(points: Floats) -> Floats:
-    """Kilometres between (longitude, latitude) pairs in degrees, by the haversine formula."""
+    """The kilometres between (longitude, latitude) pairs in degrees, by the haversine formula."""
     lon, lat = np.radians(points).T
     half_chord = np.sin(np.subtract.outer(lat, lat) / 2) ** 2
     half_chord += np.outer(np.cos(lat), np.cos(lat)) * np.sin(np.subtract.outer(lon, lon) / 2) ** 2
@@ -43,20 +41,20 @@ def rounded(distances: Floats, rounding: Rounding) -> Floats:
 
 
 def flattened(points: Floats) -> Floats:
-    """(longitude, latitude) pairs as kilometres east and north of the first."""
+    """Project (longitude, latitude) pairs as kilometres east and north of the first."""
     offsets = points - points[0]
     offsets[:, 0] = ((offsets[:, 0] + 180) % 360 - 180) * np.cos(np.radians(points[:, 1].mean()))
     return np.radians(offsets) * EARTH_RADIUS_KM
 
 
 def embedded_by_pivots(distances: Floats) -> Floats:
-    """As `embedded`, for many points, from a row of distances for each of a few (pivot scaling)."""
+    """Place many points as `embedded` does, from a row of distances for each of a few (pivot scaling)."""
     _, values, vectors = np.linalg.svd(_centred(distances**2), full_matrices=False)
     return vectors[:2].T * np.sqrt(values[:2])
 
 
 def embedded(distances: Floats) -> Floats:
-    """Points in the plane that roughly keep the distances (classical multidimensional scaling)."""
+    """Find points in the plane that roughly keep the distances (classical multidimensional scaling)."""
     from scipy.linalg import eigh
 
     centred = _centred(np.minimum(distances, distances.T) ** 2)

@@ -57,7 +57,10 @@ class KeyedSections:
 
 
 def split(text: str, source: object, known: Collection[str], refusal: Callable[[str], str]) -> KeyedSections:
-    """`known` are the keys and sections that may occur; `refusal` words the error for any other."""
+    """Split a file into its keys and sections.
+
+    `known` are the keys and sections that may occur; `refusal` words the error for any other.
+    """
     file, rows = KeyedSections(source), None
     for line in lines_of(text, source):
         key, colon, value = (part.strip() for part in line.text.partition(":"))

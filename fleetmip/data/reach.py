@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.routing import RoutingInstance
+from fleetmip.support.arrays import Floats
 
 
 def shortest_from(instance: RoutingInstance, sources: Iterable[int], backwards: bool = False) -> Floats:
@@ -16,7 +16,10 @@ def shortest_from(instance: RoutingInstance, sources: Iterable[int], backwards: 
 
 
 def settle(distance: Floats, length: Floats, extend: np.ufunc) -> Floats:
-    """Dijkstra on a dense matrix, from first labels `length`. `np.maximum` gives the least longest hop."""
+    """Run dijkstra on a dense matrix, from first labels `length`.
+
+    `np.maximum` gives the least longest hop.
+    """
     length = length.copy()
     unsettled = np.ones(len(length), dtype=bool)
     for _ in range(len(length)):

@@ -18,7 +18,7 @@ class VehicleRoute(BaseModel):
 
 
 def faults_of_shape(ids: Sequence[str], stops: Sequence[str]) -> list[str]:
-    """`ids` are those of all sites, the depot first."""
+    """The faults in the order of a route's stops. `ids` are those of all sites, the depot first."""
     depot, known, faults = ids[0], set(ids), []
     if not stops:
         return ["has no stops"]
@@ -43,7 +43,7 @@ def faults_of_visits(customers: Iterable[str], routes: Iterable[Sequence[str]]) 
 
 
 def entries_named(vehicles: Sequence[Vehicle], routes: Iterable[VehicleRoute]) -> list[int | None]:
-    """For each route its place in `vehicles`, or None."""
+    """For each route, return the place of its vehicle in `vehicles`, or None."""
     entry: dict[str | None, int] = {vehicle.id: number for number, vehicle in enumerate(vehicles)}
     if len(vehicles) == 1:
         entry[None] = 0
@@ -51,7 +51,10 @@ def entries_named(vehicles: Sequence[Vehicle], routes: Iterable[VehicleRoute]) -
 
 
 def faults_of_fleet(vehicles: Sequence[Vehicle], routes: Mapping[int, VehicleRoute]) -> list[str]:
-    """`routes` are by their number in the plan."""
+    """The routes that name no vehicle of the fleet, and the vehicles that drive too often.
+
+    `routes` are by their number in the plan.
+    """
     entries = entries_named(vehicles, routes.values())
     faults = [
         f"route {position}: "

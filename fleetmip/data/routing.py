@@ -10,10 +10,11 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from fleetmip.data import geometry
 from fleetmip.data.fleet import Vehicle
-from fleetmip.data.geometry import Floats, Rounding
+from fleetmip.data.geometry import Rounding
 from fleetmip.data.instance import Instance
 from fleetmip.data.sites import Site, coordinates, in_the_plane, require_unique
 from fleetmip.data.verdict import Plan
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import MAX_MAGNITUDE
 
@@ -59,7 +60,7 @@ class RoutingInstance(Instance):
 
     @cached_property
     def distance_matrix(self) -> Floats:
-        """Distances from row to column, in the order of `sites`. Do not change it."""
+        """The distances from row to column, in the order of `sites`. Do not change it."""
         if self.distances is not None:
             matrix = np.array(self.distances, dtype=float)
             np.fill_diagonal(matrix, 0.0)
@@ -143,7 +144,7 @@ class RoutingInstance(Instance):
 
 
 class FleetInstance(RoutingInstance):
-    """Its `vehicles` are a list of entries."""
+    """A routing instance whose `vehicles` are a list of entries."""
 
     @classmethod
     def from_dict(

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data import geometry
-from fleetmip.data.geometry import Floats
 from fleetmip.data.instance import Id
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import Number, Record
 

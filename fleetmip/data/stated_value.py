@@ -22,13 +22,13 @@ class StatedValue:
         return cls(float(found[1]), len(found[2] or "")) if found else None
 
     def under(self, settings: Iterable[str]) -> "StatedValue":
-        """For the instance with some fields replaced."""
+        """The same value for the instance with some fields replaced, which are then the likely cause."""
         if not (names := ", ".join(settings)):
             return self
         return replace(self, likely_cause=f"the likely cause is your setting of {names}")
 
     def remark_on(self, objective: float) -> str | None:
-        """None unless a cost is lower by more than the rounding of the stated one."""
+        """A warning if a cost is lower by more than the rounding of the stated one, and else None."""
         if objective >= self.value - max(0.5 * 10.0**-self.decimals, 1e-6 * self.value):
             return None
         stated = f"{self.value:.{self.decimals}f}"

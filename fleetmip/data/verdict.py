@@ -15,10 +15,10 @@ SLACK = 1 + 2 * TOLERANCE
 
 @dataclass(frozen=True)
 class Verdict:
-    """The price of a plan and every rule that it breaks.
+    """The objective of a plan and every rule that it breaks.
 
     `plan` is the checked plan with its details filled in. It and `objective` are None where there is
-    nothing to price, as when a stop is not in the instance.
+    nothing to evaluate, as when a stop is not in the instance.
     """
 
     objective: float | None

@@ -1,1 +1,1 @@
-"""Methods that solve a model by adding cuts to it."""
+"""Methods that solve a model in parts: Benders decomposition, column generation and cutting planes."""

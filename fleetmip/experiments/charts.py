@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fleetmip.data.tables.sheet import text_of
-from fleetmip.experiments.plan import Block
+from fleetmip.experiments.spec import Block
 from fleetmip.experiments.summary import measures_in, way_columns
 from fleetmip.experiments.table import field_columns
-from fleetmip.support.text import printable
+from fleetmip.support.errors import printable
 
 _ACROSS, _MOST_LINES, _MOST_WAYS, _MOST_PANELS = 4, 12, 40, 24
 

@@ -11,14 +11,12 @@ from typing import Any
 
 from fleetmip.data.instance import Instance
 from fleetmip.experiments import taguchi
+from fleetmip.experiments.instances import MAX_RUNS, InstanceFinder, changed, combinations
 from fleetmip.experiments.peer import PEER, require_peer
-from fleetmip.experiments.plan import Block, Plan
-from fleetmip.experiments.subjects import MAX_RUNS, Shelf, changed, combinations
-from fleetmip.options import Options, configure
-from fleetmip.solving.job import Job
-from fleetmip.solving.standing import Standing
-from fleetmip.solving.vetting import vet
-from fleetmip.support.clock import Clock
+from fleetmip.experiments.spec import Block, ExperimentSpec
+from fleetmip.problems.registry import import_path, problem_of
+from fleetmip.solving.options import Options, configure
+from fleetmip.solving.validation import validate_options
 from fleetmip.support.errors import FleetmipError, FleetmipWarning, InputError, listing, quote, suggest, warn
 
 
@@ -37,16 +35,20 @@ class Run:
 
     @cached_property
     def key(self) -> str:
-        """The same for every run that solves the same data in the same way."""
+        """A name that is the same for every run that solves the same data in the same way."""
         return _digest([self.fingerprint, self.options])
 
     def order(self) -> dict[str, Any]:
-        """All that another process needs."""
-        return {"instance": self.instance.to_dict(), "options": self.options}
+        """The message that holds all that another process needs for this run."""
+        problem = import_path(self.instance.problem)
+        return {"instance": self.instance.to_dict(), "options": self.options, "problem": problem}
 
 
-def runs_of(plan: Plan, data: str | None) -> list[Run]:
-    """Many files tend to draw the same warning, so only the first few are passed on."""
+def runs_of(plan: ExperimentSpec, data: str | None) -> list[Run]:
+    """Unfold an experiment into its runs.
+
+    Many files tend to draw the same warning, so only the first few are passed on.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         runs = _unfolded(plan, data)
@@ -56,11 +58,11 @@ def runs_of(plan: Plan, data: str | None) -> list[Run]:
     return runs
 
 
-def _unfolded(plan: Plan, data: str | None) -> list[Run]:
+def _unfolded(plan: ExperimentSpec, data: str | None) -> list[Run]:
     runs: list[Run] = []
     for block in plan.blocks:
         try:
-            for run in _runs_of_block(block, Shelf(plan.folder, data)):
+            for run in _runs_of_block(block, InstanceFinder(plan.folder, data)):
                 runs.append(run)
                 if len(runs) > MAX_RUNS:
                     raise InputError(f"the grid has more than the limit of {MAX_RUNS:,} runs")
@@ -70,12 +72,14 @@ def _unfolded(plan: Plan, data: str | None) -> list[Run]:
     return runs
 
 
-def _runs_of_block(block: Block, shelf: Shelf) -> Iterator[Run]:
+def _runs_of_block(block: Block, finder: InstanceFinder) -> Iterator[Run]:
     for name in (name for pair in block.compare for name in pair if name not in block.variants):
         raise InputError(f"compare: there is no variant {quote(name)}; {suggest(name, block.variants)}")
     ways, names = list(_ways(block)), Counter[str]()
-    vetted: set[str] = set()
-    for original, best_known in (subject for source in block.instances for subject in shelf.subjects(source)):
+    validated: set[str] = set()
+    for original, best_known in (
+        subject for source in block.instances for subject in finder.subjects(source)
+    ):
         names[name := original.name or original.problem] += 1
         about = {"block": block.name, "problem": original.problem}
         about["instance"] = name if names[name] == 1 else f"{name} ({names[name]})"
@@ -83,9 +87,9 @@ def _runs_of_block(block: Block, shelf: Shelf) -> Iterator[Run]:
             instance = changed(original, _under("set", setting), _under("scale", setting))
             fingerprint = _digest([instance.problem, instance.model_dump(mode="json", exclude_defaults=True)])
             for labels, options in ways:
-                if (mark := _digest([instance.problem, options | {"seed": 0}])) not in vetted:
-                    vetted.add(mark)
-                    _vet(instance, options)
+                if (mark := _digest([instance.problem, options | {"seed": 0}])) not in validated:
+                    validated.add(mark)
+                    _validate(instance, options)
                 yield Run(
                     instance, fingerprint, options, about | setting | labels | {"best_known": best_known}
                 )
@@ -125,7 +129,8 @@ def _under(table: str, flat: Mapping[str, Any]) -> dict[str, Any]:
     return {name.partition(".")[2]: value for name, value in flat.items() if name.startswith(f"{table}.")}
 
 
-def _vet(instance: Instance, options: Mapping[str, Any]) -> None:
+def _validate(instance: Instance, options: Mapping[str, Any]) -> None:
+    import_path(instance.problem)
     if "start" in options:
         raise InputError("start: an experiment takes none")
     for name in (name for name in options if name not in Options.model_fields):
@@ -134,5 +139,4 @@ def _vet(instance: Instance, options: Mapping[str, Any]) -> None:
         configure(None, **{name: value for name, value in options.items() if name != "method"})
         require_peer(instance, options)
     else:
-        clock = Clock()
-        vet(Job(instance, configure(None, **options), clock, Standing(instance, clock, None)))
+        validate_options(problem_of(instance), instance, configure(None, **options))

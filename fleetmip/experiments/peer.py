@@ -1,4 +1,4 @@
-"""PyVRP as a peer: it solves an instance for distance alone, and our checker prices its plan."""
+"""PyVRP as a peer: it solves an instance for distance alone, and our checker costs its plan."""
 
 import time
 from collections.abc import Mapping
@@ -11,9 +11,9 @@ from fleetmip.data.fuelvrp.checker import check
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.plan import plan_of_vehicles
 from fleetmip.data.instance import Instance
+from fleetmip.data.result import ResultRecord
 from fleetmip.data.verdict import Verdict
-from fleetmip.options import Options
-from fleetmip.result import result_for
+from fleetmip.solving.options import Options
 from fleetmip.support.errors import InputError
 
 #: The `method` by which a plan asks for it.
@@ -31,13 +31,13 @@ def require_peer(instance: Instance, options: Mapping[str, Any]) -> None:
         or len(instance.vehicles) > 1
         or instance.vehicles[0].speed != 1
     ):
-        raise InputError(f"method: {PEER} takes fuelvrp with one kind of vehicle, at speed 1")
+        raise InputError(f"method: {PEER} takes fuelvrp with one vehicle type, at speed 1")
     if unheeded := options.keys() - {"method", "time_limit", "seed"}:
         raise InputError(f"method: {PEER} takes time_limit and seed, but not {', '.join(sorted(unheeded))}")
 
 
 def pyvrp_result(instance: FuelvrpInstance, options: Mapping[str, Any]) -> dict[str, Any]:
-    """As a result document. Each route is driven in its cheaper direction."""
+    """Solve with PyVRP, and return a result document. Each route is driven in its cheaper direction."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
@@ -45,13 +45,16 @@ def pyvrp_result(instance: FuelvrpInstance, options: Mapping[str, Any]) -> dict[
     data = _problem_data(pyvrp, instance)
     stop = MaxRuntime(max(0.0, time_limit - (time.perf_counter() - began)))
     outcome = pyvrp.solve(data, stop, options.get("seed", 0), collect_stats=False)
-    facts = {"runtime": round(time.perf_counter() - began, 3), "iterations": outcome.num_iterations}
+    figures = {"runtime": round(time.perf_counter() - began, 3), "iterations": outcome.num_iterations}
     routes = ([1 + visit.idx for visit in route if visit.is_client()] for route in outcome.best.routes())
     verdict = _verdict(instance, [_better_way(instance, route) for route in routes])
     if verdict.valid:
-        facts |= {"objective": verdict.objective, "breakdown": verdict.breakdown, "plan": verdict.plan}
+        figures |= {"objective": verdict.objective, "breakdown": verdict.breakdown, "plan": verdict.plan}
     status = "feasible" if verdict.valid else "unknown"
-    return result_for(instance, (), status=status, stop_reason="time_limit", method=PEER, **facts).to_dict()
+    about = {"problem": instance.problem, "instance": instance.name, "method": PEER}
+    return ResultRecord.model_validate(
+        about | figures | {"status": status, "stop_reason": "time_limit"}
+    ).to_dict()
 
 
 def _better_way(instance: FuelvrpInstance, route: list[int]) -> list[int]:
@@ -65,7 +68,10 @@ def _verdict(instance: FuelvrpInstance, routes: list[list[int]]) -> Verdict:
 
 
 def _problem_data(pyvrp: Any, instance: FuelvrpInstance) -> Any:
-    """For one kind of vehicle at speed 1. Times are rounded up, so that its plans keep the true limits."""
+    """The instance for PyVRP, with one vehicle type at speed 1.
+
+    Times are rounded up, so that its plans keep the true limits.
+    """
     [vehicle], scale = instance.vehicles, _SCALES[instance.rounding]
     distance = np.rint(scale * instance.distance_matrix).astype(np.int64)
     duration = np.ceil(scale * instance.distance_matrix - 1e-6).astype(np.int64)

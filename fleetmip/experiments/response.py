@@ -50,7 +50,7 @@ def of_routing() -> None:
 
 
 def of_siting() -> None:
-    """On runs that would take far longer."""
+    """Measure the time limit and Ctrl-C on runs of `bifuel` that would take far longer."""
     with tempfile.TemporaryDirectory() as folder:
         instance = fleetmip.generate("bifuel", 1, nodes=1000, origins=400, stations=50, range=60)
         fleetmip.write(instance, path := Path(folder, "instance.json"))

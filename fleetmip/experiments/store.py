@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fleetmip.data import documents
 from fleetmip.experiments.grid import Run
-from fleetmip.experiments.runner import Record
+from fleetmip.experiments.worker_process import Record
 from fleetmip.support.errors import InputError, warn
 from fleetmip.support.files import PathLike, read_text, require_writable, write_text
 

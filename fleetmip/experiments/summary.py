@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas
 
-from fleetmip.experiments.plan import Block
+from fleetmip.experiments.spec import Block
 from fleetmip.experiments.table import field_columns
 
 _MATCH = 1e-4  # an excess below this counts as none
 
 
 def way_columns(block: Block, runs: pandas.DataFrame) -> list[str]:
-    """Those that tell the ways of solving apart. Seeds only repeat a way."""
+    """The columns that tell the ways of solving apart. Seeds only repeat a way."""
     tuned = [f"heuristic_options.{name}" for name in block.taguchi]
     varied = [name for name, values in block.options.items() if len(values) > 1 and name != "seed"]
     return ["variant"] * bool(block.variants) + [
@@ -58,7 +58,10 @@ def measures_in(block: Block, runs: pandas.DataFrame) -> list[str]:
 
 
 def paired_tests(block: Block, runs: pandas.DataFrame) -> pandas.DataFrame:
-    """On the objectives of each instance, averaged over the seeds. Both tests are two-sided."""
+    """Compare variants on the objectives of each instance, averaged over the seeds.
+
+    Both tests are two-sided.
+    """
     keys = [
         "instance",
         *field_columns(runs),

@@ -8,8 +8,8 @@ import numpy as np
 import pandas
 
 from fleetmip.experiments.grid import Run
-from fleetmip.experiments.runner import Record
-from fleetmip.problems import PROBLEMS
+from fleetmip.experiments.worker_process import Record
+from fleetmip.problems.registry import problem_of
 
 _OUTCOME = ("status", "stop_reason", "objective", "bound", "gap", "runtime", "iterations")
 _ALWAYS = ("objective", "bound", "gap", "runtime", "iterations", "memory_mb", "best_known")
@@ -28,17 +28,17 @@ def figures_of(record: Record) -> dict[str, Any]:
 
 
 def field_columns(table: pandas.DataFrame) -> list[str]:
-    """Those that say how an instance was changed."""
+    """The columns that say how an instance was changed."""
     return [name for name in table if name.startswith(("set.", "scale.")) and table[name].notna().any()]
 
 
 def table_of(runs: Sequence[Run], figures: Mapping[str, Mapping[str, Any]]) -> pandas.DataFrame:
-    """Of the runs that are done, in the order of the plan."""
+    """The table of the runs that are done, in the order of the experiment."""
     done = [run for run in runs if run.key in figures]
     labels = pandas.DataFrame([{name: _cell(value) for name, value in run.labels.items()} for run in done])
     table = pandas.concat([labels, pandas.DataFrame([figures[run.key] for run in done])], axis=1)
     table = table.astype(dict.fromkeys(_ALWAYS, float))
-    sign = np.array([-1 if PROBLEMS[run.instance.problem].maximises else 1 for run in done])
+    sign = np.array([-1 if problem_of(run.instance).maximises else 1 for run in done])
     cost = sign * table["objective"]
     best_found = cost.groupby([run.fingerprint for run in done]).transform("min")
     reference = (sign * table["best_known"]).fillna(best_found)

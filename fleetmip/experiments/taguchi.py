@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fleetmip.data.geometry import Ints
+from fleetmip.support.arrays import Ints
 from fleetmip.support.errors import InputError
 
 if TYPE_CHECKING:

@@ -9,7 +9,9 @@ import time
 
 
 def measure(arguments: list[str], interrupt_after: float | None = None) -> tuple[float, float, str]:
-    """Seconds to the exit, from the start or from the interrupt; peak megabytes; standard output."""
+    """Run the command, and return its seconds to the exit, from the start or from the interrupt; peak
+    megabytes; standard output.
+    """
     with tempfile.TemporaryFile("w+") as output:
         began = time.monotonic()
         command = [sys.executable, "-m", "fleetmip", *arguments]

@@ -25,7 +25,7 @@ class Pace:
         self._steps = max(1, min(2 * self._steps, int(steps * _SLICE_SECONDS / max(seconds, 1e-9))))
 
     def rows(self, count: int, clock: Clock) -> Iterator[builtins.slice]:
-        """Slices of so many rows, until the clock runs out; but at least one."""
+        """Yield slices of so many rows, until the clock runs out; but at least one."""
         done = 0
         while done < count and not (done and clock.expired):
             with self.slice(count - done) as steps:

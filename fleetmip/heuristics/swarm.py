@@ -1,4 +1,4 @@
-"""Particle swarm optimisation, for any problem that can price a row of real numbers."""
+"""Particle swarm optimisation (Kennedy and Eberhart, 1995), over rows of real numbers."""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -6,8 +6,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fleetmip.data.geometry import Floats
-from fleetmip.heuristics.task import StopReason, Task
+from fleetmip.heuristics.task import HeuristicTask, StopReason
+from fleetmip.support.arrays import Floats
 from fleetmip.support.schema import Count, NonNegative, Record, Share
 
 Particles = Annotated[Count, Field(le=1000)]
@@ -30,9 +30,9 @@ def fly(
     positions: Floats,
     costs_of: Callable[[Floats], Floats],
     rng: np.random.Generator,
-    task: Task,
+    task: HeuristicTask,
 ) -> tuple[StopReason, int]:
-    """Returns why it ended, and after how many rounds.
+    """Run the swarm, and return why it ended, and after how many rounds.
 
     `costs_of` prices each row, moves it in place to within its limits, and remembers what it likes best.
     """

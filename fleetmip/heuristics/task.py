@@ -10,11 +10,13 @@ from fleetmip.support.progress import Report, ignore
 from fleetmip.support.schema import Record
 
 StopReason = Literal["time_limit", "interrupt", "iterations", "completed"]
-Harvest = Callable[[Sequence[Any]], None]
+SolutionCallback = Callable[[Sequence[Any]], None]
 
 
 @dataclass(frozen=True)
-class Task:
+class HeuristicTask:
+    """What a heuristic is given. It should end once `stop_reason` gives one."""
+
     clock: Clock = field(default_factory=Clock)
     seed: int = 0
     iterations: int | None = None
@@ -24,7 +26,7 @@ class Task:
     brief: bool = False
     report: Report = ignore
     #: Is shown good solutions along the way, if the heuristic has routes.
-    harvest: Harvest | None = None
+    on_solution: SolutionCallback | None = None
 
     def stop_reason(self, done: int, is_stale: bool) -> StopReason | None:
         """Why to end after so many iterations, if at all. A count that was asked for overrules staleness."""
@@ -36,17 +38,21 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Found:
+class HeuristicResult:
+    """A heuristic's best plan, or None if it found none. The checker has yet to see it."""
+
     plan: Plan | None
-    stop_reason: StopReason
-    iterations: int
+    stop_reason: StopReason = "completed"
+    iterations: int = 0
 
 
 @dataclass(frozen=True)
 class Heuristic:
-    """`run(instance, parameters, task)` returns a first plan however little time it is given."""
+    """A heuristic, as a `Problem` returns it."""
 
-    run: Callable[[Any, Any, Task], Found]
-    parameters: type[Record]
+    #: `run(instance, parameters, task)` should return a first plan however little time it is given.
+    run: Callable[[Any, Any, HeuristicTask], HeuristicResult]
+    #: The schema of its `heuristic_options`, which `run` receives. By default it has none.
+    parameters: type[Record] = Record
     #: Runs any compiled code once, so that compiling is over before the time is shared out.
     warm_up: Callable[[], object] | None = None

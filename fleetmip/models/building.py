@@ -6,42 +6,40 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from fleetmip.models.formulation import Blueprint, Formulation, Model
+from fleetmip.models.formulation import MAX_SIZE, Formulation, Model, ModelBuilder
 from fleetmip.models.origin import Origin
-from fleetmip.support.clock import Clock
+from fleetmip.support.clock import Clock, collector_paused
 from fleetmip.support.errors import ModelTooLargeError
-from fleetmip.support.memory import collector_paused
 
-MAX_SIZE = 1_000_000  # variables plus rows
 _BYTES_EACH = 2000  # in Pyomo and in the solver together, before any branching
 
 
-def require_buildable(blueprint: Blueprint, clock: Clock) -> None:
-    size = blueprint.size(MAX_SIZE, clock)
+def require_buildable(builder: ModelBuilder, clock: Clock) -> None:
+    size = builder.size(MAX_SIZE, clock)
     if size > MAX_SIZE:
         raise ModelTooLargeError(
-            f"{blueprint.instance.name or 'instance'}: the {blueprint.name} model is too large to build: an "
+            f"{builder.instance.name or 'instance'}: the {builder.name} model is too large to build: an "
             f"estimated {size / 1e6:,.1f} million variables and rows or more "
             f"({size * _BYTES_EACH / 1e9:,.0f} GB), "
             f"where the limit is {MAX_SIZE / 1e6:g} million; use --method auto or --method heuristic instead"
         )
 
 
-def build_model(blueprint: Blueprint, clock: Clock) -> Model:
-    """Raises `OutOfTime` soon after the clock runs out."""
-    require_buildable(blueprint, clock)
-    m = pyo.ConcreteModel(name=f"{blueprint.instance.problem}_{blueprint.name}")
+def build_model(builder: ModelBuilder, clock: Clock) -> Model:
+    """Build the Pyomo model. Raises `OutOfTime` soon after the clock runs out."""
+    require_buildable(builder, clock)
+    m = pyo.ConcreteModel(name=f"{builder.instance.problem}_{builder.name}")
     vars(m)["Constraint"] = _watched(m.Constraint, clock)  # stands in for Pyomo's decorator
     with collector_paused():
-        blueprint.fill(m, clock)
+        builder.fill(m, clock)
     del vars(m)["Constraint"]
-    if isinstance(blueprint, Formulation):
-        m._origin = Origin(blueprint, frozenset(m.component_map(pyo.Var)))
+    if isinstance(builder, Formulation):
+        m._origin = Origin(builder, frozenset(m.component_map(pyo.Var)))
     return m
 
 
 def _watched(constraint: Callable[..., Any], clock: Clock) -> Callable[..., Any]:
-    """`m.Constraint`, but with an eye on the clock. Rows are skipped, since Pyomo logs what a rule raises."""
+    """Wrap `m.Constraint` to watch the clock. Late rows are skipped, since Pyomo logs what a rule raises."""
 
     def decorator_for(*sets: Any, **keywords: Any) -> Callable[..., Any]:
         def decorate(rule: Callable[..., Any]) -> Any:

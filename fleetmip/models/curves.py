@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
+from fleetmip.support.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Curves:
     slope: Callable[[Floats], Floats]
 
     def tangents(self, points: Floats) -> tuple[Floats, Floats]:
-        """Their slopes, and their heights at 0."""
+        """The slopes of the tangents at these points, and their heights at 0."""
         slopes, heights = self.slope(points), self.value(points)
         slopes[abs(slopes * points) < 1e-12 * heights] = 0  # mere rounding, at a curve's peak
         return slopes, heights - slopes * points

@@ -11,13 +11,13 @@ from pyomo.core.expr import replace_expressions
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from fleetmip.data.geometry import Floats, Ints
 from fleetmip.models.formulation import Model
 from fleetmip.models.matrix import compile_model
 from fleetmip.models.origin import origin_of
 from fleetmip.models.own_rows import OwnRows
 from fleetmip.models.reductions import Terms
 from fleetmip.models.values import key_of
+from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.clock import Clock
 
 
@@ -52,7 +52,7 @@ class Edits:
         self._terms = [list(self._sides(row, clock)) for row in range(len(self.rows))]
 
     def terms(self, row: int) -> list[Terms]:
-        """For each side of an own row that can bind, and that does more than limit the cost."""
+        """The terms of each side of a user's row that can bind, and that does more than limit the cost."""
         return self._terms[row]
 
     def _is_redefined(self, expression: Any) -> bool:
@@ -124,7 +124,10 @@ class Edits:
         ]
 
     def _limits_the_cost(self, columns: Ints, coefficients: Floats) -> bool:
-        """No reduction loses a plan without keeping one that costs no more."""
+        """Whether a row only caps the objective.
+
+        No reduction loses a plan without keeping one that costs no more.
+        """
         cost = self.compiled.matrix.cost
         if not self.has_its_objective or not 0 < len(columns) == self._costly or not cost[columns].all():
             return False

@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal, Self
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Literal, Self, TypedDict
 
 from fleetmip.data.instance import Instance
 from fleetmip.data.verdict import Plan
@@ -21,9 +21,17 @@ Index = tuple[Any, ...]
 #: The nonzero variables of a solution: component name, then index.
 Values = dict[str, dict[Index, float]]
 
+MAX_SIZE = 1_000_000  # variables plus rows of a model that can be built
+
 CutKind = Literal["single", "multi", "pareto"]
 
-MAX_STATION_COPIES = 1000
+
+class ModelOptions(TypedDict, total=False):
+    """The options that the user has given and that only some formulations support."""
+
+    station_copies: int
+    cuts: CutKind
+    quadratic: bool
 
 
 class DoesNotFit(Exception):
@@ -38,45 +46,47 @@ class NotAPlan(Exception):
 class Settings:
     """The options that shape a model."""
 
-    station_copies: int | None = None
+    options: ModelOptions = field(default_factory=ModelOptions)
     #: The warm start, for a restricted model to make room for.
     start: Plan | None = None
-    #: None leaves the choice to the master.
-    cuts: CutKind | None = None
-    #: Whether a quadratic revenue stands in the objective as it is, in place of its tangents.
-    quadratic: bool = False
     #: False undoes every reduction, and otherwise `undone` names those to undo.
     reductions: bool = True
     undone: frozenset[str] = frozenset()
 
 
-class Blueprint(ABC):
-    """A model that is not built yet. Making a blueprint costs next to nothing."""
+class ModelBuilder(ABC):
+    """A model that is not built yet. Making a builder costs next to nothing."""
 
     name: ClassVar[str]
     instance: Instance
 
-    @abstractmethod
     def size(self, limit: int, clock: Clock) -> int:
         """Quickly estimate variables plus rows. Past `limit`, any lower estimate that is past it will do."""
+        return 0
 
     @abstractmethod
     def fill(self, m: Model, clock: Clock) -> None:
         """Add every component to an empty model."""
 
 
-class Formulation(Blueprint):
-    """A blueprint whose solutions are plans."""
+class Formulation(ModelBuilder):
+    """A model of a problem: `fill` builds it, `write` puts a plan into its variables, `read` takes one out.
+
+    A subclass also sets `name` and `decisions`, and defines `labels`. It finds its data in `self.instance`.
+    If the model may lack some plans, its `restriction` must say so.
+    """
 
     #: The variables that `read` needs, each with its number of indices. The first tells a solution
     #: file's formulation, so formulations of a problem share it only if they read it alike.
     decisions: ClassVar[Mapping[str, int]]
-    #: The fields of `Settings` that a user may set and that this formulation heeds.
-    heeds: ClassVar[tuple[str, ...]] = ()
+    #: The keys of `ModelOptions` that shape this formulation.
+    supported_options: ClassVar[tuple[str, ...]] = ()
     #: Up to so many columns, solvers prove this model sooner by branching alone than with their own cuts.
     plain_branching_columns: ClassVar[int] = 0
     #: False for a baseline that optimises something else. It then states that as its `restriction`.
     has_true_cost: ClassVar[bool] = True
+    #: Whether it is a Benders master, and so complete only with its cuts.
+    is_master: ClassVar[bool] = False
 
     #: Variables that have no true value: any that keep our rows will do, as for the order in a subtour row.
     auxiliaries: ClassVar[tuple[str, ...]] = ()
@@ -88,12 +98,17 @@ class Formulation(Blueprint):
     def __init__(self, instance: Any, settings: Settings) -> None:
         self.instance, self.settings = instance, settings
 
+    @classmethod
+    def for_solution_files(cls, instance: Any) -> Self:
+        """The formulation with options under which it can read the solution of any of its exports."""
+        return cls(instance, Settings())
+
     def all_reductions(self) -> Iterable[Reduction]:
-        """Those that apply to this instance."""
+        """The reductions that apply to this instance."""
         return ()
 
     def reductions(self) -> list[Reduction]:
-        """Those that are in force."""
+        """The reductions that are in force."""
         return [reduction for reduction in self.all_reductions() if not self.undoes(reduction.name)]
 
     def undoes(self, reduction: str) -> bool:
@@ -127,26 +142,31 @@ class Formulation(Blueprint):
         """The plan of a solution, not yet checked. May raise `NotAPlan`."""
 
     def read_literally(self, values: Values) -> Plan:
-        """As `read`, but without any tidying that could make the plan break a user's row."""
+        """Read a plan as `read` does, but without any tidying that could make it break a user's row."""
         return self.read(values)
 
     def true_values(self, plan: Plan, solution: Values) -> Values:
-        """As `write`, for the checked plan of a solution, with the labels that the solution has chosen.
+        """Write the checked plan of a solution, with the labels that the solution has chosen.
 
         Times, loads and charge are the checker's. NaN stands for a value that the plan leaves open.
         """
         return self.write(plan)
 
-    def misprices(self, values: Values) -> str | None:
-        """If a solution is a plan but not at its true cost, the binary variable whose values are to blame."""
+    def miscosted_by(self, values: Values) -> str | None:
+        """The binary variable whose values are to blame, if a solution is a plan but not at its true cost."""
         return None
 
     def curves(self, m: Model) -> Curves | None:
         """The concave functions for which a model has tangents, if any."""
         return None
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether the model has tangents in place of any curves."""
+        return True
+
     def linear(self, m: Model) -> AbstractContextManager[None]:
-        """For the while, put tangents in the place of any curves that the model has as they are."""
+        """A context in which tangents stand in for any curves that the model has as they are."""
         return nullcontext()
 
     def polished(self, plan: Plan) -> Plan:

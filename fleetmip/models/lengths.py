@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
+from fleetmip.support.arrays import Floats
 
 
 def radial_length(round_trip: Floats, demand: Floats, capacity: float) -> float:
@@ -13,7 +13,8 @@ def radial_length(round_trip: Floats, demand: Floats, capacity: float) -> float:
 def spanning_length(
     between: Floats, out: Floats, home: Floats, vehicles: int, detour: Floats | None = None
 ) -> float:
-    """Less their ways home, the routes join every customer to the depot: no shorter than Prim's tree.
+    """A bound on the length from Prim's spanning tree, since less their ways home the routes join every
+    customer to the depot.
 
     With `detour`, two customers may also be joined at the sum of their entries.
     """

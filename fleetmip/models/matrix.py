@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from fleetmip.data.geometry import Bools, Floats, Ints
 from fleetmip.models.formulation import Model
 from fleetmip.models.origin import domains_of
+from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import InputError
 
@@ -64,7 +64,10 @@ class Matrix:
         return replace(self, integer=np.zeros_like(self.integer))
 
     def with_fixed(self, columns: NDArray[np.bool_], x: Floats) -> "Matrix":
-        """Values outside the present bounds leave the matrix infeasible."""
+        """Fix some columns at their values in x.
+
+        Values outside the present bounds leave the matrix infeasible.
+        """
         lower = np.where(columns, np.maximum(x, self.lower), self.lower)
         return replace(self, lower=lower, upper=np.where(columns, np.minimum(x, self.upper), self.upper))
 
@@ -106,7 +109,10 @@ class Compiled:
 
 
 def compile_model(model: Model, clock: Clock) -> Compiled:
-    """Pyomo's own compiler cannot be stopped, and leaves out the columns of fixed and unused variables."""
+    """Turn a linear Pyomo model into arrays.
+
+    Pyomo's own compiler cannot be stopped, and leaves out the columns of fixed and unused variables.
+    """
     for kind in model.collect_ctypes(active=True) - _UNDERSTOOD:
         for component in model.component_objects(kind, active=True):
             raise InputError(f"model: {component.name} is a {kind.__name__}; only linear rows can be solved")

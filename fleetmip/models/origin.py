@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from fleetmip.data.geometry import Floats
 from fleetmip.models.formulation import Formulation, Model
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import InputError
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """Pyomo never changes an expression in place, so a row is as it was if it holds the same object."""
+    """A model's components as built.
+
+    Pyomo never changes an expression in place, so a row is as it was if it holds the same object.
+    """
 
     objective: Any
     sense: Any

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetmip.data.geometry import Bools, Floats
 from fleetmip.models.matrix import Matrix
+from fleetmip.support.arrays import Bools, Floats
 
 _SOLVER_TOLERANCE, _ROUNDING = 1e-6, 1e-14
 
 
 def broken_rows(matrix: Matrix, x: Floats, is_exact: Bools) -> Bools:
-    """In the matrix's own units. Only the values that are not exact get the benefit of a solver's tolerance.
+    """Which rows x breaks, in the matrix's own units.
+
+    Only the values that are not exact get the benefit of a solver's tolerance.
 
     So a big M on a binary, or a clock that counts from 1970, does not widen the tolerance of its row.
     """
@@ -25,7 +27,7 @@ def broken_rows(matrix: Matrix, x: Floats, is_exact: Bools) -> Bools:
 
 @dataclass(frozen=True)
 class OwnRows:
-    """Over the columns of a model. Bounds and fixings on our variables are rows here too."""
+    """The user's rows over the columns of a model. Bounds and fixings on our variables are rows here too."""
 
     #: Its bounds and whole numbers are those of the whole model.
     matrix: Matrix
@@ -36,7 +38,7 @@ class OwnRows:
 
     @property
     def columns(self) -> Bools:
-        """Those that a row mentions."""
+        """Whether each column occurs in one of the rows."""
         return abs(self.matrix.rows).sum(axis=0) > 0
 
     def only(self, kept: Bools) -> "OwnRows":

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from fleetmip.data.geometry import Bools, Floats, Ints
 from fleetmip.models.building import build_model
 from fleetmip.models.edits import Edits
 from fleetmip.models.formulation import Formulation, Model
@@ -13,6 +12,7 @@ from fleetmip.models.matrix import Compiled, Matrix, compile_model
 from fleetmip.models.origin import origin_of
 from fleetmip.models.own_rows import OwnRows
 from fleetmip.models.values import key_of
+from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import listing
 
@@ -52,7 +52,10 @@ def as_built(model: Model, clock: Clock) -> ProblemModel:
 
 
 def as_edited(edits: Edits, clock: Clock) -> ProblemModel:
-    """Our dropped rows are restored, and the reductions that a row touches are undone where possible."""
+    """The model to solve for an edited one.
+
+    Our dropped rows are restored, and the reductions that a row touches are undone where possible.
+    """
     formulation, count = edits.origin.formulation, len(edits.rows)
     touching = {
         reduction: np.array([any(map(reduction.is_touched_by, edits.terms(row))) for row in range(count)])

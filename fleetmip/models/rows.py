@@ -11,7 +11,7 @@ from fleetmip.models.formulation import Index, Model
 
 
 def grouped(indices: Iterable[Index], by: int | slice) -> defaultdict[Any, list[Index]]:
-    """Indices by one or more of their places, such as arcs by their tail."""
+    """Group indices by one or more of their places, such as arcs by their tail."""
     groups = defaultdict(list)
     for index in indices:
         groups[index[by]].append(index)
@@ -26,7 +26,10 @@ def possibly_empty(relation: Any) -> Any:
 
 
 def numbered_rows(m: Model, number: int, *sets: Any, doc: str, letter: str = "") -> Callable[[Any], None]:
-    """As `m.Constraint`, for rows that several models share: the number goes into the name and the doc."""
+    """Decorate a rule as `m.Constraint` does, for rows that several models share.
+
+    The number goes into the name and the doc.
+    """
 
     def add(rule: Any) -> None:
         rule.__name__ = f"eq{number:02}{letter}_{rule.__name__}"

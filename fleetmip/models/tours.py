@@ -10,7 +10,7 @@ from fleetmip.support.errors import quote
 
 
 def tours(arcs: Iterable[Index], depot: str) -> list[list[Index]]:
-    """Arcs (tail, head, ...) put in order, a list for each way out of the depot.
+    """Put arcs (tail, head, ...) in order, as a list for each way out of the depot.
 
     Loops apart from the depot are left out, and the checker will miss any customers on them.
     """

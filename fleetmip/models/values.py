@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.models.formulation import DoesNotFit, Index, Model, Values
 from fleetmip.models.matrix import Compiled
+from fleetmip.support.arrays import Floats
 
 
 def key_of(part: Any) -> tuple[str, Index]:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.verdict import Plan
-from fleetmip.support.text import printable
+from fleetmip.support.errors import printable
 
 _MOST_LABELS = 40
 
@@ -36,7 +36,7 @@ def route_colour(number: int) -> Any:
 
 
 def draw_routes(area: Axes, instance: RoutingInstance, plan: Plan) -> None:
-    """Each with an arrow on its longest leg, since the direction matters."""
+    """Draw each route with an arrow on its longest leg, since the direction matters."""
     position = dict(zip(instance.ids, instance.positions, strict=True))
     for number, route in enumerate(plan["routes"]):
         x, y = zip(*(position[stop] for stop in route["stops"]), strict=True)

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from fleetmip.data import geometry
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.plan import open_nodes
-from fleetmip.data.geometry import Floats
 from fleetmip.data.sites import in_the_plane
 from fleetmip.data.verdict import Plan
 from fleetmip.reports.axes import finish_map, label, short
 from fleetmip.reports.traffic import traffic_of
+from fleetmip.support.arrays import Floats
 
 _MOST_NAMED = 25
 _CROWDED = 300  # nodes
@@ -42,7 +42,7 @@ def draw(instance: BifuelInstance, plan: Plan, canvas: Figure) -> None:
 
 
 def _draw_roads(instance: BifuelInstance, plan: Plan, points: Floats, area: Axes) -> LineCollection:
-    """Both directions of a road make one line, as wide as its traffic is heavy."""
+    """Draw both directions of a road as one line, as wide as its traffic is heavy."""
     ends, flow, clean_percent, used = traffic_of(instance, plan)
     area.add_collection(
         LineCollection(list(points[ends[~used]]), colors="0.8", linewidths=0.6, linestyles=":")

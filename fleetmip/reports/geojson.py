@@ -1,19 +1,15 @@
 """A plan as GeoJSON: its sites as points, and its routes or roads as lines."""
 
 import json
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from fleetmip.data.instance import Instance
 from fleetmip.data.routing import RoutingInstance, route_rows
 from fleetmip.data.sites import Site
 from fleetmip.data.verdict import Plan
-from fleetmip.problems import problem_named
 from fleetmip.support.errors import InputError, quote
 from fleetmip.support.files import PathLike, write_text
-
-if TYPE_CHECKING:
-    from fleetmip.result import Result
 
 #: One site for a point or several for a line, and its properties.
 Feature = tuple[Sequence[Site], dict[str, Any]]
@@ -58,11 +54,13 @@ def routing_features(instance: RoutingInstance, plan: Plan) -> Iterator[Feature]
     yield from route_lines(instance, plan)
 
 
-def write(instance: Instance, result: "Result", path: PathLike) -> None:
+def write(instance: Instance, contents: Iterable[Feature], path: PathLike) -> None:
     require_on_the_globe(instance, path)
     features = []
-    for sites, properties in problem_named(instance.problem).features.load()(instance, result.plan):
-        points = [[site.lon - 360 * (site.lon > 180), site.lat] for site in sites]
+    for sites, properties in contents:
+        points = [
+            [lon - 360 * (lon > 180), lat] for lon, lat in ((site.lon or 0.0, site.lat) for site in sites)
+        ]
         is_line = len(points) > 1
         geometry = {
             "type": "LineString" if is_line else "Point",

@@ -35,7 +35,7 @@ def draw(instance: LrpInstance, plan: Plan, canvas: Figure) -> None:
 
 
 def _draw_period(area: Axes, instance: LrpInstance, plan: Plan, period: Plan, scale: Normalize | None) -> Any:
-    """Returns the customers' dots."""
+    """Draw one period's routes, and return the customers' dots."""
     draw_routes(area, instance, period)
     first, size = len(instance.depots), min(60.0, 1000 / len(instance.customers) + 3)
     for name, face, is_open in (("open depot", "black", True), ("closed depot", "white", False)):

@@ -1,7 +1,7 @@
 """The report: one HTML page that needs no network and runs no script."""
 
 import base64
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,14 @@ from matplotlib.figure import Figure
 
 from fleetmip import __version__
 from fleetmip.data.instance import Instance
+from fleetmip.data.result import ResultRecord
 from fleetmip.reports import pictures
 from fleetmip.reports.progress import progress_chart
-from fleetmip.reports.sheets import facts_of, tables_of
-from fleetmip.reports.text import STOPPED, figure, notes, percent
-from fleetmip.result import Result
+from fleetmip.reports.sheets import PlanTables, flattened, single_values
+from fleetmip.reports.text import STOPPED, figure, percent
+from fleetmip.support.errors import printable
 from fleetmip.support.files import PathLike, write_text
 from fleetmip.support.progress import Progress
-from fleetmip.support.text import printable
 from fleetmip.support.workbooks import Table
 
 _MOST_ROWS, _OPEN_ROWS = 2000, 40
@@ -25,16 +25,24 @@ _MOST_VECTOR_SITES = 1500
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def write(instance: Instance, result: Result, history: Sequence[Progress], path: PathLike) -> None:
+def write(
+    instance: Instance,
+    result: ResultRecord,
+    notes: Sequence[str],
+    plan_tables: PlanTables,
+    draw: Callable[[Figure], None],
+    history: Sequence[Progress],
+    path: PathLike,
+) -> None:
     name = _text(result.instance or result.problem)
-    parts = [f"<h1>{name}</h1>", _verdict(result)]
+    parts = [f"<h1>{name}</h1>", _verdict(result, notes)]
     if result.plan is not None:
         kind = "svg" if len(getattr(instance, "ids", ())) <= _MOST_VECTOR_SITES else "png"
-        parts += ["<h2>Plan</h2>", _image(pictures.drawing(instance, result.plan), kind, "The plan")]
+        parts += ["<h2>Plan</h2>", _image(pictures.drawing(draw), kind, "The plan")]
         parts += ["<h2>Breakdown</h2>", _breakdown(result.breakdown or {}, result.objective)]
     if (chart := progress_chart(history, result)) is not None:
         parts += ["<h2>Progress</h2>", _image(chart, "svg", "The best plan and the bound over time")]
-    if tables := [_table(title, table) for title, table in tables_of(result) if table[1]]:
+    if tables := [_table(title, table) for title, table in flattened(plan_tables) if table[1]]:
         parts += ["<h2>Tables</h2>", *tables]
     parts += ["<h2>Run</h2>", _run(result), f"<footer>fleetmip {__version__}</footer>"]
     head = (
@@ -54,7 +62,7 @@ def _text(value: object) -> str:
     return escape(printable(str(value)))
 
 
-def _verdict(result: Result) -> str:
+def _verdict(result: ResultRecord, notes: Sequence[str]) -> str:
     meaning = {
         "optimal": "The plan passed the checker, and is proven optimal, to within the gap shown.",
         "feasible": "The plan passed the checker. "
@@ -67,7 +75,7 @@ def _verdict(result: Result) -> str:
         "unknown": "No plan was found, which does not prove that there is none.",
     }[result.status]
     sentences = [
-        note[0].upper() + note[1:] + "." for note in (STOPPED.get(result.stop_reason), *notes(result)) if note
+        note[0].upper() + note[1:] + "." for note in (STOPPED.get(result.stop_reason), *notes) if note
     ]
     figures = {
         "objective": figure(result.objective),
@@ -138,9 +146,9 @@ def _cell(value: Any, digits: int | None) -> str:
     return f"<bdi>{_text(value)}</bdi>" if digits is None else f"{value:,.{digits}f}"
 
 
-def _run(result: Result) -> str:
+def _run(result: ResultRecord) -> str:
     shown = {"instance", "status", "objective", "bound", "gap", "message"}
-    facts = {name: value for name, value in facts_of(result).items() if name not in shown}
+    facts = {name: value for name, value in single_values(result).items() if name not in shown}
     if "runtime" in facts:
         facts["runtime"] = f"{facts['runtime']:.2f} s"
     rows = (

@@ -1,33 +1,33 @@
 """The frame of every picture: its title and its file."""
 
 import io
+import textwrap
 import warnings
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from fleetmip.data.instance import Instance
-from fleetmip.data.verdict import Plan
-from fleetmip.instances import problem_of
+from fleetmip.data.result import ResultRecord
 from fleetmip.reports.text import figure, percent
-from fleetmip.result import Result
-from fleetmip.support.errors import InputError
+from fleetmip.support.errors import printable
 from fleetmip.support.files import PathLike, atomic_path, format_among
-from fleetmip.support.text import printable
+
+_MOST_LINES, _LINE_WIDTH = 24, 120
 
 
 def format_of(path: PathLike) -> str:
     return format_among(path, "png", "svg", "pdf")
 
 
-def drawing(instance: Instance, plan: Plan, title: str = "") -> Figure:
-    """Of a checked plan."""
+def drawing(draw: Callable[[Figure], None], title: str = "") -> Figure:
+    """A new figure, filled by `draw`."""
     with rc_context({"text.parse_math": False}):  # a dollar sign in an id is not the start of a formula
         canvas = Figure(figsize=(11, 5), layout="constrained")
         if title:
             canvas.suptitle(printable(title))
-        problem_of(instance).drawing.load()(instance, plan, canvas)
+        draw(canvas)
     return canvas
 
 
@@ -41,13 +41,15 @@ def rendered(canvas: Figure, kind: str, for_browser: bool = False) -> bytes:
     return stream.getvalue()
 
 
-def picture(instance: Instance, result: Result, path: PathLike | None) -> Figure:
-    if result.plan is None:
-        raise InputError(f"there is no plan to draw: the status is {result.status}")
+def draw_text(lines: Sequence[str], canvas: Figure) -> None:
+    """Show a plan that has no picture of its own as the first lines of its summary."""
+    shown = (textwrap.shorten(printable(line), _LINE_WIDTH) for line in lines[:_MOST_LINES])
+    canvas.text(0.02, 0.88, "\n".join(shown), family="monospace", va="top")
+
+
+def picture(result: ResultRecord, draw: Callable[[Figure], None], path: PathLike | None) -> Figure:
     gap = f", gap {percent(result.gap)}" if result.status == "feasible" and result.gap is not None else ""
-    canvas = drawing(
-        instance, result.plan, f"{result.instance[:60]}: {figure(result.objective)} ({result.status}{gap})"
-    )
+    canvas = drawing(draw, f"{result.instance[:60]}: {figure(result.objective)} ({result.status}{gap})")
     if path is not None:
         save(canvas, path)
     return canvas

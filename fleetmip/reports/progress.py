@@ -4,16 +4,19 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
+from fleetmip.data.result import ResultRecord
 from fleetmip.reports.axes import legend_above
-from fleetmip.result import Result
 from fleetmip.support.progress import Progress
 
 _LEAST_SPAN = 0.02  # of the last figure
 _VIEW = 4  # times that span, or the last gap, on either side
 
 
-def progress_chart(history: Sequence[Progress], result: Result) -> Figure | None:
-    """None if nothing was recorded. The lines end at the result's own figures."""
+def progress_chart(history: Sequence[Progress], result: ResultRecord) -> Figure | None:
+    """Chart the best plan and the bound over time; None if nothing was recorded.
+
+    The lines end at the result's own figures.
+    """
     ends = {"best": result.objective, "bound": result.bound}
     last = [value for value in ends.values() if value is not None]
     if not history or not last:

@@ -3,29 +3,29 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
-from fleetmip.problems import problem_named
+from fleetmip.data.result import ResultRecord
 from fleetmip.support import workbooks
+from fleetmip.support.errors import printable
 from fleetmip.support.files import PathLike, write_text
-from fleetmip.support.text import printable
 from fleetmip.support.workbooks import Table
-
-if TYPE_CHECKING:
-    from fleetmip.result import Result
 
 _FORMULA = re.compile(r"\s*(?![-+]\d+(\.\d+)?$)[-+=@]")
 
 
-def tables_of(result: "Result") -> Iterator[tuple[str, Table]]:
-    for name, part in problem_named(result.problem).tables.items() if result.plan else ():
-        rows = part.load()(result.plan)
+#: By name, the rows of each of a plan's tables.
+PlanTables = Mapping[str, Sequence[Mapping[str, Any]]]
+
+
+def flattened(tables: PlanTables) -> Iterator[tuple[str, Table]]:
+    for name, rows in tables.items():
         columns = list(rows[0]) if rows else []
         yield name, (columns, [[_flat(row.get(column)) for column in columns] for row in rows])
 
 
-def facts_of(result: "Result") -> dict[str, Any]:
+def single_values(result: ResultRecord) -> dict[str, Any]:
     """The result's single values that apply."""
     fields = {name: getattr(result, name) for name in type(result).model_fields if name != "format"}
     return {name: value for name, value in fields.items() if isinstance(value, str | int | float)}
@@ -36,9 +36,9 @@ def _flat(value: Any) -> Any:
     return printable(value) if isinstance(value, str) else value
 
 
-def write_csv(result: "Result", path: PathLike) -> None:
-    """The first table."""
-    write_table(next(tables_of(result))[1], path)
+def write_csv(tables: PlanTables, path: PathLike) -> None:
+    """Write the first table alone."""
+    write_table(next(flattened(tables))[1], path)
 
 
 def write_table(table: Table, path: PathLike) -> None:
@@ -52,8 +52,11 @@ def write_table(table: Table, path: PathLike) -> None:
     write_text(path, "\ufeff" * (not text.getvalue().isascii()) + text.getvalue())
 
 
-def write_workbook(result: "Result", path: PathLike) -> None:
+def write_workbook(result: ResultRecord, tables: PlanTables, path: PathLike) -> None:
     """A summary, and a sheet for each table."""
     parts = [[f"breakdown: {name}", value] for name, value in (result.breakdown or {}).items()]
-    summary = ["name", "value"], [[name, _flat(value)] for name, value in facts_of(result).items()] + parts
-    workbooks.write_workbook(path, [("summary", summary), *tables_of(result)])
+    summary = (
+        ["name", "value"],
+        [[name, _flat(value)] for name, value in single_values(result).items()] + parts,
+    )
+    workbooks.write_workbook(path, [("summary", summary), *flattened(tables)])

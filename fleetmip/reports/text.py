@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
+from fleetmip.data.result import ResultRecord
 from fleetmip.data.verdict import Verdict
-from fleetmip.problems import problem_named
-from fleetmip.result import Result
-from fleetmip.support.errors import listing
-from fleetmip.support.text import printable
+from fleetmip.support.errors import listing, printable
 
 STOPPED = {
     "time_limit": "stopped by the time limit",
@@ -27,16 +25,10 @@ def percent(gap: float | None) -> str:
     return "-" if gap is None else f"{100 * gap:.2f} %"
 
 
-def notes(result: Result) -> list[str]:
-    cautions = problem_named(result.problem).cautions
-    own = cautions.load()(result.plan) if cautions and result.plan else []
-    return [result.message, *own] if result.message else own
-
-
-def summary(result: Result) -> str:
+def summary(result: ResultRecord, notes: Iterable[str], plan_lines: Iterable[str]) -> str:
     stopped = f" ({STOPPED[result.stop_reason]})" if result.stop_reason in STOPPED else ""
     lines = [f"{result.instance or result.problem}: {result.status}{stopped}"]
-    lines += [f"note       {note}" for note in notes(result)]
+    lines += [f"note       {note}" for note in notes]
     if result.objective is not None:
         lines.append(_objective(result.objective, result.breakdown or {}))
     if result.bound is not None:
@@ -47,10 +39,12 @@ def summary(result: Result) -> str:
         f"{part} {name}" for part in ("formulation", "solver", "heuristic") if (name := getattr(result, part))
     ]
     lines.append(f"method     {result.method}" + (f"  ({', '.join(used)})" if used else ""))
+    if result.method_reason:
+        lines.append(f"           chosen because {result.method_reason}")
     if model := result.model:
         figures = f"objective {figure(model['objective'])}, bound {figure(model['bound'])}"
         lines.append(f"model      {model['status']}  ({figures}, warm start {model['warm_start']})")
-        if violations := model.get("checker", {}).get("violations"):
+        if "checker" in model and (violations := model["checker"]["violations"]):
             lines.append(f"           its solution is refused: {listing(violations, 2, '; ')}")
     if counts := result.benders:
         figures = ", ".join(f"{name} {count}" for name, count in counts.items() if name != "kind")
@@ -59,9 +53,7 @@ def summary(result: Result) -> str:
         lines.append(f"columns    {', '.join(f'{name} {count}' for name, count in result.columns.items())}")
     if result.runtime is not None:
         lines.append(f"runtime    {result.runtime:.2f} s")
-    if result.plan is not None:
-        lines += problem_named(result.problem).describe.load()(result.plan)
-    return _joined(lines)
+    return _joined([*lines, *plan_lines])
 
 
 def findings(verdict: Verdict) -> str:

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetmip.data.bifuel.checker import priced_lap
+from fleetmip.data.bifuel.checker import counted_lap
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.plan import open_nodes
-from fleetmip.data.geometry import Bools, Floats, Ints
 from fleetmip.data.verdict import Plan
+from fleetmip.support.arrays import Bools, Floats, Ints
 
 
 class Traffic(NamedTuple):
-    """By road, whose two directions count as one."""
+    """The traffic on each road, whose two directions count as one."""
 
     ends: Ints
     flow: Floats
@@ -21,7 +21,7 @@ class Traffic(NamedTuple):
 
 
 def traffic_of(instance: BifuelInstance, plan: Plan) -> Traffic:
-    roads, lap = instance.roads, priced_lap(instance, open_nodes(instance, plan))
+    roads, lap = instance.roads, counted_lap(instance, open_nodes(instance, plan))
     ends, road = np.unique(np.sort([roads.tail, roads.head], axis=0).T, axis=0, return_inverse=True)
     flow, driven, clean = (
         np.bincount(road.ravel(), by_link).astype(float)

@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from fleetmip.decomposition.columns.effort import Effort
-from fleetmip.decomposition.columns.pricer import MAX_CUSTOMERS, warm_up
-from fleetmip.decomposition.columns.squeeze import Squeeze
-from fleetmip.heuristics.engine.search import Route
-from fleetmip.heuristics.jit import compile_first
+from fleetmip.data.route import Route
+from fleetmip.decomposition.column_generation.price_and_enumerate import PriceAndEnumerate
+from fleetmip.decomposition.column_generation.pricer import MAX_CUSTOMERS, warm_up
 from fleetmip.solving import heuristic
-from fleetmip.solving.job import Job
-from fleetmip.support.clock import Clock, OutOfTime
+from fleetmip.solving.context import SolveContext
+from fleetmip.support.clock import Clock, DeterministicClock, OutOfTime
 from fleetmip.support.errors import InputError
+from fleetmip.support.jit import compile_first
 from fleetmip.support.workers import Worker
 
 # Shares of the time that is left.
@@ -20,31 +19,37 @@ _RECOMBINING, _FURTHER_SEARCH = 0.08, 0.3
 _SEEDING_SECONDS = 0.01  # at most, for each customer
 
 
-def solve(job: Job) -> None:
-    assert job.problem.route_space is not None
-    options, standing = job.options, job.standing
-    space = job.problem.route_space.load()(job.instance)
-    if not space.is_within(MAX_CUSTOMERS):
-        limit = f"up to {MAX_CUSTOMERS} customers, and fewer with over ten kinds of vehicle"
+def solve(context: SolveContext) -> None:
+    options, state = context.options, context.state
+    pricing = context.choice.pricing or context.problem.pricing_problem(context.instance)
+    if not pricing.is_within(MAX_CUSTOMERS):
+        limit = f"up to {MAX_CUSTOMERS} customers, and fewer with over ten vehicle types"
         raise InputError(f"method: columns takes {limit}; use 'auto'")
-    job.facts |= {"method": "columns", "solver": job.solver.name, "stop_reason": "completed"}
-    standing.prove(floor := job.problem.quick_bound.load()(job.instance))
-    standing.begin("compiling")
-    compile_first(warm_up, job.clock, "the pricing of routes")
+    context.stats.solver, floor = context.solver.name, context.apply_quick_bound() or 0.0
+    state.begin("compiling")
+    compile_first(warm_up, context.clock, "the pricing of routes")
     # A count of iterations must give the same plan each time, which two threads would not.
-    side_by_side = options.warm_start and options.threads != 1 and options.iterations is None
-    met: list[Sequence[Route]] = []
-    if options.warm_start:
-        seeding = min(_SEEDING, _SEEDING_SECONDS * space.sites / max(job.clock.remaining, 1e-9))
+    side_by_side = context.choice.warm_start and options.threads != 1 and options.iterations is None
+    solutions_met: list[Sequence[Route]] = []
+    if context.choice.warm_start:
+        seeding = min(_SEEDING, _SEEDING_SECONDS * pricing.sites / max(context.clock.remaining, 1e-9))
         share = seeding if side_by_side else _SEARCHING_ALONE
-        heuristic.search(job, share, brief=side_by_side or space.sites < 30, harvest=met.append)
-    job.clock.check()
-    standing.begin("columns")
-    clock = job.clock.part(job.clock.remaining)
-    effort = None if options.iterations is None else Effort(0.5 * min(options.time_limit, 1e4))
-    run = _Run(job, Squeeze(space, standing, floor, job.solver, job.limits, clock, effort), clock)
-    for routes in met if space.is_exact else ():
-        run.squeeze.pool.add_solution(routes)
+        heuristic.search(
+            context, share, brief=side_by_side or pricing.sites < 30, on_solution=solutions_met.append
+        )
+    context.clock.check()
+    state.begin("columns")
+    clock = context.clock.part(context.clock.remaining)
+    work_clock = (
+        None if options.iterations is None else DeterministicClock(0.5 * min(options.time_limit, 1e4))
+    )
+    run = _Run(
+        context,
+        PriceAndEnumerate(pricing, state, floor, context.solver, context.limits, clock, work_clock),
+        clock,
+    )
+    for routes in solutions_met if pricing.is_exact else ():
+        run.algorithm.pool.add_solution(routes)
     try:
         if side_by_side:
             run.beside_the_search()
@@ -52,62 +57,65 @@ def solve(job: Job) -> None:
             run.alone()
     finally:
         run.record()
-        run.squeeze.generation.pricer.release()
+        run.algorithm.generation.pricer.release()
 
 
 class _Run:
-    def __init__(self, job: Job, squeeze: Squeeze, clock: Clock) -> None:
-        self.job, self.squeeze, self.clock = job, squeeze, clock
-        self.is_exact = squeeze.space.is_exact
-        self.harvest = squeeze.pool.add_solution if self.is_exact else None
-        self.searching = job.clock.part((_SEARCHING if self.is_exact else 1.0) * job.clock.remaining)
-        self.next_recombination, self.had_start = 0.0, job.standing.best is not None
+    def __init__(self, context: SolveContext, algorithm: PriceAndEnumerate, clock: Clock) -> None:
+        self.context, self.algorithm, self.clock = context, algorithm, clock
+        self.is_exact = algorithm.pricing.is_exact
+        self.on_solution = algorithm.pool.add_solution if self.is_exact else None
+        self.searching = context.clock.part((_SEARCHING if self.is_exact else 1.0) * context.clock.remaining)
+        self.next_recombination, self.had_start = 0.0, context.state.incumbent is not None
 
     def alone(self) -> None:
-        self.squeeze.raise_bound(self._recombine_at_times)
+        self.algorithm.raise_bound(self._recombine_at_times)
         if self.is_exact:
             self._improve()
 
     def beside_the_search(self) -> None:
         worker = Worker(self._second_thread)
         try:
-            heuristic.improve(self.job, self.searching, harvest=self.harvest)
+            heuristic.improve(self.context, self.searching, on_solution=self.on_solution)
             self.searching.cut_short()
             worker.wait(self.clock)
         finally:
             self.clock.cut_short()
 
     def record(self) -> None:
-        facts, squeeze = self.job.facts, self.squeeze
-        generation = squeeze.generation
-        counts = {"rounds": generation.rounds, "cuts": len(generation.lp.rows.sets), "listed": squeeze.listed}
-        facts["columns"] = counts | {"searched": len(squeeze.pool.routes())}
+        stats, algorithm = self.context.stats, self.algorithm
+        generation = algorithm.generation
+        stats.columns = {
+            "rounds": generation.rounds,
+            "cuts": len(generation.lp.rows.sets),
+            "listed": algorithm.enumerated,
+            "searched": len(algorithm.pool.routes()),
+        }
         if self.is_exact:  # the model is the master over all routes
-            standing = self.job.standing
-            status, bound = standing.conclude(self.job.limits.relative_gap)
-            start = "accepted" if self.had_start else "none"
-            facts["formulation"] = "routes"
-            facts["model"] = {
+            state = self.context.state
+            status, bound = state.conclude(self.context.limits.relative_gap)
+            stats.formulation = "routes"
+            stats.model = {
                 "status": status,
-                "objective": standing.objective,
+                "objective": state.objective,
                 "bound": bound,
-                "warm_start": start,
+                "warm_start": "accepted" if self.had_start else "none",
             }
-        if self.job.standing.infeasible:
-            facts["message"] = "no choice among all the routes serves every customer"
-        if self.job.clock.expired or facts["stop_reason"] == "time_limit":
-            is_late = self.job.clock.remaining < 0.1 * self.job.options.time_limit
-            facts["stop_reason"] = "time_limit" if is_late else "completed"
+        if self.context.state.infeasible:
+            stats.message = "no choice among all the routes serves every customer"
+        if self.context.clock.expired or stats.stop_reason == "time_limit":
+            is_late = self.context.clock.remaining < 0.1 * self.context.options.time_limit
+            stats.stop_reason = "time_limit" if is_late else "completed"
 
     def _second_thread(self) -> None:
-        squeeze, searches = self.squeeze, 0
+        algorithm, searches = self.algorithm, 0
         with suppress(OutOfTime):
             self.alone()
-            while not (squeeze.is_settled or self.searching.expired):
+            while not (algorithm.is_settled or self.searching.expired):
                 searches += 1
                 seconds = _FURTHER_SEARCH * self.searching.remaining if self.is_exact else float("inf")
                 own = self.searching.part(max(seconds, 0.1 * self.clock.elapsed), within=True)
-                heuristic.improve(self.job, own, harvest=self.harvest, helper=searches)
+                heuristic.improve(self.context, own, on_solution=self.on_solution, helper=searches)
                 if self.is_exact:
                     self._improve()
             if self.is_exact:
@@ -115,22 +123,24 @@ class _Run:
         self.searching.cut_short()
 
     def _recombine_at_times(self) -> None:
-        """Between rounds of cuts, so that a slow bound does not keep the plan waiting."""
-        if self.is_exact and self.job.options.iterations is None:
+        """Recombine routes between rounds of cuts, so that a slow bound does not keep the plan waiting."""
+        if self.is_exact and self.context.options.iterations is None:
             began = self.clock.elapsed
             if self.next_recombination == 0:
                 self.next_recombination = 2 * began
             elif began >= self.next_recombination:
-                self.squeeze.recombine(_RECOMBINING * self.clock.remaining)
+                self.algorithm.recombine(_RECOMBINING * self.clock.remaining)
                 self.next_recombination = max(1.5 * began, began + 8 * (self.clock.elapsed - began))
 
     def _improve(self) -> None:
-        """Until the plan stays as it is, since each better plan shortens the list that a proof needs."""
-        standing, before = self.job.standing, float("nan")
-        while standing.objective != before and not self.squeeze.is_settled:
+        """Recombine and enumerate until the plan stays as it is, since each better plan shortens the list
+        that a proof needs.
+        """
+        state, before = self.context.state, float("nan")
+        while state.objective != before and not self.algorithm.is_settled:
             share = 1.0 if self.searching.expired else _RECOMBINING
-            self.squeeze.recombine(share * self.clock.remaining)
-            before = standing.objective or 0.0
-            self.squeeze.close_gap()
-            if standing.objective is None:
+            self.algorithm.recombine(share * self.clock.remaining)
+            before = state.objective or 0.0
+            self.algorithm.close_gap()
+            if state.objective is None:
                 return

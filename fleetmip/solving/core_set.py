@@ -3,46 +3,42 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from fleetmip.modelling import formulation_for
 from fleetmip.models import values
-from fleetmip.solving import auto, milp
-from fleetmip.solving.job import Job
-from fleetmip.solving.standing import Standing
+from fleetmip.solving import milp
+from fleetmip.solving.context import SolveContext
+from fleetmip.solving.state import SolveState
 from fleetmip.support.progress import Progress
 
 _RELAXATION_SHARE = 0.5
 
 
-def solve(job: Job) -> None:
-    """Only the relaxation's bound holds for the whole problem."""
-    if job.options.method == "auto" and not auto.adopt_exact_method(job):
-        auto.search_and_relax(job)
-        return
-    assert job.problem.core_set is not None
-    milp.prepare(job)
-    job.standing.begin("relaxing")
-    relaxation = milp.run_for(job, formulation_for(job.instance, job.options))
-    answer = relaxation.solve_relaxed(job.clock.part(_RELAXATION_SHARE * job.clock.remaining))
+def solve(context: SolveContext, threshold: float) -> None:
+    """Solve over the core set. Only the relaxation's bound holds for the whole problem."""
+    state, stats, clock = context.state, context.stats, context.clock
+    milp.prepare(context)
+    state.begin("relaxing")
+    relaxation = milp.run_for(context, context.formulation())
+    answer = relaxation.solve_relaxed(clock.part(_RELAXATION_SHARE * clock.remaining))
     if answer.x is None:
-        job.facts |= {"stop_reason": answer.stop_reason, "message": "the LP for the core set was not solved"}
+        stats.stop_reason, stats.message = answer.stop_reason, "the LP for the core set was not solved"
         return
     relaxed = values.to_values(relaxation.compiled, answer.x)
-    instance, kept = job.problem.core_set.load()(job.instance, relaxed, job.options.core_set)
+    instance, kept = context.problem.core_set(context.instance, relaxed, threshold)
 
-    inner = replace(job, instance=instance, standing=Standing(instance, job.clock, _plans_only(job.standing)))
-    if job.standing.best is not None:
-        inner.standing.offer(inner.standing.check(job.standing.best.plan or {}))
+    narrowed = SolveState(instance, clock, _plans_only(state))
+    if state.incumbent is not None:
+        narrowed.update_incumbent(narrowed.check(state.incumbent.plan or {}))
     try:
-        milp.solve(inner)
+        milp.solve(replace(context, instance=instance, state=narrowed))
     finally:
-        if inner.standing.best is not None:
-            job.standing.offer(job.standing.check(inner.standing.best.plan or {}))
-    job.facts["message"] = f"the core set keeps {kept}, so only the LP's bound holds for the whole problem"
+        if narrowed.incumbent is not None:
+            state.update_incumbent(state.check(narrowed.incumbent.plan or {}))
+    stats.message = f"the core set keeps {kept}, so only the LP's bound holds for the whole problem"
 
 
-def _plans_only(standing: Standing) -> Callable[[Progress], None]:
+def _plans_only(state: SolveState) -> Callable[[Progress], None]:
     def watcher(progress: Progress) -> None:
-        standing.begin(progress.stage)
-        standing.report(best=progress.best)
+        state.begin(progress.stage)
+        state.report(best=progress.best)
 
     return watcher

@@ -1,70 +1,79 @@
 """The method `heuristic`, which also gives the other methods their start."""
 
 from collections.abc import Callable
+from typing import Any
 
-from fleetmip.heuristics.task import Harvest, Heuristic, Task
-from fleetmip.problems import choose
-from fleetmip.solving.job import Job
+from fleetmip.heuristics.task import Heuristic, HeuristicTask, SolutionCallback
+from fleetmip.problems.base import Problem
+from fleetmip.solving.context import SolveContext
+from fleetmip.solving.options import Options
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import warn
+from fleetmip.support.errors import require_among, warn
 from fleetmip.support.schema import Record, validate
 
 
-def chosen_heuristic(job: Job) -> tuple[Heuristic, Record]:
-    heuristic = choose(job.problem.heuristics, job.heuristic_name, "heuristic").load()
-    return heuristic, validate(heuristic.parameters, job.options.heuristic_options, "heuristic_options")
+def heuristic_name(problem: Problem[Any], options: Options) -> str:
+    name = options.heuristic or next(iter(problem.heuristic_names), "")
+    return require_among(name, problem.heuristic_names, "heuristic")
 
 
-def solve(job: Job, share: float = 1.0, when_ready: Callable[[], None] = lambda: None) -> None:
-    job.facts["method"] = "heuristic"
-    search(job, share, when_ready=when_ready)
-    if job.standing.best is None:
-        job.facts["message"] = f"{job.heuristic_name} found no plan, which does not prove that there is none"
+def chosen_heuristic(problem: Problem[Any], options: Options) -> tuple[Heuristic, Record]:
+    """The heuristic that the options name, and its validated parameters."""
+    heuristic = problem.heuristic(heuristic_name(problem, options))
+    return heuristic, validate(heuristic.parameters, options.heuristic_options, "heuristic_options")
+
+
+def solve(context: SolveContext, share: float = 1.0, when_ready: Callable[[], None] = lambda: None) -> None:
+    search(context, share, when_ready=when_ready)
+    if context.state.incumbent is None:
+        name = context.stats.heuristic
+        context.stats.message = f"{name} found no plan, which does not prove that there is none"
 
 
 def search(
-    job: Job,
+    context: SolveContext,
     share: float = 1.0,
     brief: bool = False,
     when_ready: Callable[[], None] = lambda: None,
-    harvest: Harvest | None = None,
+    on_solution: SolutionCallback | None = None,
 ) -> None:
-    """Improve on the standing plan, in a share of the time that is left once the heuristic is compiled."""
-    if (warm_up := chosen_heuristic(job)[0].warm_up) is not None:
-        from fleetmip.heuristics.jit import compile_first  # Numba is not loaded unless it is needed
+    """Improve on the incumbent, in a share of the time that is left once the heuristic is compiled."""
+    if (warm_up := chosen_heuristic(context.problem, context.options)[0].warm_up) is not None:
+        from fleetmip.support.jit import compile_first  # Numba is loaded only if it is needed
 
-        job.standing.begin("compiling")
-        compile_first(warm_up, job.clock)
-    job.standing.begin(job.heuristic_name)
+        context.state.begin("compiling")
+        compile_first(warm_up, context.clock)
+    context.state.begin(heuristic_name(context.problem, context.options))
     when_ready()
     # A count of iterations is not cut short to save time for a later step, or runs would not repeat.
     improve(
-        job,
-        job.clock if job.options.iterations else job.clock.part(share * job.clock.remaining),
+        context,
+        context.clock if context.options.iterations else context.clock.part(share * context.clock.remaining),
         brief,
-        harvest,
+        on_solution,
     )
 
 
 def improve(
-    job: Job, clock: Clock, brief: bool = False, harvest: Harvest | None = None, helper: int = 0
+    context: SolveContext,
+    clock: Clock,
+    brief: bool = False,
+    on_solution: SolutionCallback | None = None,
+    helper: int = 0,
 ) -> None:
     """Run the heuristic, which is compiled. A helper has another seed, and starts afresh."""
-    heuristic, parameters = chosen_heuristic(job)
-    options, standing = job.options, job.standing
-    start = None if helper or standing.best is None else standing.best.plan
-    task = Task(
-        clock, options.seed + 104_729 * helper, options.iterations, start, brief, standing.report, harvest
+    options, state, name = context.options, context.state, heuristic_name(context.problem, context.options)
+    heuristic, parameters = chosen_heuristic(context.problem, options)
+    start = None if helper or state.incumbent is None else state.incumbent.plan
+    task = HeuristicTask(
+        clock, options.seed + 104_729 * helper, options.iterations, start, brief, state.report, on_solution
     )
-    found = heuristic.run(job.instance, parameters, task)
+    found = heuristic.run(context.instance, parameters, task)
     if not helper:
-        job.facts |= {
-            "heuristic": job.heuristic_name,
-            "iterations": found.iterations,
-            "stop_reason": found.stop_reason,
-        }
+        stats = context.stats
+        stats.heuristic, stats.iterations, stats.stop_reason = name, found.iterations, found.stop_reason
     if found.plan is not None:
-        verdict = standing.check(found.plan)
-        standing.offer(verdict)
+        verdict = state.check(found.plan)
+        state.update_incumbent(verdict)
         if not verdict.valid:
-            warn(f"the checker refused the plan from {job.heuristic_name}: {verdict.violations[0]}")
+            warn(f"the checker refused the plan from {name}: {verdict.violations[0]}")

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from fleetmip.modelling import formulation_for
+from fleetmip.data.result import ModelReport
 from fleetmip.models.building import build_model, require_buildable
 from fleetmip.models.formulation import Formulation
 from fleetmip.models.problem_model import as_built
+from fleetmip.solving.context import SolveContext
 from fleetmip.solving.heuristic import search
-from fleetmip.solving.job import Job
 from fleetmip.solving.model_run import ModelRun
 from fleetmip.support.clock import OutOfTime
 from fleetmip.support.errors import ModelTooLargeError
@@ -18,49 +18,54 @@ _BOUND_SHARE = 0.2
 _SIZING_SECONDS = 1.0  # even under a tiny limit, a model that is too large is refused
 
 
-def solve(job: Job, improve_start: bool = False, brief: bool = True) -> None:
-    prepare(job, improve_start, brief)
-    start = job.standing.best
-    job.standing.begin("building")
+def solve(context: SolveContext, improve_start: bool = False, brief: bool = True) -> None:
+    prepare(context, improve_start, brief)
+    start = context.state.incumbent
+    context.state.begin("building")
     try:
-        run = run_for(job, formulation_for(job.instance, job.options, None if start is None else start.plan))
+        run = run_for(context, context.formulation(None if start is None else start.plan))
     except ModelTooLargeError as error:  # only now, because it had to make room for the start
-        job.facts |= {"stop_reason": "completed", "message": str(error)}
+        context.stats.stop_reason, context.stats.message = "completed", str(error)
         return
     answer = run.solve(first := run.admit(start))
-    job.facts["model"] |= run.figures(answer) | ({} if first is None else {"warm_start": answer.start})
+    run.record(answer, had_start=first is not None)
     run.conclude(answer)
 
 
-def run_for(job: Job, formulation: Formulation) -> ModelRun:
-    clock = job.clock
-    return ModelRun(job, Worker(lambda: as_built(build_model(formulation, clock), clock)).wait(clock), clock)
+def run_for(context: SolveContext, formulation: Formulation) -> ModelRun:
+    clock = context.clock
+    return ModelRun(
+        context, Worker(lambda: as_built(build_model(formulation, clock), clock)).wait(clock), clock
+    )
 
 
-def prepare(job: Job, improve_start: bool = False, brief: bool = True) -> None:
+def prepare(context: SolveContext, improve_start: bool = False, brief: bool = True) -> None:
     """Refuse a model that is too large, and get a first bound and a start."""
-    standing, formulation = job.standing, formulation_for(job.instance, job.options)
-    announce(job, formulation)
+    state, formulation = context.state, context.formulation()
+    report = announce(context, formulation)
     with suppress(OutOfTime):  # building will tell
-        require_buildable(formulation, job.clock.part(_SIZING_SECONDS))
-    standing.prove(job.problem.quick_bound.load()(job.instance))
-    if job.options.warm_start and (standing.best is None or improve_start):
-        search(job, START_SHARE, brief)
-    if standing.best is not None:
-        job.facts["model"]["warm_start"] = "unconfirmed"
-    bound_without_solver(job, standing.objective)
+        require_buildable(formulation, context.clock.part(_SIZING_SECONDS))
+    context.apply_quick_bound()
+    if context.choice.warm_start and (state.incumbent is None or improve_start):
+        search(context, START_SHARE, brief)
+    if state.incumbent is not None:
+        report["warm_start"] = "unconfirmed"
+    apply_lagrangian_bound(context, state.objective)
 
 
-def announce(job: Job, formulation: Formulation) -> None:
-    job.facts |= {"method": job.options.method, "formulation": formulation.name, "solver": job.solver.name}
-    job.facts["model"] = {"status": "unknown", "objective": None, "bound": None, "warm_start": "none"}
+def announce(context: SolveContext, formulation: Formulation) -> ModelReport:
+    """Enter the model in the statistics, as one that is not solved yet."""
+    stats = context.stats
+    stats.formulation, stats.solver = formulation.name, context.solver.name
+    stats.model = ModelReport(status="unknown", objective=None, bound=None, warm_start="none")
+    return stats.model
 
 
-def bound_without_solver(job: Job, objective: float | None) -> None:
-    """For a solver that may not finish even its first LP. `objective` is that of any plan."""
-    if job.problem.dual_bound is not None and objective is not None:
-        job.standing.begin("bounding")
+def apply_lagrangian_bound(context: SolveContext, objective: float | None) -> None:
+    """Bound the problem where a solver may not finish even its first LP. `objective` is that of any plan."""
+    if context.problem.has_lagrangian_bound and objective is not None:
+        context.state.begin("bounding")
         with suppress(OutOfTime):
-            clock = job.clock.part(_BOUND_SHARE * job.clock.remaining)
-            if (bound := job.problem.dual_bound.load()(job.instance, objective, clock)) is not None:
-                job.standing.prove(bound)
+            clock = context.clock.part(_BOUND_SHARE * context.clock.remaining)
+            if (bound := context.problem.lagrangian_bound(context.instance, objective, clock)) is not None:
+                context.state.update_dual_bound(bound)

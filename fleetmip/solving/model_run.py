@@ -1,54 +1,56 @@
 """One model in one solver: its start going in, and its plan and bound coming out."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
+from fleetmip.data.result import ModelReport
 from fleetmip.data.verdict import Verdict
-from fleetmip.decomposition.checked import Refusal, solve_checked
-from fleetmip.decomposition.master import Master
-from fleetmip.decomposition.tangents import Tangents
+from fleetmip.decomposition.benders.master import Master
+from fleetmip.decomposition.no_good_cuts import NoGood, solve_with_no_good_cuts
+from fleetmip.decomposition.outer_approximation import OuterApproximation
 from fleetmip.models.formulation import DoesNotFit
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.problem_model import ProblemModel
 from fleetmip.models.solvers.base import Answer
-from fleetmip.solving.gate import Gate
-from fleetmip.solving.job import Job
-from fleetmip.solving.standing import SOLVER_TOLERANCE
+from fleetmip.solving.context import SolveContext
+from fleetmip.solving.solution_check import SolutionCheck
+from fleetmip.solving.state import SOLVER_TOLERANCE
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import warn
 
 
 class ModelRun:
     def __init__(
-        self, job: Job, problem: ProblemModel, setup_clock: Clock, offers_plans: bool = True
+        self, context: SolveContext, problem: ProblemModel, setup_clock: Clock, offers_plans: bool = True
     ) -> None:
-        """A model that lacks some of the own rows offers no plans, and is solved for its bound alone."""
+        """A model that lacks some of the user's rows offers no plans, and is solved for its bound alone."""
         self._offers_plans = offers_plans
-        self.job, self.problem, self.gate = job, problem, Gate(job, problem)
+        self.context, self.problem, self.check = context, problem, SolutionCheck(context, problem)
         self.formulation, self.compiled = problem.formulation, problem.compiled
         self.curves = self.formulation.curves(problem.model)
-        self._constant = self.compiled.sign * job.instance.objective_origin * problem.has_true_cost
+        self._constant = self.compiled.sign * context.instance.objective_origin * problem.has_true_cost
         self.matrix = self.without_origin(self.compiled.matrix)
-        self._refusal: str | None = None
+        self._last_fault: str | None = None
         self.limits = replace(
-            job.limits,
+            context.limits,
             plain_branching=len(self.matrix.cost) <= self.formulation.plain_branching_columns,
             default_gap=self.formulation.default_gap,
         )
-        self.solver = job.solver
+        self.solver = context.solver
         if isinstance(self.formulation, Master):
-            counts = job.facts.setdefault("benders", {})
-            counts["kind"] = self.formulation.cuts(setup_clock)
+            from fleetmip.decomposition.benders.branch_and_cut import zero_counts  # only a master needs SCIP
+
+            counts = context.stats.benders or zero_counts("")
+            context.stats.benders, counts["kind"] = counts, self.formulation.cuts(setup_clock)
             self.solver = self.formulation.solver(problem.model, self.compiled, counts, setup_clock)
             self.solver.require(self.limits)
 
     def solve_relaxed(self, clock: Clock) -> Answer:
         answer = self.solver.solve(self.matrix.relaxed(), replace(self.limits, gap=None), clock)
         if (bound := self.in_model(answer.bound)) is not None:
-            self.job.standing.prove(bound)
+            self.context.state.update_dual_bound(bound)
         return answer
 
     def admit(self, start: Verdict | None, quietly: bool = False) -> Floats | None:
@@ -56,116 +58,130 @@ class ModelRun:
         if start is None or start.plan is None:
             return None
         try:
-            x = self.gate.columns(self.formulation.write(start.plan))
+            x = self.check.columns(self.formulation.write(start.plan))
         except DoesNotFit as reason:
             fault: str | None = str(reason)
         else:
-            ruling = self.gate.rule(x)
-            breaks_a_row = ruling.point is None and ruling.verdict.valid
-            if breaks_a_row and not isinstance(repaired := self.gate.repaired(x, ruling), Refusal):
-                x, ruling = repaired, self.gate.rule(repaired)
-            if ruling.point is not None:
-                self.job.standing.offer(ruling.verdict)
+            checked = self.check.of(x)
+            breaks_a_row = checked.point is None and checked.verdict.valid
+            if breaks_a_row and not isinstance(repaired := self.check.repaired(x, checked), NoGood):
+                x, checked = repaired, self.check.of(repaired)
+            if checked.point is not None:
+                self.context.state.update_incumbent(checked.verdict)
                 # On a shortened clock the true times are not the model's.
-                first = np.where(np.isnan(x), ruling.point, x)
-                return next((y for y in (ruling.point, first) if self.matrix.admits(y)), None)
-            fault = ruling.fault
+                first = np.where(np.isnan(x), checked.point, x)
+                return next((y for y in (checked.point, first) if self.matrix.admits(y)), None)
+            fault = checked.fault
         if not quietly:
             warn(f"the warm start is dropped: {fault}")
-            self.job.facts["model"]["warm_start"] = "dropped"
+            self.report["warm_start"] = "dropped"
         if self.formulation.restriction:
-            self.job.standing.forget_plan()  # whoever restricts a model wants that model's answer
+            self.context.state.drop_incumbent()  # whoever restricts a model wants that model's answer
         return None
 
     def solve(self, first: Floats | None) -> Answer:
-        """The answer's `x`, if any, passes the gate."""
-        self.job.standing.begin(self.job.solver.name)
+        """The answer's `x`, if any, has passed the `SolutionCheck`."""
+        self.context.state.begin(self.context.solver.name)
         if self.curves is None:
             answer = self._solve_linear(self.matrix, first)
             points = [x for x in (answer.x, first) if x is not None]
             return replace(answer, x=min(points, key=self.matrix.objective, default=None))
         gap = self.limits.relative_gap  # half of it is left for the tangents' error
         self.limits = replace(self.limits, gap=self.limits.gap and gap / 2, default_gap=gap / 2)
-        tangents = Tangents(self.curves, self.compiled)
-        return tangents.solve(self.matrix, self._solve_linear, self._polished, self._passes, first, gap)
+        approximation = OuterApproximation(self.curves, self.compiled)
+        return approximation.solve(self.matrix, self._solve_linear, self._polished, self._passes, first, gap)
 
-    def figures(self, answer: Answer) -> dict[str, Any]:
-        objective = None if answer.x is None else self.in_model(self.matrix.objective(answer.x))
-        return {"status": answer.status, "objective": objective, "bound": self.in_model(answer.bound)}
+    @property
+    def report(self) -> ModelReport:
+        assert self.context.stats.model is not None
+        return self.context.stats.model
+
+    def record(self, answer: Answer, had_start: bool, matrix: Matrix | None = None) -> None:
+        """Enter the solver's figures in `result.model`. `matrix` is what was solved, if not this run's."""
+        objective = None if answer.x is None else (matrix or self.matrix).objective(answer.x)
+        self.report["status"] = answer.status
+        self.report["objective"], self.report["bound"] = self.in_model(objective), self.in_model(answer.bound)
+        if had_start:
+            self.report["warm_start"] = answer.start
 
     def conclude(self, answer: Answer) -> None:
         """Pass on the plan, and whatever the answer proves of the problem."""
-        job, standing, restriction = self.job, self.job.standing, self.problem.restriction
-        status, objective, bound = self.figures(answer).values()
-        job.facts["stop_reason"] = answer.stop_reason
-        if answer.x is not None and (ruling := self.gate.rule(answer.x)).point is not None:
+        context, state, restriction = self.context, self.context.state, self.problem.restriction
+        status, bound = answer.status, self.in_model(answer.bound)
+        context.stats.stop_reason = answer.stop_reason
+        if answer.x is not None and (checked := self.check.of(answer.x)).point is not None:
             if not self.problem.has_true_cost:
-                standing.forget_plan()  # the user's objective decides, not the checker's price
-            standing.offer(ruling.verdict)
-            if bound is not None and ruling.verdict.objective is not None:
+                state.drop_incumbent()  # the user's objective decides, not the checker's
+            state.update_incumbent(checked.verdict)
+            objective = self.in_model(self.matrix.objective(answer.x))
+            if bound is not None and objective is not None and checked.verdict.objective is not None:
                 # The solver's tolerances shift its objective and its bound alike.
-                drift = ruling.verdict.objective - objective
-                bound += drift if abs(drift) <= SOLVER_TOLERANCE * standing.size_of(objective) else 0.0
+                drift = checked.verdict.objective - objective
+                bound += drift if abs(drift) <= SOLVER_TOLERANCE * state.size_of(objective) else 0.0
 
-        if self._refusal is not None:
-            job.facts["message"] = f"the solver's last solution was refused: {self._refusal}"
+        if self._last_fault is not None:
+            context.stats.message = f"the solver's last solution was refused: {self._last_fault}"
         if (doubt := self.solver.doubt(self.limits)) is not None:
-            job.facts["message"] = doubt
+            context.stats.message = doubt
         if restriction is None:
-            self.prove(status, bound)
+            self.update_dual_bound(status, bound)
         elif status in ("optimal", "infeasible"):
-            job.facts["stop_reason"] = "completed"
-            job.facts["message"] = (
+            context.stats.stop_reason = "completed"
+            context.stats.message = (
                 f"{status} in the {self.formulation.name} model, but that model {restriction}, "
                 "so this is no proof for the whole problem"
             )
 
-    def prove(self, status: str, bound: float | None) -> None:
-        """For a model that has every plan of the problem."""
+    def update_dual_bound(self, status: str, bound: float | None) -> None:
+        """Pass on a bound or infeasibility, for a model that has every plan of the problem."""
         if status == "infeasible":
-            self.job.standing.infeasible = True
-            rows = "" if self.job.model is None else " that keeps the model's rows"
-            self.job.facts["message"] = f"{self.job.solver.name} proved that there is no plan{rows}"
+            self.context.state.infeasible = True
+            rows = "" if self.context.model is None else " that keeps the model's rows"
+            self.context.stats.message = f"{self.context.solver.name} proved that there is no plan{rows}"
         elif bound is not None and self.problem.has_true_cost:
-            self.job.standing.prove(bound)
+            self.context.state.update_dual_bound(bound)
 
     def _solve_linear(self, matrix: Matrix, first: Floats | None) -> Answer:
         def run(matrix: Matrix) -> Answer:
-            return self.solver.solve(matrix, self.limits, self.job.clock, first, self._report)
+            return self.solver.solve(matrix, self.limits, self.context.clock, first, self._show_progress)
 
-        return solve_checked(matrix, run, self._judge)
+        return solve_with_no_good_cuts(matrix, run, self._accept_or_cut)
 
-    def _judge(self, x: Floats) -> Floats | Refusal:
+    def _accept_or_cut(self, x: Floats) -> Floats | NoGood:
         heights = None
         if self.curves is not None and self.problem.own is not None:
             heights = np.isin(np.arange(len(x)), [self.compiled.column[id(h)] for h in self.curves.heights])
-        judged = self.gate.judge(x, heights)
-        self._refusal = None
-        if isinstance(judged, Refusal):
-            ruling = self.gate.rule(x)
-            self._refusal = ruling.fault
-            if ruling.point is not None and self.problem.has_true_cost and self._offers_plans:
-                self.job.standing.offer(ruling.verdict)  # it is a plan at another price, and time may run out
+        judged = self.check.accept_or_cut(x, heights)
+        self._last_fault = None
+        if isinstance(judged, NoGood):
+            checked = self.check.of(x)
+            self._last_fault = checked.fault
+            if checked.point is not None and self.problem.has_true_cost and self._offers_plans:
+                # It is a plan, though at another cost, and time may run out before a better one comes.
+                self.context.state.update_incumbent(checked.verdict)
         return judged
 
     def _passes(self, x: Floats) -> bool:
-        return self.problem.own is None or self.gate.rule(x).point is not None
+        return self.problem.own is None or self.check.of(x).point is not None
 
     def _polished(self, x: Floats) -> Floats | None:
-        """It may break the user's rows. Their variables keep their values."""
-        verdict = self.gate.rule(x).verdict
+        """The point with the best prices for the same routes.
+
+        It may break the user's rows. Their variables keep their values.
+        """
+        verdict = self.check.of(x).verdict
         if not verdict.valid or verdict.plan is None:
             return None
         plan = self.formulation.polished(verdict.plan)
         if self.problem.own is None:
-            return self.gate.columns(self.formulation.write(plan))
-        better = self.gate.true_columns(plan, x)
+            return self.check.columns(self.formulation.write(plan))
+        better = self.check.true_columns(plan, x)
         return np.where(np.isnan(better), x, better)
 
-    def _report(self, best: float | None = None, bound: float | None = None) -> None:
+    def _show_progress(self, best: float | None = None, bound: float | None = None) -> None:
         if self.problem.has_true_cost:
             is_a_plan = self.curves is None and self._offers_plans  # under tangents it is no plan's profit
-            self.job.standing.report(
+            self.context.state.report(
                 self.in_model(best) if is_a_plan else None,
                 None if self.problem.restriction else self.in_model(bound),
             )

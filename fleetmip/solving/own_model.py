@@ -1,12 +1,11 @@
-"""Solving a model that the user may have edited. No plan reaches the result but through the gate."""
+"""Solving a model that the user may have edited. Every plan must pass the `SolutionCheck` first."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.verdict import Verdict
-from fleetmip.decomposition.tangents import Tangents
+from fleetmip.decomposition.outer_approximation import OuterApproximation
 from fleetmip.models import values
 from fleetmip.models.edits import Edits
 from fleetmip.models.formulation import NotAPlan
@@ -15,93 +14,94 @@ from fleetmip.models.origin import origin_of
 from fleetmip.models.problem_model import ProblemModel, as_edited
 from fleetmip.models.solvers.base import Answer
 from fleetmip.solving import milp
-from fleetmip.solving.gate import VETTING_SECONDS
+from fleetmip.solving.context import SolveContext
 from fleetmip.solving.heuristic import search
-from fleetmip.solving.job import Job
 from fleetmip.solving.model_run import ModelRun
-from fleetmip.solving.standing import Standing
+from fleetmip.solving.solution_check import CHECKING_SECONDS
+from fleetmip.solving.state import SolveState
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import SolverFailure, warn
 from fleetmip.support.workers import Worker
 
 
-def solve(job: Job, start: Verdict | None) -> None:
-    improve_start = job.options.method == "auto"
-    if improve_start:
-        job.change(method="milp")
-    milp.announce(job, origin_of(job.model).formulation)
-    job.standing.begin("building")
-    setup_clock = job.clock.part(max(job.clock.remaining, VETTING_SECONDS))
-    edits, problem = Worker(lambda: _read(job, setup_clock)).wait(setup_clock)
+def solve(context: SolveContext, start: Verdict | None) -> None:
+    milp.announce(context, origin_of(context.model).formulation)
+    context.state.begin("building")
+    setup_clock = context.clock.part(max(context.clock.remaining, CHECKING_SECONDS))
+    edits, problem = Worker(lambda: _read(context, setup_clock)).wait(setup_clock)
     if edits.has_its_objective:
-        job.standing.prove(job.problem.quick_bound.load()(job.instance))
+        context.apply_quick_bound()
     else:
         warn("the model's objective was changed, so no bound is given for the problem's own objective")
-    run = ModelRun(job, problem, setup_clock)
-    first = _warm_start(run, start, improve_start)
+    run = ModelRun(context, problem, setup_clock)
+    first = _warm_start(run, start, context.choice.is_automatic)
 
     if edits.is_weakened:
         first = _solve_as_it_stands(run, edits, first)
-        if job.standing.is_settled(job.options.gap) or job.clock.expired:
+        if context.state.is_settled(context.options.gap) or context.clock.expired:
             return
         answer = run.solve(first)
     else:
         answer = run.solve(first)
-        job.facts["model"] |= run.figures(answer) | ({} if first is None else {"warm_start": answer.start})
-        if answer.x is not None and (point := run.gate.rule(answer.x).point) is not None:
+        run.record(answer, had_start=first is not None)
+        if answer.x is not None and (point := run.check.of(answer.x).point) is not None:
             shown = point if problem.has_true_cost else answer.x
             values.load(edits.compiled, shown if problem.places is None else shown[problem.places])
     run.conclude(answer)
 
-    is_open = not (job.standing.is_settled(job.options.gap) or job.clock.expired)
+    is_open = not (context.state.is_settled(context.options.gap) or context.clock.expired)
     if is_open and problem.relaxation and problem.has_true_cost and not problem.formulation.restriction:
-        relaxed = ModelRun(job, problem.relaxation, job.clock, offers_plans=False)
-        figures = relaxed.figures(relaxed.solve(None))
-        relaxed.prove(figures["status"], figures["bound"])
+        relaxed = ModelRun(context, problem.relaxation, context.clock, offers_plans=False)
+        answer = relaxed.solve(None)
+        relaxed.update_dual_bound(answer.status, relaxed.in_model(answer.bound))
 
 
-def _read(job: Job, clock: Clock) -> tuple[Edits, ProblemModel]:
-    with origin_of(job.model).formulation.linear(job.model):
-        edits = Edits(job.model, clock)
+def _read(context: SolveContext, clock: Clock) -> tuple[Edits, ProblemModel]:
+    with origin_of(context.model).formulation.linear(context.model):
+        edits = Edits(context.model, clock)
     return edits, as_edited(edits, clock)
 
 
 def _warm_start(run: ModelRun, start: Verdict | None, improve: bool) -> Floats | None:
-    """The heuristic knows nothing of the own rows, so its plans are kept apart until they pass the gate."""
-    job = run.job
-    apart = Standing(job.instance, job.clock, lambda progress: job.standing.begin(progress.stage))
+    """The heuristic knows nothing of the user's rows, so its plans are kept apart until checked."""
+    context = run.context
+    apart = SolveState(context.instance, context.clock, lambda progress: context.state.begin(progress.stage))
     if start is not None:
-        apart.offer(start)
-    first = run.admit(apart.best)
-    given = apart.best
-    if job.options.warm_start and (given is None or improve):
-        search(replace(job, standing=apart), milp.START_SHARE, brief=True)
+        apart.update_incumbent(start)
+    first = run.admit(apart.incumbent)
+    given = apart.incumbent
+    if context.choice.warm_start and (given is None or improve):
+        search(replace(context, state=apart), milp.START_SHARE, brief=True)
         if (
-            apart.best is not given
-            and (better := run.admit(apart.best, quietly=given is not None)) is not None
+            apart.incumbent is not given
+            and (better := run.admit(apart.incumbent, quietly=given is not None)) is not None
         ):
             first = better
     if first is not None:
-        job.facts["model"]["warm_start"] = "unconfirmed"
+        run.report["warm_start"] = "unconfirmed"
     if run.problem.has_its_objective:
-        milp.bound_without_solver(job, apart.objective)
+        milp.apply_lagrangian_bound(context, apart.objective)
     return first
 
 
 def _solve_as_it_stands(run: ModelRun, edits: Edits, first: Floats | None) -> Floats | None:
-    """For `result.model`, with no cut of ours. Returns the best start for the restored model."""
-    job, problem, compiled = run.job, run.problem, edits.compiled
+    """Solve the user's model with no cut of ours, for `result.model`.
+
+    Returns the best start for the restored model.
+    """
+    context, problem, compiled = run.context, run.problem, edits.compiled
     formulation, matrix = edits.origin.formulation, run.without_origin(compiled.matrix)
     start = None if first is None else first[problem.places]
     start = start if start is not None and matrix.admits(start) else None
 
     def solve(matrix: Matrix, start: Floats | None) -> Answer:
-        return job.solver.solve(matrix, run.limits, job.clock, start)
+        return context.solver.solve(matrix, run.limits, context.clock, start)
 
-    job.standing.begin(job.solver.name)
+    context.state.begin(context.solver.name)
     try:
-        if formulation.settings.quadratic and (curves := formulation.curves(edits.model)) is not None:
-            answer = Tangents(curves, compiled).solve(
+        if not formulation.is_linear and (curves := formulation.curves(edits.model)) is not None:
+            answer = OuterApproximation(curves, compiled).solve(
                 matrix, solve, lambda x: None, lambda x: True, start, run.limits.relative_gap
             )
         else:
@@ -110,22 +110,23 @@ def _solve_as_it_stands(run: ModelRun, edits: Edits, first: Floats | None) -> Fl
         warn(f"the model as it stands was not solved: {failure}")
         return first
     bound = run.in_model(answer.bound)
-    job.facts["stop_reason"] = answer.stop_reason
-    job.facts["model"] |= {"status": answer.status, "bound": bound, "warm_start": answer.start}
+    context.stats.stop_reason = answer.stop_reason
+    run.record(answer, had_start=True, matrix=matrix)
     if not problem.restriction and problem.formulation.settings == formulation.settings:
-        run.prove(answer.status, bound)
+        run.update_dual_bound(answer.status, bound)
     if answer.x is None:
         return first
 
     values.load(compiled, answer.x)
     try:
         solution = values.to_values(compiled, np.where(edits.is_ours, answer.x, 0.0))
-        verdict = job.standing.check(formulation.read(solution))
+        verdict = context.state.check(formulation.read(solution))
     except NotAPlan as fault:
         verdict = Verdict(None, [f"the solution is not a plan: {fault}"])
-    job.facts["model"] |= {
-        "objective": run.in_model(matrix.objective(answer.x)),
-        "checker": {"valid": verdict.valid, "objective": verdict.objective, "violations": verdict.violations},
+    run.report["checker"] = {
+        "valid": verdict.valid,
+        "objective": verdict.objective,
+        "violations": verdict.violations,
     }
     points = [
         x for x in (first, run.admit(verdict, quietly=True) if verdict.valid else None) if x is not None

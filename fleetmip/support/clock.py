@@ -1,5 +1,6 @@
 """The time limit and Ctrl-C, as one object that every long loop consults."""
 
+import gc
 import math
 import signal
 import threading
@@ -93,3 +94,27 @@ class Clock:
             yield
         finally:
             signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Pause Python's cycle collector, which needs seconds for a large model and cannot be interrupted."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@dataclass
+class DeterministicClock:
+    """Work counted as time, for choices that must repeat. It reads like a `Clock`, but never runs out."""
+
+    limit: float
+    elapsed: float = 0.0
+
+    @property
+    def remaining(self) -> float:
+        return max(self.limit - self.elapsed, 0.1 * self.limit)

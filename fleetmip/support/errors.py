@@ -1,9 +1,13 @@
-"""The errors and warnings that users see."""
+"""The errors, warnings and exit codes that users see, and their own text made safe to show."""
 
 import difflib
+import re
 import sys
 import warnings
 from collections.abc import Iterable
+
+#: The exit codes of the command.
+EXIT_NO_PLAN, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
 
 class FleetmipError(Exception):
@@ -53,8 +57,23 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"choose from {', '.join(choices)}" if choices else "there are none to choose from"
 
 
+def require_among(name: str, known: Iterable[str], kind: str) -> str:
+    """Return the name of a formulation, a heuristic or the like, unless there is none of that name."""
+    if name not in (choices := list(known)):
+        raise InputError(f"unknown {kind} {quote(name)}; {suggest(str(name), choices)}")
+    return name
+
+
 def listing(items: Iterable[str], limit: int = 5, separator: str = ", ") -> str:
     """Join the first few items and count the rest."""
     items = list(items)
     rest = f" and {len(items) - limit} more" if len(items) > limit else ""
     return separator.join(items[:limit]) + rest
+
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Escape text, so that no id can move a terminal's cursor, start a line, or hold what XML forbids."""
+    return _UNPRINTABLE.sub(lambda found: repr(found[0])[1:-1], text)

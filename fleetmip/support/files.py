@@ -69,7 +69,7 @@ def _decode(raw: bytes, path: PathLike) -> str:
 
 
 def files_in(folder: PathLike, *suffixes: str) -> dict[str, Path]:
-    """By their names in lower case, without the suffix."""
+    """The files of a folder, by their names in lower case, without the suffix."""
     try:
         paths = sorted(path for path in Path(folder).iterdir() if path.suffix.lower() in suffixes)
     except OSError as error:
@@ -124,7 +124,7 @@ def write_text(path: PathLike, text: str) -> None:
 
 
 def _is_stream(path: Path) -> bool:
-    """Devices and pipes, such as /dev/stdout, are written to and never replaced."""
+    """Whether the path is a device or a pipe, such as /dev/stdout, which is written to and never replaced."""
     return path.exists() and not path.is_file()
 
 

@@ -15,7 +15,9 @@ _silenced: dict[str, tuple[int, int]] = {}
 
 @contextmanager
 def silenced(name: str) -> Iterator[None]:
-    """Pyomo logs to standard output, where it would spoil `--json`, and repeats what it then raises.
+    """Silence a logger.
+
+    Pyomo logs to standard output, where it would spoil `--json`, and repeats what it then raises.
 
     Calls in several threads may overlap, so the last one to end restores the level.
     """

@@ -48,7 +48,10 @@ NumberOrList = Annotated[
 
 
 class Record(BaseModel):
-    """An immutable record that refuses unknown fields and suggests the one that was meant."""
+    """An immutable record that refuses unknown fields and suggests the one that was meant.
+
+    It is a pydantic model. A list of records in an instance is a table in a workbook or a folder of CSVs.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True)
 
@@ -66,7 +69,7 @@ class Record(BaseModel):
 
 @cache
 def field_names(schema: type[BaseModel]) -> tuple[str, ...]:
-    """As they are spelt in a file."""
+    """The names of a record's fields as they are spelt in a file."""
     return tuple(field.alias or name for name, field in schema.model_fields.items())
 
 
@@ -102,7 +105,7 @@ def _describe(fault: Mapping[str, Any], data: Any) -> str:
 
 
 def _place(location: Sequence[int | str], data: Any) -> str:
-    """Such as `customers[2].demand (id 'C3')`."""
+    """Name the place of a fault, such as `customers[2].demand (id 'C3')`."""
     text, owner = "", ""
     for step in (step for step in location if step not in (_ONE, _SEVERAL)):
         text += f"[{step}]" if isinstance(step, int) else f".{step}"

@@ -61,7 +61,10 @@ class Worker(Generic[T]):
 
 
 def _reclaim_ctrl_c() -> None:
-    """Some solvers put in their own handler behind Python's back, and that of Xpress ends the process."""
+    """Put Python's handler of Ctrl-C back.
+
+    Some solvers replace it unseen, and that of Xpress ends the process.
+    """
     handler = signal.getsignal(signal.SIGINT)
     if callable(handler) and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, handler)

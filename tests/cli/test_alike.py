@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from fleetmip.cli.commands import app
-from fleetmip.problems import PROBLEMS
+from fleetmip.problems.registry import BUILT_IN
 from tests.helpers import solved_elsewhere
 
 
@@ -16,7 +16,7 @@ def output_of(*arguments):
     return done.stdout
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", BUILT_IN)
 def test_generate_convert_solve_check_and_export(problem, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     size = ("--nodes", "12") if problem == "bifuel" else ("--customers", "4")

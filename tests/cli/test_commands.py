@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import fleetmip
-from tests.helpers import CASES, case, optimum_of, plan, public_data, run
+from tests.helpers import CASES, PATIENT_SECONDS, case, optimum_of, plan, public_data, run
 from tests.models.test_export import with_scip
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -138,9 +138,19 @@ def test_bad_input_exits_with_2(tmp_path, arguments, message):
     assert message in done.stderr
 
 
+@pytest.mark.slow
 def test_a_hundred_customers_from_a_public_file(tmp_path):
     instance = [public_data("evrptw", "r101_21.txt"), "--set", "load_rate=0.005", "--set", "battery=124.28"]
-    flags = "--iterations", 20_000, "--gap", 0.05, "--out", tmp_path / "plan.json"
+    flags = (
+        "--iterations",
+        20_000,
+        "--gap",
+        0.05,
+        "--time-limit",
+        PATIENT_SECONDS,
+        "--out",
+        tmp_path / "plan.json",
+    )
     assert run("solve", *instance, *flags).returncode == 0
     result = fleetmip.read_result(tmp_path / "plan.json")
     assert (result.status, result.method) == ("optimal", "columns")

@@ -16,6 +16,7 @@ pty = pytest.importorskip("pty")
 
 @pytest.mark.usefixtures("compiled")
 @pytest.mark.parametrize("stage", ["search", *IN_PROCESS, needs("cbc", "cbc")])
+@pytest.mark.slow
 def test_progress_is_shown_and_ctrl_c_keeps_the_plan(tmp_path, stage):
     instance = fleetmip.generate("evrp", customers=200 if stage == "search" else 25)
     fleetmip.write(instance, tmp_path / "instance.json")

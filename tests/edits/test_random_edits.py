@@ -149,6 +149,7 @@ def outcome(trial, edit):
 
 @pytest.mark.parametrize("seed", range(INSTANCES))
 @pytest.mark.parametrize(("problem", "formulation"), READERS)
+@pytest.mark.slow
 def test_no_claim_is_false_and_no_plan_breaks_a_row(problem, formulation, seed, record_property):
     trial = Trial(problem, formulation, random.Random(f"{problem} {formulation} {seed}"))
     statuses = Counter(outcome(trial, trial.draw.choice(EDITS)) for _ in range(EDITS_PER_INSTANCE))

@@ -10,13 +10,13 @@ import pytest
 import fleetmip
 from fleetmip.experiments import taguchi
 from fleetmip.experiments.grid import runs_of
-from fleetmip.experiments.plan import bundled, read_plan
-from fleetmip.problems import PROBLEMS
+from fleetmip.experiments.spec import bundled, read_spec
+from fleetmip.problems.registry import BUILT_IN
 from tests.helpers import case, line, public_data, run
 
 
 def runs(quick=False, **plan):
-    return runs_of(read_plan({"instances": "example:evrp"} | plan, quick), None)
+    return runs_of(read_spec({"instances": "example:evrp"} | plan, quick), None)
 
 
 def test_lists_are_axes_and_blocks_inherit():
@@ -43,7 +43,7 @@ def test_a_table_names_files_fields_and_known_values(tmp_path):
     (tmp_path / "plan.toml").write_text(
         f'[[instances]]\n{entry}where.file = "a"\n[[instances]]\nfile = "*.json"'
     )
-    found = runs_of(read_plan(tmp_path / "plan.toml"), None)
+    found = runs_of(read_spec(tmp_path / "plan.toml"), None)
     assert [own.labels["instance"] for own in found] == ["a", "a (2)", "b"]
     assert (found[0].instance.battery, found[0].labels["best_known"]) == (70, -12.5)
 
@@ -89,23 +89,24 @@ def test_the_command_refuses_a_wrong_name(tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", BUILT_IN)
 def test_every_paper_has_a_study_whose_quick_size_needs_no_public_files(name, monkeypatch):
     monkeypatch.delenv("FLEETMIP_DATA", raising=False)
-    assert {own.instance.problem for own in runs_of(read_plan(f"study:{name}", True), None)} == {name}
+    assert {own.instance.problem for own in runs_of(read_spec(f"study:{name}", True), None)} == {name}
 
 
 @pytest.mark.filterwarnings("ignore::fleetmip.FleetmipWarning")
 @pytest.mark.parametrize(
     "name", [f"{kind}:{name}" for kind in ("study", "benchmark") for name in bundled(kind)]
 )
+@pytest.mark.slow
 def test_every_bundled_plan_finds_its_files(name):
-    plan = read_plan(name)
+    plan = read_spec(name)
     found = runs_of(plan, str(public_data("evrptw").parent))
     assert {own.labels["block"] for own in found} == {block.name for block in plan.blocks}
 
 
-def test_the_peer_is_priced_by_our_checker_and_names_stay_text(tmp_path):
+def test_the_peer_is_judged_by_our_checker_and_names_stay_text(tmp_path):
     document = fleetmip.generate("evrp", 1, customers=7).to_dict()
     fields = {"name": "=1+$x^$", "vehicles": [{"id": "V", "capacity": 60, "count": 7}]}
     fleetmip.write(

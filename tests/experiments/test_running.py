@@ -11,7 +11,7 @@ import pandas
 import pytest
 
 import fleetmip
-from fleetmip.experiments.runner import Runner
+from fleetmip.experiments.worker_process import WorkerProcess
 from tests.experiments.small import PLAN, RUNS, comparable, saved, wait_until
 from tests.helpers import CASES, COMMAND, ROOT, case, optimum_of, run
 
@@ -39,6 +39,7 @@ def test_the_paired_test_is_students(undisturbed):
 
 
 @pytest.mark.parametrize(("ending", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+@pytest.mark.slow
 def test_a_study_that_is_ended_resumes_and_repeats_nothing(undisturbed, tmp_path, ending, code):
     plan, _, table = undisturbed
     with subprocess.Popen([*COMMAND, "experiment", plan, "--out", tmp_path]) as process:
@@ -68,16 +69,16 @@ def test_a_changed_plan_or_instance_is_noticed(undisturbed, tmp_path):
 
 
 def test_a_run_that_fails_or_crashes_is_recorded_and_the_rest_go_on(tmp_path):
-    start = Runner._started
+    start = WorkerProcess._started
 
-    def fatal_for_seed_1(runner, order):
+    def fatal_for_seed_1(worker, order):
         if order["options"]["seed"] == 1:
-            process = start(runner)
+            process = start(worker)
             process.send_signal(signal.SIGSEGV)
-            runner._started = lambda: vars(runner).pop("_started") and process  # for this order alone
-        return ordinary(runner, order)
+            worker._started = lambda: vars(worker).pop("_started") and process  # for this order alone
+        return ordinary(worker, order)
 
-    ordinary = Runner.run
+    ordinary = WorkerProcess.run
     plan = {
         "block": [
             {"instances": str(CASES / "bifuel-steady.json"), "seed": [0, 1, 2]},
@@ -85,7 +86,7 @@ def test_a_run_that_fails_or_crashes_is_recorded_and_the_rest_go_on(tmp_path):
         ]
     }
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Runner, "run", fatal_for_seed_1)
+        patch.setattr(WorkerProcess, "run", fatal_for_seed_1)
         with pytest.warns(fleetmip.FleetmipWarning, match="2 of 4 runs failed"):
             table = fleetmip.experiment(plan, tmp_path)
     assert table["status"].tolist() == ["optimal", "failed", "optimal", "failed"]
@@ -98,11 +99,12 @@ def test_a_run_that_fails_or_crashes_is_recorded_and_the_rest_go_on(tmp_path):
 
 def test_a_folder_of_format_1_opens_and_nothing_is_run(tmp_path, monkeypatch):
     shutil.copytree(CASES / "experiment-format-1", tmp_path / "runs")
-    monkeypatch.setattr(Runner, "run", None)
+    monkeypatch.setattr(WorkerProcess, "run", None)
     table = fleetmip.experiment(CASES / "experiment-format-1.toml", tmp_path)
     assert table["objective"].tolist() == [optimum_of("evrp-basic"), optimum_of("lrp-basic")]
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_table(undisturbed, tmp_path):
     """Its workers run in folders of their own, and see neither the plan nor the results."""
     plan, _, table = undisturbed
@@ -132,6 +134,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_table(undisturbed, tmp_pat
     pandas.testing.assert_frame_equal(comparable(tmp_path / "out"), table)
 
 
+@pytest.mark.slow
 def test_the_benchmark_modules_run_their_plans():
     command = [
         sys.executable,

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import fleetmip
-from fleetmip.problems import PROBLEMS
+from fleetmip.problems.registry import BUILT_IN
 from fleetmip.reports.progress import progress_chart
 from tests.helpers import case, run, shops, street
 
@@ -26,7 +26,7 @@ def renamed(value, names):
     return names.get(value, value) if isinstance(value, str) else value
 
 
-@pytest.fixture(scope="module", params=PROBLEMS)
+@pytest.fixture(scope="module", params=BUILT_IN)
 def result(request):
     """Of each bundled example, with awkward ids and with places on the globe."""
     instance = fleetmip.read(f"example:{request.param}")
@@ -62,6 +62,7 @@ def test_the_report_stands_alone_and_keeps_ids_as_text(result, tmp_path):
 
 
 @pytest.mark.skipif(shutil.which("chromium") is None, reason="chromium is not installed")
+@pytest.mark.slow
 def test_a_browser_opens_the_report_without_a_word_in_its_console(result, tmp_path):
     def console(name):
         quiet = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
@@ -85,7 +86,7 @@ def test_a_browser_opens_the_report_without_a_word_in_its_console(result, tmp_pa
 def test_the_workbook_has_every_table_and_no_formula(result, tmp_path):
     result.write(tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["summary", *PROBLEMS[result.problem].tables]
+    assert book.sheetnames == ["summary", *BUILT_IN[result.problem].tables(result.plan)]
     assert dict(book["summary"].values)["objective"] == pytest.approx(result.objective)
     for name in book.sheetnames[1:]:
         frame = result.to_frame(name)

@@ -6,7 +6,7 @@ import pytest
 import fleetmip
 from fleetmip.decomposition.bifuel.sets import Sets
 from fleetmip.models.bifuel.strong import Strong
-from fleetmip.solving import call
+from fleetmip.solving import dispatch
 from tests.enumeration import bifuel as enumeration
 from tests.helpers import CUTS, case, case_document, edges, is_at_most, line, optimum_of, road
 
@@ -38,13 +38,16 @@ def test_an_error_in_a_subproblem_reaches_the_caller(monkeypatch, warm_start):
         raise RuntimeError("mine")
 
     monkeypatch.setattr(
-        Sets, "plane", lambda self, z, core=None: self.planes(z).summed() if core is None else failing()
+        Sets,
+        "aggregated_cut",
+        lambda self, z, core=None: self.optimality_cuts(z).summed() if core is None else failing(),
     )
     with pytest.raises(RuntimeError, match="mine"):
         fleetmip.solve(case("bifuel-steady"), cuts="pareto", warm_start=warm_start)
 
 
 @pytest.mark.parametrize("kind", CUTS)
+@pytest.mark.slow
 def test_a_users_rows_on_the_master_are_honoured(kind):
     instance, table = case("bifuel-steady"), enumeration.table(case_document("bifuel-steady"))
     barred = min(table, key=table.get)
@@ -101,7 +104,7 @@ def test_auto_decomposes_a_large_model_unless_another_solver_is_named(monkeypatc
 @pytest.mark.parametrize("method", ["auto", "milp", "benders", "heuristic"])
 @pytest.mark.parametrize("grace", [0, 60])
 def test_without_any_time_there_is_still_a_plan(monkeypatch, method, grace):
-    monkeypatch.setattr(call, "_LEAST_SECONDS", grace)  # with none, not even the covering sets are made
+    monkeypatch.setattr(dispatch, "_LEAST_SECONDS", grace)  # with none, not even the covering sets are made
     result = fleetmip.solve(case("bifuel-site-costs", existing=["N3"]), method=method, time_limit=0)
     assert (result.status, result.stop_reason) == ("feasible", "time_limit")
 

@@ -1,13 +1,13 @@
+import math
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import fleetmip
-from fleetmip.heuristics.task import Found, Heuristic
+from fleetmip.heuristics.task import Heuristic, HeuristicResult
 from fleetmip.models.solvers.base import Answer
 from fleetmip.models.solvers.highs import Highs
-from fleetmip.solving import auto
 from fleetmip.support.errors import SolverFailure
 from tests.helpers import IN_PROCESS, OPTIMA, case, line, plan
 
@@ -35,13 +35,12 @@ def test_optimal_means_within_the_gap_asked_for(solver):
 
 
 @pytest.mark.parametrize("threads", [None, 1])
-def test_auto_bounds_a_large_instance_by_the_relaxation(threads, monkeypatch):
-    monkeypatch.setattr(auto, "_MOST_FOR_COLUMNS", 40)
-    instance = fleetmip.generate("evrp", customers=50)
-    result = fleetmip.solve(instance, iterations=5000, threads=threads)
+def test_auto_bounds_a_large_instance_by_the_relaxation(threads):
+    instance = fleetmip.generate("lrp", customers=25)
+    result = fleetmip.solve(instance, iterations=2000, threads=threads, time_limit=math.inf)
     quick = fleetmip.solve(instance, time_limit=0)
     assert (result.status, result.method, result.model) == ("feasible", "heuristic", None)
-    assert quick.bound < result.bound < result.objective
+    assert quick.bound > result.bound > result.objective
 
 
 @pytest.mark.filterwarnings("ignore:the paper model is too large")
@@ -110,7 +109,9 @@ def test_solves_may_run_in_threads():
 def test_a_faulty_heuristic_cannot_get_a_plan_past_the_checker(monkeypatch):
     from fleetmip.heuristics.evrp import sweep
 
-    faulty = Heuristic(lambda *_: Found(plan("D C1 C2 D"), "completed", 1), sweep.Parameters, lambda: None)
+    faulty = Heuristic(
+        lambda *_: HeuristicResult(plan("D C1 C2 D"), "completed", 1), sweep.Parameters, lambda: None
+    )
     monkeypatch.setattr(sweep, "HEURISTIC", faulty)
     with pytest.warns(fleetmip.FleetmipWarning, match="the checker refused"):
         assert fleetmip.solve(line(), method="heuristic", heuristic="sweep").plan is None

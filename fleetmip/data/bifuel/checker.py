@@ -1,4 +1,4 @@
-"""The referee for station siting: drives every trip arc by arc, and prices the plan.
+"""The checker for station siting: drives every trip arc by arc, and works out the objective.
 
 It shares no logic with the models or the heuristics, so that a fault in those cannot hide here.
 """
@@ -12,8 +12,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from fleetmip.data.bifuel.instance import BifuelInstance
-from fleetmip.data.geometry import Bools, Floats, Ints
 from fleetmip.data.verdict import TOLERANCE, Plan, Verdict
+from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import validate
 
@@ -40,7 +40,7 @@ class Lap:
 
 
 def check(instance: BifuelInstance, plan: Any, source: object = "plan") -> Verdict:
-    """Only the list of stations is read; every figure is worked out again."""
+    """Check a plan. Only the list of stations is read; every figure is worked out again."""
     listed = Counter(validate(_Plan, plan, source).stations)
     unknown = [name for name in listed if name not in instance.numbers]
     violations = [f"station {quote(name)} is not a node of the instance" for name in unknown]
@@ -56,7 +56,7 @@ def check(instance: BifuelInstance, plan: Any, source: object = "plan") -> Verdi
         return Verdict(None, violations)
 
     steady = steady_lap(instance, is_open)
-    lap = steady if instance.initial_fuel is None else priced_lap(instance, is_open)
+    lap = steady if instance.initial_fuel is None else counted_lap(instance, is_open)
     flow = instance.round_trips.flow
     breakdown = {
         "clean": instance.clean_emission * math.fsum(flow * lap.clean),
@@ -75,7 +75,7 @@ def steady_lap(instance: BifuelInstance, is_open: Bools) -> Lap:
     return _drive(instance, is_open, first.fuel)
 
 
-def priced_lap(instance: BifuelInstance, is_open: Bools) -> Lap:
+def counted_lap(instance: BifuelInstance, is_open: Bools) -> Lap:
     """The lap whose emissions count."""
     if instance.initial_fuel is None:
         return steady_lap(instance, is_open)
@@ -83,7 +83,7 @@ def priced_lap(instance: BifuelInstance, is_open: Bools) -> Lap:
 
 
 def _drive(instance: BifuelInstance, is_open: Bools, setting_out: Floats, tally: bool = True) -> Lap:
-    """All cars move one arc at a time. They are sorted so that those still on the road come first."""
+    """Drive all cars one arc at a time, sorted so that those still on the road come first."""
     trips, roads = instance.round_trips, instance.roads
     order = np.argsort(-trips.arcs, kind="stable")
     on_the_road = np.searchsorted(-trips.arcs[order], -np.arange(trips.arcs.max()))

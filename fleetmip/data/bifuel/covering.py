@@ -15,7 +15,7 @@ from scipy import sparse
 
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.round_trips import spans
-from fleetmip.data.geometry import Bools, Floats, Ints
+from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import ModelTooLargeError
 
@@ -48,19 +48,19 @@ class Covering:
 
     @cached_property
     def by_node(self) -> sparse.csr_array:
-        """`sets`, transposed."""
+        """The matrix `sets` transposed, with a row for each node."""
         return sparse.csr_array(self.sets.T)
 
 
 def covering_of(instance: BifuelInstance, clock: Clock) -> Covering:
-    """Worked out once for an instance. Raises `OutOfTime` soon after the clock runs out."""
-    if not instance._coverings:
-        instance._coverings.append(_build(instance, clock))
-    return instance._coverings[0]
+    """The instance's covering sets, worked out once. Raises `OutOfTime` soon after the clock runs out."""
+    if "covering" not in instance._derived:
+        instance._derived["covering"] = _build(instance, clock)
+    return instance._derived["covering"]
 
 
 def _build(instance: BifuelInstance, clock: Clock) -> Covering:
-    """Pieces are matched by the sum of a random 64-bit key for each of their sites.
+    """Cut the trips into pieces, and match those by the sum of a random 64-bit key for each of their sites.
 
     Among a million different sets, two have the same sum in fewer than one instance in 10⁷.
     """
@@ -121,7 +121,7 @@ def _pieces(
 
 
 def _merged(sums: _Keys, amounts: Floats) -> tuple[Ints, Floats]:
-    """For each sum, a place where it stands, and its total amount."""
+    """Return, for each sum, a place where it stands, and its total amount."""
     order = np.argsort(sums, kind="stable")
     ordered = sums[order]
     firsts = np.flatnonzero(np.diff(ordered, prepend=~ordered[:1]))

@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
+from fleetmip.data.bifuel.records import Node, Trip
+from fleetmip.data.bifuel.roads import Roads
 from fleetmip.data.bifuel.round_trips import RoundTrips, route
 from fleetmip.support.errors import quote
-
-if TYPE_CHECKING:
-    from fleetmip.data.bifuel.instance import BifuelInstance, Trip
 
 MAX_TRIPS = 1_000_000
 
@@ -18,8 +17,25 @@ _GRAVITY_POWER = 1.5
 _MAX_FLOW = 1e30
 
 
-def stated_trips(instance: "BifuelInstance") -> RoundTrips:
-    """Trips with the same ends and the same stated path add up, in the place of the first."""
+class Network(Protocol):
+    """The part of an instance from which its trips are routed."""
+
+    nodes: tuple[Node, ...]
+    trips: tuple[Trip, ...] | None
+    directed: bool
+
+    @property
+    def ids(self) -> tuple[str, ...]: ...
+    @property
+    def roads(self) -> Roads: ...
+    def number_of(self, name: str, table: str, row: int, field: str = "") -> int: ...
+
+
+def stated_trips(instance: Network) -> RoundTrips:
+    """Route the trips that the instance lists.
+
+    Trips with the same ends and the same stated path add up, in the place of the first.
+    """
     flows: dict[tuple[int, int, tuple[int, ...] | None], float] = {}
     places: list[int] = []
     for place, trip in enumerate(instance.trips or ()):
@@ -45,8 +61,8 @@ def stated_trips(instance: "BifuelInstance") -> RoundTrips:
     return route(instance.roads, origin, destination, flow, given, instance.directed, no_path)
 
 
-def gravity_trips(instance: "BifuelInstance") -> RoundTrips:
-    """One trip for each pair of weighted nodes, from the earlier to the later."""
+def gravity_trips(instance: Network) -> RoundTrips:
+    """Make one trip for each pair of weighted nodes, from the earlier to the later."""
     weight = np.array([node.weight for node in instance.nodes])
     weighted = np.flatnonzero(weight)
     pairs = len(weighted) * (len(weighted) - 1) // 2
@@ -68,7 +84,7 @@ def gravity_trips(instance: "BifuelInstance") -> RoundTrips:
     return replace(trips, flow=pull / decay)
 
 
-def _links_of(instance: "BifuelInstance", trip: "Trip", place: int) -> tuple[int, ...]:
+def _links_of(instance: Network, trip: Trip, place: int) -> tuple[int, ...]:
     path, field = trip.path or (), f"trips[{place}].path"
     nodes = [instance.number_of(name, "trips", place, "path") for name in path]
     if path[:1] + path[-1:] != (trip.origin, trip.destination):
@@ -84,7 +100,7 @@ def _links_of(instance: "BifuelInstance", trip: "Trip", place: int) -> tuple[int
     return tuple(instance.roads.link_between[pair] for pair in pairwise(nodes))
 
 
-def _no_path(instance: "BifuelInstance", origin: int, destination: int, back: bool) -> str:
+def _no_path(instance: Network, origin: int, destination: int, back: bool) -> str:
     trip = f"the trip from {quote(instance.ids[origin])} to {quote(instance.ids[destination])}"
     closed = "" if instance.roads.through.all() else " (paths avoid the nodes whose 'through' is false)"
     return f"{trip} has no path{' back' * back}{closed}"

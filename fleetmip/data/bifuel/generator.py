@@ -8,21 +8,22 @@ from pydantic import Field, model_validator
 
 from fleetmip.data.bifuel.instance import MAX_NODES
 from fleetmip.data.documents import Document
-from fleetmip.data.draws import Draws
-from fleetmip.support.schema import Positive, Record, Seed, Whole
+from fleetmip.data.generator import Draws, InstanceGenerator
+from fleetmip.support.schema import Positive, Whole
 
 _Point = tuple[float, float]
 
 
-class Generator(Record):
-    """Points in a square of side 100, joined by a minimum spanning tree and to their nearest neighbours."""
+class Generator(InstanceGenerator):
+    """Random points in a square of side 100, joined by a minimum spanning tree and to their nearest
+    neighbours.
+    """
 
     nodes: Annotated[Whole, Field(ge=2, le=MAX_NODES)] = 100
     origins: Annotated[Whole, Field(ge=2)] | None = None
     stations: Whole | None = None
     neighbours: Annotated[Whole, Field(le=10)] = 2
     range: Positive = 12.0
-    seed: Seed = 0
 
     @model_validator(mode="after")
     def _fit_among_the_nodes(self) -> Self:

@@ -2,47 +2,24 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data.bifuel import demand
+from fleetmip.data.bifuel.records import Edge, Node, Trip
 from fleetmip.data.bifuel.roads import Roads
 from fleetmip.data.bifuel.round_trips import RoundTrips
 from fleetmip.data.documents import Document
-from fleetmip.data.geometry import Bools, Floats
 from fleetmip.data.instance import Id, Instance
-from fleetmip.data.sites import Site, require_unique
+from fleetmip.data.sites import require_unique
+from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.errors import listing, quote, warn
-from fleetmip.support.schema import NonNegative, Positive, Record, Share, Whole
-
-if TYPE_CHECKING:
-    from fleetmip.data.bifuel.covering import Covering
+from fleetmip.support.schema import NonNegative, Positive, Share, Whole
 
 MAX_NODES = 20_000
 _MOST = {"nodes": MAX_NODES, "edges": 200_000, "trips": demand.MAX_TRIPS}
-
-
-class Node(Site):
-    weight: NonNegative = 0.0
-    station_cost: NonNegative = 0.0
-    candidate: bool = True
-    through: bool = True
-    existing: bool = False
-
-
-class Edge(Record):
-    from_: Annotated[Id, Field(alias="from")]
-    to: Id
-    length: NonNegative
-
-
-class Trip(Record):
-    origin: Id
-    destination: Id
-    flow: NonNegative
-    path: tuple[Id, ...] | None = None
 
 
 class BifuelInstance(Instance):
@@ -146,9 +123,9 @@ class BifuelInstance(Instance):
         return demand.gravity_trips(self) if self.trips is None else demand.stated_trips(self)
 
     @cached_property
-    def _coverings(self) -> "list[Covering]":
-        """Where `covering_of` keeps its work."""
-        return []
+    def _derived(self) -> dict[str, Any]:
+        """Where other modules keep what they have worked out from this instance."""
+        return {}
 
     def with_candidates(self, kept: Bools) -> Self:
         """A copy in which no other node is a candidate. It shares the trips, which need no new search."""

@@ -1,12 +1,10 @@
 """Plans for station siting: making one from node numbers, and laying a checked one out."""
 
-from typing import Any
-
 import numpy as np
 
 from fleetmip.data.bifuel.instance import BifuelInstance
-from fleetmip.data.geometry import Bools
 from fleetmip.data.verdict import Plan
+from fleetmip.support.arrays import Bools
 
 
 def plan_from(instance: BifuelInstance, is_open: Bools) -> Plan:
@@ -17,14 +15,6 @@ def open_nodes(instance: BifuelInstance, plan: Plan) -> Bools:
     """The inverse of `plan_from`."""
     stations = set(plan["stations"])
     return np.array([name in stations for name in instance.ids])
-
-
-def trip_rows(plan: Plan) -> list[dict[str, Any]]:
-    return plan["trips"]
-
-
-def station_rows(plan: Plan) -> list[dict[str, Any]]:
-    return plan["sites"]
 
 
 def describe(plan: Plan) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fleetmip.data.geometry import Bools, Floats, Ints
+from fleetmip.support.arrays import Bools, Floats, Ints
 
 # Two lengths tie if they differ by no more than rounding does, as 0.1 + 0.2 and 0.3 do.
 _TIE = 1e-12
@@ -15,7 +15,7 @@ _TIE = 1e-12
 
 @dataclass(frozen=True)
 class Tree:
-    """For each node, the way to one target. `distance` is infinite where there is none."""
+    """The shortest paths from every node to one target. `distance` is infinite where there is none."""
 
     distance: Floats
     hops: Ints
@@ -35,7 +35,10 @@ class Roads:
         self._by_head = np.argsort(self.head, kind="stable")
 
     def toward(self, target: int) -> Tree:
-        """Of the shortest paths the one with the fewest links, and then with the lowest node numbers."""
+        """Find the shortest paths to a node.
+
+        Ties go to the fewest links, and then to the lowest node numbers.
+        """
         usable = self.through[self.head] | (self.head == target)
         distance = csgraph.dijkstra(self._reversed(usable), indices=target)
         onward = self.length + distance[self.head]
@@ -49,7 +52,7 @@ class Roads:
         return Tree(distance, np.nan_to_num(hops, posinf=0).astype(np.int32), first_link)
 
     def distances_from(self, nodes: Ints) -> Floats:
-        """Whatever the direction of the links, and through any node."""
+        """The distances from these nodes, whatever the direction of the links, and through any node."""
         everything = self._reversed(np.ones(len(self.length), dtype=bool))
         return csgraph.dijkstra(everything, directed=False, indices=nodes)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fleetmip.data.bifuel.roads import Roads
-from fleetmip.data.geometry import Floats, Ints
+from fleetmip.support.arrays import Floats, Ints
 
 MAX_ARCS = 50_000_000  # over all round trips
 
@@ -44,7 +44,7 @@ class RoundTrips:
         return self.roads.tail[links].tolist(), self.roads.length[links].tolist()
 
     def blocks(self) -> Iterator[tuple[Ints, Ints, Floats]]:
-        """Trips of equally many arcs: their numbers, and their `legs` as tables with a row for each."""
+        """Yield trips of equally many arcs: their numbers, and their `legs` as tables with a row for each."""
         for count, trips in _grouped(self.arcs):
             for some in np.array_split(trips, min(len(trips), 1 + len(trips) * count // _BLOCK_ARCS)):
                 links = self.links[self.starts[some, None] + np.arange(count)]
@@ -60,7 +60,10 @@ def route(
     directed: bool,
     no_path: Callable[[int, bool], Exception],
 ) -> RoundTrips:
-    """`given` holds the links of the ways out that are prescribed. `no_path(trip, back)` makes the error."""
+    """Find the way out and back of every trip.
+
+    `given` holds the links of the ways out that are prescribed. `no_path(trip, back)` makes the error.
+    """
     free = np.setdiff1d(np.arange(len(flow)), list(given))
     ways = _Ways(roads)
     ways.find(free, origin, destination, lambda trip: no_path(trip, False))
@@ -93,7 +96,7 @@ def spans(starts: Ints, counts: Ints) -> Ints:
 
 
 class _Ways:
-    """One way for each trip, gathered in any order."""
+    """A collection of one way for each trip, gathered in any order."""
 
     def __init__(self, roads: Roads, spent: int = 0) -> None:
         self._roads, self._spent = roads, spent

@@ -3,7 +3,7 @@
 from fleetmip.data.bifuel.instance import BifuelInstance
 
 
-def obstacles(instance: BifuelInstance) -> list[str]:
+def infeasibility_reasons(instance: BifuelInstance) -> list[str]:
     sites, existing = instance.is_site.sum(), instance.is_existing.sum()
     if instance.stations > sites:
         return [f"stations is {instance.stations}, but the number of candidates is {sites}"]

@@ -74,7 +74,9 @@ def _node(line: Line, word: str, known: Collection[str] | None = None) -> str:
 
 
 def _node_numbers(net: _File, edges: Rows, count: int) -> Sequence[int]:
-    """From 1 to the stated count if the links keep to those, and else the numbers that the links use."""
+    """The nodes are 1 to the stated count if the links keep to those, and else the numbers that the links
+    use.
+    """
     used = {int(edge[end]) for edge in edges for end in ("from", "to")}
     if all(1 <= number <= count for number in used):
         return range(1, count + 1)

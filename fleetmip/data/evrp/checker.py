@@ -1,4 +1,4 @@
-"""The referee for electric routing: drives each route, prices it, and lists what it breaks.
+"""The checker for electric routing: drives each route, works out its cost, and lists what it breaks.
 
 It shares no logic with the models or the heuristics, so that a fault in those cannot hide here.
 """
@@ -25,7 +25,7 @@ class _Plan(BaseModel):
 
 
 def check(instance: EvrpInstance, plan: Any, source: object = "plan") -> Verdict:
-    """Only the stops of the plan are read; every figure is worked out again."""
+    """Check a plan. Only its stops are read; every figure is worked out again."""
     routes = [route.stops for route in validate(_Plan, plan, source).routes]
     number = {site.id: position for position, site in enumerate(instance.sites)}
     violations: list[str] = []

@@ -6,21 +6,20 @@ from typing import Annotated
 from pydantic import Field
 
 from fleetmip.data.documents import Document
-from fleetmip.data.draws import Draws
 from fleetmip.data.evrp.instance import MAX_STATIONS
+from fleetmip.data.generator import Draws, InstanceGenerator
 from fleetmip.data.routing import MAX_SITES
-from fleetmip.support.schema import Count, Record, Seed, Whole
+from fleetmip.support.schema import Count, Whole
 
 _EMPTY_RATE, _LOAD_RATE = 1.0, 0.01
 _USUAL_BATTERY = 150
 
 
-class Generator(Record):
+class Generator(InstanceGenerator):
     """Customers anywhere in a square of side 100, the depot near its middle, and stations spread out."""
 
     customers: Annotated[Count, Field(le=MAX_SITES)] = 10
     stations: Annotated[Whole, Field(le=MAX_STATIONS)] | None = None
-    seed: Seed = 0
 
     def document(self) -> Document:
         draws = Draws(self.seed)

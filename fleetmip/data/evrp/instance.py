@@ -7,10 +7,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.sites import Site
 from fleetmip.data.verdict import SLACK
+from fleetmip.support.arrays import Floats
 from fleetmip.support.schema import Count, NonNegative, Positive
 
 MAX_STATIONS = 500
@@ -44,7 +44,7 @@ class EvrpInstance(RoutingInstance):
 
     @model_validator(mode="after")
     def _derive_load_rate(self) -> Self:
-        """Equation (1) of the paper."""
+        """Work out the load rate from the vehicle's physics, by equation (1) of the paper."""
         if self.full_rate is None:
             if math.isnan(self.load_rate):
                 raise ValueError("load_rate: is required (or give full_rate)")

@@ -20,7 +20,7 @@ def routes_of(instance: EvrpInstance, plan: Plan) -> list[list[int]]:
 
 
 def _once(sites: Iterable[int]) -> list[int]:
-    """Charging twice running at one station gains nothing."""
+    """Drop a stop that repeats the one before, since charging twice running gains nothing."""
     return [site for site, _ in groupby(sites)]
 
 

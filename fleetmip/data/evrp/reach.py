@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.data.geometry import Floats
+from fleetmip.support.arrays import Floats
 
 
 def charge_points(instance: EvrpInstance) -> list[int]:

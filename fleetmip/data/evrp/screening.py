@@ -4,13 +4,13 @@ import numpy as np
 
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import charge_points
-from fleetmip.data.geometry import Floats
 from fleetmip.data.reach import settle, shortest_from
 from fleetmip.data.verdict import SLACK
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import quote
 
 
-def obstacles(instance: EvrpInstance) -> list[str]:
+def infeasibility_reasons(instance: EvrpInstance) -> list[str]:
     """Each entry alone proves infeasibility; an empty list proves nothing."""
     heavy = [
         f"customer {quote(customer.id)} has demand {customer.demand:.12g}, "
@@ -31,7 +31,7 @@ def _fleet_too_small(instance: EvrpInstance) -> list[str]:
 
 
 def _out_of_range(instance: EvrpInstance) -> list[str]:
-    """Customers that no vehicle can reach with just their load, and then leave empty."""
+    """Name the customers that no vehicle can reach with just their load, and then leave empty."""
     points = charge_points(instance)
     distance = instance.distance_matrix
     need = _least_energy(instance, distance[points], distance.T[points])
@@ -49,7 +49,9 @@ def _out_of_range(instance: EvrpInstance) -> list[str]:
 
 
 def _least_energy(instance: EvrpInstance, there: Floats, back: Floats) -> Floats:
-    """For each customer, from distances out of (`there`) and into (`back`) every charge point."""
+    """The least energy to serve each customer, from distances out of (`there`) and into (`back`) every charge
+    point.
+    """
     customers = slice(1, instance.first_station)
 
     def nearest_usable(distance: Floats, rate: Floats | float) -> Floats:

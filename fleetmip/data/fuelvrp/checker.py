@@ -1,4 +1,4 @@
-"""The referee for fuel and punctuality: drives each route against the clock.
+"""The checker for fuel and punctuality: drives each route against the clock.
 
 It shares no logic with the models or the heuristics, so that a fault in those cannot hide here.
 """
@@ -29,7 +29,7 @@ class _Plan(BaseModel):
 
 
 def check(instance: FuelvrpInstance, plan: Any, source: object = "plan") -> Verdict:
-    """Only the vehicles and the stops are read; every figure is worked out again."""
+    """Check a plan. Only the vehicles and the stops are read; every figure is worked out again."""
     given = enumerate(validate(_Plan, plan, source).routes, 1)
     routes = {at: route for at, route in given if any(stop != instance.depot.id for stop in route.stops)}
     number = {name: site for site, name in enumerate(instance.ids)}

@@ -6,24 +6,23 @@ from typing import Annotated
 from pydantic import Field
 
 from fleetmip.data.documents import Document
-from fleetmip.data.draws import Draws
 from fleetmip.data.fleet import MAX_ENTRIES
+from fleetmip.data.generator import Draws, InstanceGenerator
 from fleetmip.data.routing import MAX_SITES
-from fleetmip.support.schema import Count, Record, Seed
+from fleetmip.support.schema import Count
 
-_KINDS = (
+_VEHICLE_TYPES = (
     {"capacity": 90, "speed": 1.0, "distance_cost": 1.0},
     {"capacity": 60, "speed": 1.4, "distance_cost": 1.2},
 )
 _USUAL_LOAD = 60  # four fifths of the mean capacity
 
 
-class Generator(Record):
-    """Customers with soft windows in a square of side 100, and two kinds of vehicle in turn."""
+class Generator(InstanceGenerator):
+    """Customers with soft windows in a square of side 100, and two vehicle types in turn."""
 
     customers: Annotated[Count, Field(lt=MAX_SITES)] = 10
     vehicles: Annotated[Count, Field(le=MAX_ENTRIES)] | None = None
-    seed: Seed = 0
 
     def document(self) -> Document:
         draws = Draws(self.seed)
@@ -48,7 +47,7 @@ class Generator(Record):
             "name": f"fuelvrp-n{self.customers}-k{count}-seed{self.seed}",
             "depot": depot,
             "customers": customers,
-            "vehicles": [{"id": f"V{number + 1}", **_KINDS[number % 2]} for number in range(count)],
+            "vehicles": [{"id": f"V{number + 1}", **_VEHICLE_TYPES[number % 2]} for number in range(count)],
             "empty_rate": 0.3,
             "load_rate": 0.008,
             "max_duration": 320,

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data import fleet
-from fleetmip.data.geometry import Floats
 from fleetmip.data.routing import FleetInstance
 from fleetmip.data.sites import Site
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import NonNegative, NumberOrList, Positive
 
@@ -77,7 +77,7 @@ class FuelvrpInstance(FleetInstance):
 
     @cached_property
     def closes(self) -> Floats:
-        """Infinity where there is no `latest`."""
+        """The end of each site's window, or infinity where there is no `latest`."""
         ends = (self.depot.latest, *(customer.latest for customer in self.customers))
         return np.array([math.inf if end is None else end for end in ends])
 
@@ -94,7 +94,7 @@ class FuelvrpInstance(FleetInstance):
         return (float(opens[before]), float(opens[before + 1])) if is_long else (0.0, 0.0)
 
     def leeway(self, limits: Floats, tolerance: float) -> Floats:
-        """By how much limits on the time may be passed: a share of the day, and the clock's rounding."""
+        """How far limits on the time may be passed: a share of the day, and the clock's rounding."""
         if not (origin := self.lull[1]):
             return tolerance * limits
         return tolerance * np.where(limits < origin, limits, limits - origin) + _ROUNDING * limits

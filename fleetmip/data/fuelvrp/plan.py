@@ -1,14 +1,15 @@
-"""Plans for fuel and punctuality: to and from numbers of kinds and sites, and laying a checked one out."""
+"""Plans for fuel and punctuality: to and from numbers of types and sites, and laying a checked one out."""
 
 from collections.abc import Iterable, Sequence
 
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.terms import Terms
+from fleetmip.data.route import Route
 from fleetmip.data.verdict import Plan
 
 _ROUNDING = 1e-13
 
-#: A kind of vehicle, and its customers.
+#: A vehicle type, and its customers.
 Tour = tuple[int, Sequence[int]]
 
 
@@ -22,8 +23,8 @@ def plan_of_vehicles(instance: FuelvrpInstance, routes: Iterable[tuple[str, Sequ
 
 
 def plan_from(terms: Terms, tours: Iterable[Tour]) -> Plan:
-    tours = sorted((kind, list(customers)) for kind, customers in tours)
-    vehicles = terms.fleet.assign(kind for kind, _ in tours)
+    tours = sorted((vehicle_type, list(customers)) for vehicle_type, customers in tours)
+    vehicles = terms.fleet.assign(vehicle_type for vehicle_type, _ in tours)
     return plan_of_vehicles(terms.instance, zip(vehicles, (tour[1] for tour in tours), strict=True))
 
 
@@ -31,7 +32,7 @@ def tours_of(terms: Terms, plan: Plan) -> list[Tour]:
     """The inverse of `plan_from` for a checked plan."""
     number = {name: site for site, name in enumerate(terms.instance.ids)}
     return [
-        (terms.fleet.kind_of[route["vehicle"]], [number[name] for name in route["stops"][1:-1]])
+        (terms.fleet.type_of[route["vehicle"]], [number[name] for name in route["stops"][1:-1]])
         for route in plan["routes"]
     ]
 
@@ -53,3 +54,11 @@ def cautions(plan: Plan) -> list[str]:
         return []
     verb = "is" if len(late) == 1 else "are"
     return [f"{len(late)} of {len(served)} stops {verb} late, by up to {max(late):.6g}"]
+
+
+def routes_of(terms: Terms, plan: Plan) -> list[Route]:
+    """The routes of a checked plan, with their costs."""
+    checked = zip(tours_of(terms, plan), plan["routes"], strict=True)
+    return [
+        Route(vehicle_type, list(customers), route["cost"]) for (vehicle_type, customers), route in checked
+    ]

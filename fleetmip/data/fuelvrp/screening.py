@@ -7,7 +7,7 @@ from fleetmip.data.fuelvrp.terms import Terms
 from fleetmip.support.errors import quote
 
 
-def obstacles(instance: FuelvrpInstance) -> list[str]:
+def infeasibility_reasons(instance: FuelvrpInstance) -> list[str]:
     """Each entry alone proves infeasibility; an empty list proves nothing."""
     terms = Terms(instance)
     unserved = np.flatnonzero(~terms.can_serve.any(axis=0)).tolist()
@@ -25,8 +25,8 @@ def _cause(terms: Terms, site: int) -> str:
     if not fits.any():
         largest = terms.fleet.capacity.max()
         return f"has the demand {customer.demand:.12g}, above the largest capacity {largest:.12g}"
-    kind = int(np.where(fits, terms.pace, np.inf).argmin())  # the fastest that can carry the demand
-    start, duration = terms.first_start[kind, site], terms.least_duration[kind, site]
+    vehicle_type = int(np.where(fits, terms.pace, np.inf).argmin())  # the fastest that can carry the demand
+    start, duration = terms.first_start[vehicle_type, site], terms.least_duration[vehicle_type, site]
     if duration > terms.duration:
         return (
             f"needs {duration:.6g} for driving and service, above max_duration {instance.max_duration:.12g}"

@@ -1,4 +1,4 @@
-"""What an instance comes to for each kind of vehicle, as the models and the heuristics need it."""
+"""What an instance comes to for each vehicle type, as the models and the heuristics need it."""
 
 import math
 from functools import cached_property
@@ -7,9 +7,9 @@ import numpy as np
 
 from fleetmip.data.fleet import Fleet
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
-from fleetmip.data.geometry import Bools, Floats
 from fleetmip.data.reach import shortest_from
 from fleetmip.data.verdict import SLACK
+from fleetmip.support.arrays import Bools, Floats
 
 
 def fleet_of(instance: FuelvrpInstance) -> Fleet:
@@ -23,7 +23,10 @@ def fleet_of(instance: FuelvrpInstance) -> Fleet:
 
 
 class Terms:
-    """Arrays are by kind, by site, or by both. Every limit is widened by the factor `slack`."""
+    """An instance as arrays by vehicle type, by site, or by both.
+
+    Every limit is widened by the factor `slack`.
+    """
 
     def __init__(self, instance: FuelvrpInstance, slack: float = SLACK) -> None:
         self.instance, self.fleet = instance, fleet_of(instance)
@@ -42,8 +45,10 @@ class Terms:
         if instance.windows == "soft":
             self.deadline[1:] = math.inf
         # A cost that can never be charged is left out.
-        self.early_cost = self._by_kind("early_cost") * (instance.opens > 0)
-        self.late_cost = self._by_kind("late_cost") * (np.isfinite(instance.closes) & np.isinf(self.deadline))
+        self.early_cost = self._by_vehicle_type("early_cost") * (instance.opens > 0)
+        self.late_cost = self._by_vehicle_type("late_cost") * (
+            np.isfinite(instance.closes) & np.isinf(self.deadline)
+        )
 
     @property
     def has_time_costs(self) -> bool:
@@ -68,14 +73,14 @@ class Terms:
 
     @cached_property
     def last_start(self) -> Floats:
-        """It leaves time for the way home."""
+        """The latest start of service that leaves time for the way home."""
         return np.minimum(
             self.deadline, self.deadline[0] - self.instance.services - np.outer(self.pace, self.home)
         )
 
     @cached_property
     def least_duration(self) -> Floats:
-        """Of a route that passes the site."""
+        """The least duration of a route that passes the site."""
         return np.outer(self.pace, self.out + self.home) + self.instance.services
 
     @cached_property
@@ -87,7 +92,7 @@ class Terms:
     def fewest_vehicles(self) -> int:
         return self.fleet.fewest_for(float(self.instance.demands.sum()))
 
-    def _by_kind(self, name: str) -> Floats:
+    def _by_vehicle_type(self, name: str) -> Floats:
         costs = np.zeros((len(self.fleet.first), len(self.instance.sites)))
         for site, customer in enumerate(self.instance.customers, 1):
             cost = getattr(customer, name)

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats, euclidean
+from fleetmip.data.geometry import euclidean
+from fleetmip.support.arrays import Floats
 
 _PI, _RADIUS_KM = 3.141592, 6378.388  # as TSPLIB defines them
 

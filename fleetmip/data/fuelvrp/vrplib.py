@@ -12,12 +12,12 @@ import numpy as np
 from fleetmip.data import stated_value
 from fleetmip.data.documents import Document
 from fleetmip.data.fuelvrp.tsplib import DISTANCES
-from fleetmip.data.geometry import Floats
 from fleetmip.data.instance import Reader
 from fleetmip.data.keyed_sections import KeyedSections, split
 from fleetmip.data.lines import Line
 from fleetmip.data.routing import MAX_SITES
 from fleetmip.data.stated_value import StatedValue
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import InputError, quote
 
 _MARK = re.compile(r"^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", re.IGNORECASE | re.MULTILINE)

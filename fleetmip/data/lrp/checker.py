@@ -1,4 +1,4 @@
-"""The referee for location-routing: sells at the plan's prices, and drives each route.
+"""The checker for location-routing: sells at the plan's owns, and drives each route.
 
 It shares no logic with the models or the heuristics, so that a fault in those cannot hide here.
 """
@@ -38,7 +38,10 @@ class _Plan(BaseModel):
 
 
 def check(instance: LrpInstance, plan: Any, source: object = "plan") -> Verdict:
-    """Only the depots, prices, vehicles and stops are read; every figure is worked out again."""
+    """Check a plan.
+
+    Only the depots, prices, vehicles and stops are read; every figure is worked out again.
+    """
     given = validate(_Plan, plan, source)
     opened = [depot for depot in instance.depots if depot.id in given.depots]
     names = [depot.id for depot in opened]
@@ -50,7 +53,7 @@ def check(instance: LrpInstance, plan: Any, source: object = "plan") -> Verdict:
         return Verdict(None, violations)
     periods = []
     for number, period in enumerate(given.periods):
-        referee = _Referee(instance, number)
+        referee = _PeriodChecker(instance, number)
         if (figures := referee.figures(period, names)) is not None:
             periods.append(figures)
         violations += [f"period {number + 1}: {fault}" for fault in referee.faults]
@@ -67,8 +70,8 @@ def check(instance: LrpInstance, plan: Any, source: object = "plan") -> Verdict:
     )
 
 
-class _Referee:
-    """Of one period."""
+class _PeriodChecker:
+    """The checker of one period's routes and prices."""
 
     def __init__(self, instance: LrpInstance, period: int) -> None:
         self._instance, self._period = instance, period
@@ -82,7 +85,7 @@ class _Referee:
         self.faults: list[str] = []
 
     def figures(self, given: _Period, opened: list[str]) -> dict[str, Any] | None:
-        """None where there is nothing to price."""
+        """The period's figures, or None if they cannot be worked out."""
         instance = self._instance
         self._sell(given.prices)
         numbered = enumerate(given.routes, 1)

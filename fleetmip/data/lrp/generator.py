@@ -6,20 +6,21 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from fleetmip.data.documents import Document
-from fleetmip.data.draws import Draws
+from fleetmip.data.generator import Draws, InstanceGenerator
 from fleetmip.data.lrp.instance import MAX_PERIODS, MAX_VISITS
 from fleetmip.data.routing import MAX_SITES
-from fleetmip.support.schema import Count, Record, Seed
+from fleetmip.support.schema import Count
 
 
-class Generator(Record):
-    """Depots and vehicles grow with the customers as in the paper, whose largest has 50, 15 and 10."""
+class Generator(InstanceGenerator):
+    """Random instances whose depots and vehicles grow with the customers as in the paper (50, 15 and 10 at
+    most).
+    """
 
     customers: Annotated[Count, Field(le=MAX_SITES)] = 10
     depots: Annotated[Count, Field(le=MAX_SITES)] | None = None
     vehicles: Count | None = None
     periods: Annotated[Count, Field(le=MAX_PERIODS)] = 2
-    seed: Seed = 0
 
     @model_validator(mode="after")
     def _refuse_too_many_visits(self) -> Self:

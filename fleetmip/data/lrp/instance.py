@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data.fleet import SOME_VEHICLES, Vehicle
-from fleetmip.data.geometry import Floats
 from fleetmip.data.routing import FleetInstance
 from fleetmip.data.sites import Site
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import MAX_MAGNITUDE, Count, NonNegative, NumberOrList, Positive
 
@@ -63,7 +63,7 @@ class LrpInstance(FleetInstance):
 
     @cached_property
     def route_costs(self) -> Floats:
-        """`vehicle_cost` for each period."""
+        """The `vehicle_cost` of each period."""
         return np.array(np.broadcast_to(self.vehicle_cost, self.periods), dtype=float)
 
     @model_validator(mode="after")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from fleetmip.data.fleet import Fleet
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.instance import LrpInstance
 from fleetmip.data.verdict import SLACK
+from fleetmip.support.arrays import Floats
 
 
 def fleet_of(instance: LrpInstance) -> Fleet:
@@ -27,7 +27,10 @@ def remarks(instance: LrpInstance) -> list[str]:
 
 
 class Market:
-    """Arrays are by period and customer. `at` picks some of them, for quantities of that shape."""
+    """The demand curves, as arrays by period and customer.
+
+    `at` picks some of them, for quantities of that shape.
+    """
 
     def __init__(self, instance: LrpInstance) -> None:
         self.instance, self.fleet = instance, fleet_of(instance)
@@ -93,12 +96,12 @@ class Market:
         return sold * self.price(sold, at)
 
     def marginal_revenue(self, sold: Floats, at: Any) -> Floats:
-        """For quantities that vary."""
+        """The slope of the revenue, for quantities that can vary."""
         price = self.price(sold, at)
         return (
             price * (1 - 1 / self.elasticity) if self.elasticity else price - sold / self.instance.slopes[at]
         )
 
     def margin(self, sold: Floats, at: Any = ...) -> Floats:
-        """Revenue less purchases."""
+        """The revenue less the cost of purchases."""
         return self.revenue(sold, at) - self.instance.unit_cost * sold

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fleetmip.data import routing
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.market import Market
 from fleetmip.data.verdict import Plan
+from fleetmip.support.arrays import Floats
 
 
 class Tour(NamedTuple):
-    """Depots and customers are each numbered from 0."""
+    """A route from a depot. Depots and customers are each numbered from 0."""
 
     depot: int
-    kind: int
+    vehicle_type: int
     customers: Sequence[int]
 
 
@@ -28,7 +28,7 @@ def depots_in(schedule: Schedule) -> list[int]:
 
 
 def plan_from(market: Market, schedule: Schedule, sold: Floats, depots: Iterable[int] | None = None) -> Plan:
-    """Unless others are given, the depots that are open are those with a route."""
+    """Make a plan. Unless others are given, the depots that are open are those with a route."""
     instance, periods = market.instance, []
     names = [customer.id for customer in instance.customers]
     for tours, prices in zip(schedule, market.price(sold).tolist(), strict=True):
@@ -38,7 +38,7 @@ def plan_from(market: Market, schedule: Schedule, sold: Floats, depots: Iterable
                 "stops": [instance.ids[depot], *(names[c] for c in customers), instance.ids[depot]],
             }
             for vehicle, (depot, _, customers) in zip(
-                market.fleet.assign(t.kind for t in tours), tours, strict=True
+                market.fleet.assign(t.vehicle_type for t in tours), tours, strict=True
             )
         ]
         periods.append({"prices": dict(zip(names, prices, strict=True)), "routes": routes})
@@ -47,13 +47,13 @@ def plan_from(market: Market, schedule: Schedule, sold: Floats, depots: Iterable
 
 
 def schedule_of(market: Market, plan: Plan) -> Schedule:
-    """For a valid plan whose routes all name their vehicle."""
+    """The routes of each period, for a valid plan whose routes all name their vehicle."""
     number, first = {name: site for site, name in enumerate(market.instance.ids)}, len(market.instance.depots)
     return [
         [
             Tour(
                 number[route["stops"][0]],
-                market.fleet.kind_of[route["vehicle"]],
+                market.fleet.type_of[route["vehicle"]],
                 [number[name] - first for name in route["stops"][1:-1]],
             )
             for route in period["routes"]

@@ -5,13 +5,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.market import Market
 from fleetmip.data.lrp.plan import Schedule, Tour
+from fleetmip.support.arrays import Floats
 
 
-def squeezed(intercept: Floats, softness: Floats, least: Floats, most: Floats, room: float) -> Floats:
-    """`intercept - level * softness` within its limits, at the lowest level from 0 that fits; else `least`.
+def rationed(intercept: Floats, softness: Floats, least: Floats, most: Floats, room: float) -> Floats:
+    """Lower quantities until they fit:
+
+    `intercept - level * softness` within limits, at the least such level. If no level fits, they are `least`.
 
     The total is linear in the level between the bends, where a quantity meets one of its limits.
     """
@@ -31,11 +33,11 @@ def squeezed(intercept: Floats, softness: Floats, least: Floats, most: Floats, r
 
 
 def limits(market: Market, tours: Sequence[Tour]) -> Iterator[tuple[list[int], float]]:
-    """Customers who share a capacity, and that capacity: first the vehicles, and then the depots."""
+    """List the customers who share a capacity, and that capacity: first the vehicles, and then the depots."""
     served: dict[int, list[int]] = {}
-    for depot, kind, customers in tours:
+    for depot, vehicle_type, customers in tours:
         served.setdefault(depot, []).extend(customers)
-        yield list(customers), float(market.fleet.capacity[kind])
+        yield list(customers), float(market.fleet.capacity[vehicle_type])
     for depot, everyone in served.items():
         yield everyone, float(market.depot_capacity[depot])
 
@@ -46,5 +48,5 @@ def best_quantities(market: Market, schedule: Schedule) -> Floats:
     for period, tours in enumerate(schedule):
         for customers, room in limits(market, tours):
             at = period, customers
-            sold[at] = squeezed(market.intercept[at], market.softness[at], market.least[at], sold[at], room)
+            sold[at] = rationed(market.intercept[at], market.softness[at], market.least[at], sold[at], room)
     return sold

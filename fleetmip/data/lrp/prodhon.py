@@ -38,7 +38,7 @@ class _Numbers:
         return {"id": name, "x": values[0], "y": values[1]}
 
     def several(self, count: int, what: str) -> list[float]:
-        """On one line or on many."""
+        """Read several numbers, which may stand on one line or on many."""
         values: list[float] = []
         while len(values) < count:
             line = self.line(what)

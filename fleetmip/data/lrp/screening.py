@@ -8,7 +8,7 @@ from fleetmip.data.verdict import SLACK
 from fleetmip.support.errors import quote
 
 
-def obstacles(instance: LrpInstance) -> list[str]:
+def infeasibility_reasons(instance: LrpInstance) -> list[str]:
     """Each entry alone proves infeasibility; an empty list proves nothing."""
     market = Market(instance)
     fleet, even = market.fleet, "" if instance.demand_model == "fixed" else " even at the highest price"

@@ -34,7 +34,10 @@ _SAME_UNITS = {
 
 
 class Assembly:
-    """`given` are fields that come from elsewhere, as plain data."""
+    """Puts tables together into the fields of an instance.
+
+    `given` are fields that come from elsewhere, as plain data.
+    """
 
     def __init__(self, kind: type[Instance], reading: Reading, given: dict[str, Any]) -> None:
         self._kind, self._reading, self._given, self._shapes = kind, reading, given, shapes_of(kind)
@@ -67,7 +70,7 @@ class Assembly:
         return self._document
 
     def site_ids(self) -> list[str]:
-        """In the order of the instance: depots, customers, stations."""
+        """The ids of the sites in the order of the instance: depots, customers, stations."""
         fields, ids = self._document | self._given, []
         for name in (name for name, shape in self._shapes.items() if shape.is_site):
             own = fields.get(name) or []

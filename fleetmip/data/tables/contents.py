@@ -15,7 +15,7 @@ SETTINGS, SITES = "settings", "sites"
 
 
 def site_tables(kind: type[Instance]) -> dict[str, str]:
-    """By the role that a column `type` gives: for the problems whose sites have roles."""
+    """Map each role that a column `type` can give to its table, for the problems whose sites have roles."""
     roles = {names.role_called(name): name for name, shape in shapes_of(kind).items() if shape.is_site}
     return {role: name for role, name in roles.items() if role is not None}
 
@@ -59,7 +59,7 @@ def sort_out(book: Collection[str], kind: type[Instance]) -> dict[str, list[str]
 
 
 def problem_in(book: Book, kinds: Mapping[str, type[Instance]], given: Collection[str]) -> str | None:
-    """As its settings say; or else the only one for which the fields that are given suffice."""
+    """The problem that the book's settings name, or else the only one for which the given fields suffice."""
     fields = {name for kind in kinds.values() for name in shapes_of(kind)}
     given = set(given)
     for sheet in {sheet for kind in kinds.values() for sheet in sort_out(book, kind).get(SETTINGS, ())}:

@@ -78,7 +78,7 @@ def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
 
 
 def book_of_file(path: PathLike, prefix: str = "") -> Book:
-    """`prefix` goes before the label of each sheet."""
+    """Open a workbook or a CSV file as a book of sheets. `prefix` goes before the label of each sheet."""
     if not is_workbook(path):
         return {Path(path).stem: cache(lambda: sheet_of_text(read_text(path), prefix))}
     prefix += ": " * bool(prefix)
@@ -142,7 +142,7 @@ def _worksheet(path: PathLike, name: str, prefix: str) -> Sheet:
 
 
 def _value(cell: Any) -> Cell:
-    """As it is shown, where a format pads a whole number with zeros: the id 007."""
+    """A cell's value as it is shown, where a format pads a whole number with zeros: the id 007."""
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return f"{cell.value:0{len(cell.number_format)}}"
     return cell.value

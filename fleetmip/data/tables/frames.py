@@ -27,13 +27,16 @@ def _plain(value: Any) -> Cell:
 
 
 def _heading(name: Any) -> Cell:
-    """pandas makes one up for a column that has none."""
+    """A column's heading, unless pandas made it up for a column that has none."""
     is_blank = name is None or name != name or re.fullmatch(r"Unnamed: \d+", str(name))
     return "" if is_blank else _plain(name)
 
 
 def sheet_of_frame(frame: Any, label: str) -> Sheet:
-    """Rows go by their index, which counts as a column if it has a name, holds text, or labels a matrix."""
+    """Turn a data frame into a sheet.
+
+    Its index counts as a column if it has a name, holds text, or labels a matrix.
+    """
     header, index = [_heading(name) for name in frame.columns], frame.index
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     if any(index.names) or index.dtype.kind not in "iu" or set(index) <= set(header):
@@ -76,7 +79,7 @@ def edges_of(graph: Any) -> Sheet:
 
 
 def shortest_paths(edges: Iterable[Mapping[str, Any]], is_directed: bool, ids: list[str]) -> Any:
-    """Between these nodes, by way of any others."""
+    """The shortest distances between these nodes, by way of any others."""
     import networkx
 
     roads = networkx.MultiDiGraph() if is_directed else networkx.MultiGraph()

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lines import Located
 from fleetmip.data.tables import names
 from fleetmip.data.tables.records import HEADING_ROWS, Reading, Table, has_headings
 from fleetmip.data.tables.shapes import NUMBER, TEXT
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
 from fleetmip.data.tables.values import Numbers
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import listing, quote, suggest
 
 _LIST = {"from": TEXT, "to": TEXT, "value": NUMBER, "period": NUMBER._replace(is_required=False)}
@@ -37,7 +37,7 @@ def unknown_id(name: str, ids: Sequence[str], kind: str = "site") -> str:
 
 
 def _speller(ids: Sequence[str]) -> Callable[[Cell], str]:
-    """Gives a label the spelling of the one id that differs from it only in letter case or Unicode form."""
+    """Give a label the spelling of the one id that differs from it only in letter case or Unicode form."""
 
     def folded(text: str) -> str:
         return unicodedata.normalize("NFC", text).casefold()
@@ -82,7 +82,7 @@ def _grid(sheet: Sheet, ids: Sequence[str], reading: Reading) -> _Grid:
 
 
 def _cells(grid: _Grid, field: str, reading: Reading) -> Iterator[tuple[str, str, float, Row]]:
-    """Those that are filled. The diagonal may hold anything."""
+    """The cells of a matrix that are filled. The diagonal may hold anything."""
     sheet = grid.sheet
     numbers = Numbers(
         lambda: (row.at(n) for _, row in grid.rows for n in grid.columns),
@@ -117,7 +117,10 @@ def flows(sheet: Sheet, ids: Sequence[str], fields: Sequence[str], reading: Read
 def matrices(
     sheet: Sheet, ids: Sequence[str], listed: Sequence[str], field: str, reading: Reading
 ) -> list[Floats]:
-    """One, or one for each period of a list, in the order of `ids`. A bare table is in the order `listed`."""
+    """Read one matrix, or one for each period, in the order of `ids`.
+
+    A bare table is in the order `listed`.
+    """
     number, found = {name: site for site, name in enumerate(ids)}, {}
     if has_headings(sheet, _LIST, reading):
         found = _of_list(sheet, number, field, reading)
@@ -137,7 +140,9 @@ def matrices(
 
 
 def _bare(sheet: Sheet, listed: Sequence[str]) -> _Grid | None:
-    """Nothing but numbers, in a square of the right size whose diagonal shows that none is a label."""
+    """Read a table of nothing but numbers, in a square of the right size whose diagonal shows that none is a
+    label.
+    """
     count = len(listed)
     if len(sheet.rows) != count or any(len(row.cells) != count for row in sheet.rows):
         return None

@@ -63,7 +63,7 @@ _ARABIC_FORMS = str.maketrans("يك", "یک")
 
 @lru_cache(maxsize=4096)
 def key_of(text: str) -> str:
-    """Without letter case, spaces, punctuation, or a unit in brackets. A bracketed number stays."""
+    """A name without letter case, spaces, punctuation, or a unit in brackets. A bracketed number stays."""
     text = unicodedata.normalize("NFKC", text[:200]).casefold().translate(_ARABIC_FORMS)
     text = _BRACKETS.sub(lambda found: found[1] if re.fullmatch(r"(period|t)?\s*\d+", found[1]) else "", text)
     return "".join(str(unicodedata.decimal(c, c)) for c in text if c.isalnum())
@@ -100,7 +100,7 @@ def role_called(text: str) -> str | None:
 
 
 def numbered(text: str, names: Collection[str], among_tables: bool = False) -> tuple[int, str, int] | None:
-    """`Demand 2` or `demand t2` as the rank, the name and the number."""
+    """Split a heading such as `Demand 2` or `demand t2` into the rank, the name and the number."""
     if parts := _NUMBERED.fullmatch(key_of(text)):
         for stem in (parts[1] + (parts[2] or ""), parts[1]):
             if found := _called(stem, names, _TABLES if among_tables else _FIELDS):

@@ -23,7 +23,7 @@ _NOTHING = re.compile(r"|0+([.,]0*)?|[-\u2013\u2014/]|#?n/?a", re.IGNORECASE)
 
 
 class TableHints(Record):
-    """As a user gives them."""
+    """How the headings and numbers of tables are to be read, as a user gives it."""
 
     columns: dict[str, str | None] = Field(default_factory=dict)
     decimal: DecimalMark | None = None
@@ -62,7 +62,7 @@ class Heading(NamedTuple):
 
 
 def _heading_in(row: Row, shapes: Mapping[str, Shape], reading: Reading) -> tuple[Heading, list[str]]:
-    """And what is wrong with it."""
+    """The row read as a heading, and what is wrong with it."""
     lists = [name for name, shape in shapes.items() if shape.is_list and shape.is_number]
     claims: dict[str, list[tuple[int, int, int]]] = {}  # rank, number in a list, column
     for column, cell in enumerate(row.cells):
@@ -209,7 +209,7 @@ class Table:
         return self.sheet.place(row, self.heading.text(name, entry) if name else None)
 
     def refuse(self, cause: str, row: Row, name: str = "", entry: int = 0) -> None:
-        """Faults are gathered, so that one run names several."""
+        """Note a fault. They are gathered, so that one run names several."""
         self._faults.append(f"{self.place(row, name, entry)}: {cause}")
         if len(self._faults) > 10 * _MOST_FAULTS:
             raise InputError("; ".join(self._faults[:_MOST_FAULTS]) + " and many more")
@@ -221,7 +221,7 @@ class Table:
 
 
 def value_of(cell: Cell, name: str, shape: Shape, numbers: Numbers, unit: str = "") -> Any:
-    """Raises `ValueError`."""
+    """Read a cell as its field's type, or raise `ValueError` with the cause."""
     if shape.is_list and (parts := _parts(cell, shape)) is not None:
         single = shape._replace(depths=frozenset({0}))
         return [value_of(part, name, single, numbers, unit) for part in parts]

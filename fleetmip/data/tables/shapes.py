@@ -29,7 +29,7 @@ class Shape(NamedTuple):
 
     @property
     def is_list(self) -> bool:
-        """Or may be one."""
+        """Whether the field is a list, or may be one."""
         return max(self.depths) > 0
 
     @property
@@ -44,8 +44,8 @@ def _leaves(annotation: Any, depth: int = 0) -> Iterator[tuple[Any, int]]:
     origin, parts = get_origin(annotation), get_args(annotation)
     if origin is Literal:
         yield Literal, depth
-    elif origin in (Annotated, tuple):
-        yield from _leaves(parts[0], depth + (origin is tuple))
+    elif origin in (Annotated, tuple, list):
+        yield from _leaves(parts[0], depth + (origin is not Annotated))
     elif origin is not None:
         yield from (leaf for part in parts for leaf in _leaves(part, depth))
     elif annotation is not type(None):
@@ -62,7 +62,7 @@ def shapes_of(record: type[Record]) -> dict[str, Shape]:
 
 
 def nested_tables(instance: type[Record]) -> dict[str, str]:
-    """From a list of records within records, such as the items of customers, to the table of its owners."""
+    """Map a list of records within records, such as the items of customers, to the table of its owners."""
     owners = {name: shape.base for name, shape in shapes_of(instance).items() if shape.is_record}
     return {
         name: owner

@@ -34,7 +34,7 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
 
     def filled(self, rows: Iterable[tuple[object, Sequence[Cell]]]) -> "Sheet":
-        """Empty rows are left out, and so are the empty cells at the end of a row."""
+        """Make a sheet without the empty rows, and without the empty cells at the end of a row."""
         count = 0
         for position, given in rows:
             cells = [
@@ -51,7 +51,7 @@ class Sheet:
         return self
 
     def place(self, row: Row | None = None, column: Cell = None) -> str:
-        """`column` is a heading."""
+        """Name a cell for an error message. `column` is a heading."""
         where = [] if row is None else [f"{self.row_word} {row.position}"]
         where += [] if column is None else [f"column {quote(text_of(column))}"]
         return ": ".join(filter(None, [self.label, ", ".join(where)]))

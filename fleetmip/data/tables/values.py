@@ -129,7 +129,7 @@ class Numbers:
 
     @cached_property
     def _marks_shown(self) -> set[str]:
-        """By the numbers that can be read in one way only."""
+        """The decimal marks that are shown by the numbers that can be read in one way only."""
         texts = {cell for cell in self._cells() if isinstance(cell, str) and ("." in cell or "," in cell)}
         return {marks[0] for text in texts if len(marks := _marks(_tidy(text))) == 1}
 

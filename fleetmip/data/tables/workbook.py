@@ -8,9 +8,8 @@ from fleetmip.data.instance import Instance
 from fleetmip.data.tables.contents import SETTINGS
 from fleetmip.data.tables.shapes import Shape, nested_tables, shapes_of
 from fleetmip.data.tables.sheet import MAX_CELLS, Sheet
-from fleetmip.support.errors import InputError, quote
+from fleetmip.support.errors import InputError, printable, quote
 from fleetmip.support.files import PathLike
-from fleetmip.support.text import printable
 from fleetmip.support.workbooks import Table, write_workbook
 
 

@@ -1,4 +1,4 @@
-"""The referee for time-dependent routing: drives each route, and looks at every rectangle.
+"""The checker for time-dependent routing: drives each route, and looks at every rectangle.
 
 It shares no logic with the models or the heuristics, so that a fault in those cannot hide here.
 """
@@ -41,7 +41,7 @@ class _Plan(BaseModel):
 
 
 def check(instance: TdvrpInstance, plan: Any, source: object = "plan") -> Verdict:
-    """Only the stops and the items' corners are read; every figure is worked out again."""
+    """Check a plan. Only the stops and the items' corners are read; every figure is worked out again."""
     routes = validate(_Plan, plan, source).routes
     number = {name: site for site, name in enumerate(instance.ids)}
     violations: list[str] = []

@@ -9,14 +9,14 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from fleetmip.data.documents import Document
-from fleetmip.data.draws import Draws
-from fleetmip.data.geometry import Floats
+from fleetmip.data.generator import Draws, InstanceGenerator
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.tdvrp.iori import READER
 from fleetmip.data.tdvrp.scales import fewest_vehicles
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import InputError
 from fleetmip.support.files import read_text
-from fleetmip.support.schema import Count, Record, Seed
+from fleetmip.support.schema import Count
 
 MOST_CUSTOMERS = 1000
 
@@ -27,13 +27,15 @@ _FLOOR_FILL, _WEIGHT_FILL = 0.7, 0.8
 _Between = Callable[[float, float], float]
 
 
-class Generator(Record):
-    """With `base`, the sites, items and vehicles are those of that file, cut to its first `customers`."""
+class Generator(InstanceGenerator):
+    """Random instances.
+
+    With `base`, the sites, items and vehicles are those of that file, cut to its first `customers`.
+    """
 
     customers: Annotated[Count, Field(le=MOST_CUSTOMERS)] | None = None
     vehicles: Count | None = None
     base: Annotated[str | None, BeforeValidator(lambda v: str(v) if isinstance(v, Path) else v)] = None
-    seed: Seed = 0
 
     def document(self) -> Document:
         draw = Draws(self.seed).share
@@ -97,7 +99,7 @@ class Generator(Record):
 
 
 def _with_noise(time: float, between: _Between) -> float:
-    """Plus or minus 1 to 10; plus where minus would leave less than 1."""
+    """Add or take away 1 to 10; add where taking away would leave less than 1."""
     noise, is_less = between(1, 10), between(0, 1) < 0.5
     return time - noise if is_less and time - noise >= 1 else time + noise
 

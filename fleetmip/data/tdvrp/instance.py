@@ -7,9 +7,9 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fleetmip.data.geometry import Floats, Ints
 from fleetmip.data.routing import AS_MATRICES, Distance, RoutingInstance, require_square
 from fleetmip.data.sites import Site, in_the_plane
+from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.schema import Count, NonNegative, Positive, Record
 
 MAX_ITEMS = 20_000
@@ -56,7 +56,7 @@ class TdvrpInstance(RoutingInstance):
 
     @cached_property
     def times(self) -> Floats:
-        """Travel times by period of departure, from and to. Do not change it."""
+        """The travel times by period of departure, from and to. Do not change it."""
         if self.travel_times is None:
             return np.multiply.outer(self.period_factors or (1.0,), self.distance_matrix)
         return np.array(self.travel_times, dtype=float) * (1 - np.eye(len(self.sites)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from fleetmip.data.route import Route
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.verdict import Plan
 
@@ -59,4 +60,12 @@ def describe(plan: Plan) -> list[str]:
         f"route {number} (load {route['load']:g}, floor {route['floor_used_percent']:.0f} %, "
         f"back at {route['return_time']:.6g}): {' > '.join(route['stops'])}"
         for number, route in enumerate(plan["routes"], 1)
+    ]
+
+
+def routes_of(instance: TdvrpInstance, plan: Plan) -> list[Route]:
+    """The routes of a checked plan, each at the cost of its duration."""
+    checked = zip(tours_of(instance, plan), plan["routes"], strict=True)
+    return [
+        Route(0, list(tour.customers), route["return_time"] - instance.start_time) for tour, route in checked
     ]

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.verdict import SLACK
+from fleetmip.support.arrays import Floats
 
 #: What the measures of one vehicle's items may add up to, allowing for the checker's tolerance.
 FULL = 1 + 1e-6
@@ -41,3 +41,8 @@ def _rescaled(side: Floats) -> Floats:
     for small in np.arange(2, 10) / 20:
         columns.append(np.where(side > 1 - small + _NEAR, 1.0, side * (side >= small - _NEAR)))
     return np.column_stack(columns)
+
+
+def load_shares(instance: TdvrpInstance) -> Floats:
+    """Each site's share of a vehicle's capacity, and then of the floor under each measure."""
+    return np.column_stack([instance.demands / (instance.capacity * SLACK), floor_shares(instance) / FULL])

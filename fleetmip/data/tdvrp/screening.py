@@ -6,7 +6,7 @@ from fleetmip.data.verdict import SLACK
 from fleetmip.support.errors import quote
 
 
-def obstacles(instance: TdvrpInstance) -> list[str]:
+def infeasibility_reasons(instance: TdvrpInstance) -> list[str]:
     found, shares = [], floor_shares(instance)
     floor = f"the floor of {instance.floor_width:g} x {instance.floor_length:g}"
     for site, customer in enumerate(instance.customers, 1):

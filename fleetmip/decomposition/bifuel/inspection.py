@@ -14,11 +14,11 @@ from fleetmip.data.bifuel.plan import plan_from
 from fleetmip.decomposition.bifuel.masters import first_core_point
 from fleetmip.models.bifuel.fuel import SIZE_PER_ARC, Itinerary, add_fuel
 from fleetmip.models.bifuel.siting import site_ids
-from fleetmip.models.formulation import Blueprint, Model, Settings
+from fleetmip.models.formulation import Model, ModelBuilder, Settings
 from fleetmip.support.clock import Clock
 
 
-class _AtPlan(Blueprint):
+class _AtPlan(ModelBuilder):
     """An LP for given stations: those of the start, or else only the existing ones."""
 
     instance: BifuelInstance

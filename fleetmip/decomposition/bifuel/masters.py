@@ -8,31 +8,30 @@ import pyomo.environ as pyo
 
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.plan import open_nodes
-from fleetmip.data.geometry import Floats
 from fleetmip.data.verdict import Plan
+from fleetmip.decomposition.benders.cut_source import CutSource
+from fleetmip.decomposition.benders.master import Master
+from fleetmip.decomposition.benders.optimality_cuts import OptimalityCutSource
 from fleetmip.decomposition.bifuel.sets import Sets
 from fleetmip.decomposition.bifuel.trips import Trips
-from fleetmip.decomposition.cuts import CutSource
-from fleetmip.decomposition.master import Master
-from fleetmip.decomposition.recourse import Recourse
 from fleetmip.models.bifuel.siting import Siting
 from fleetmip.models.bifuel.strong import Strong
-from fleetmip.models.building import MAX_SIZE
-from fleetmip.models.formulation import CutKind, Model, Settings, Values
+from fleetmip.models.formulation import MAX_SIZE, CutKind, Model, Settings, Values
 from fleetmip.models.matrix import Compiled
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 
 _MOST_TRIPS_FOR_MULTI = 5000
 
 
 class _SitingMaster(Siting, Master):
-    heeds = ("cuts",)
+    supported_options = ("cuts",)
     plain_branching_columns = MAX_SIZE
     _SUBPROBLEMS: ClassVar[type[Sets] | type[Trips]]
 
     def __init__(self, instance: BifuelInstance, settings: Settings) -> None:
         super().__init__(instance, settings)
-        self._asked_for = settings.cuts
+        self._asked_for = settings.options.get("cuts")
         self._made: Sets | Trips | None = None
 
     def subproblems(self, clock: Clock) -> Sets | Trips:
@@ -80,7 +79,9 @@ class _SitingMaster(Siting, Master):
     def source(self, model: Model, compiled: Compiled, clock: Clock) -> CutSource:
         decisions, recourse = compiled.columns_of(model.z), compiled.columns_of(model.recourse)
         core = first_core_point(self.instance)
-        return Recourse(self.subproblems(clock), self.cuts(clock), decisions, recourse, core, self._rounded)
+        return OptimalityCutSource(
+            self.subproblems(clock), self.cuts(clock), decisions, recourse, core, self._rounded
+        )
 
     def _rounded(self, z: Floats) -> Floats:
         whole = np.zeros_like(z)
@@ -93,7 +94,7 @@ class StrongMaster(_SitingMaster):
     _SUBPROBLEMS = Sets
 
     def _suits_multi(self, clock: Clock) -> bool:
-        """Its cuts are the rows of the covering model."""
+        """Whether the covering model is small, since the multi cuts are its rows."""
         return Strong(self.instance, Settings()).is_small(clock)
 
 

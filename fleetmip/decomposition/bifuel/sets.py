@@ -5,8 +5,8 @@ from scipy import sparse
 
 from fleetmip.data.bifuel.covering import covering_of
 from fleetmip.data.bifuel.instance import BifuelInstance
-from fleetmip.data.geometry import Floats
-from fleetmip.decomposition.recourse import Planes, Subproblems
+from fleetmip.decomposition.benders.optimality_cuts import OptimalityCuts, Subproblems
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 
 _TIE = 1e-9
@@ -19,19 +19,22 @@ class Sets(Subproblems):
         self._sets = covering.sets if instance.is_site.all() else covering.sets[:, instance.is_site]
 
     def multipliers(self, z: Floats, core: Floats | None) -> Floats:
-        """w below one open station and 0 above. At exactly one, any value between is optimal."""
+        """The dual of each set is w below one open station and 0 above.
+
+        At exactly one, any value between is optimal.
+        """
         stations = self._sets @ z
         binds = stations < 1 - _TIE
         if core is not None:
             binds |= (stations <= 1 + _TIE) & (self._sets @ core < 1)
         return self.most * binds
 
-    def planes(self, z: Floats, core: Floats | None = None) -> Planes:
+    def optimality_cuts(self, z: Floats, core: Floats | None = None) -> OptimalityCuts:
         multipliers = self.multipliers(z, core)
-        return Planes(multipliers, sparse.diags_array(-multipliers, format="csr") @ self._sets)
+        return OptimalityCuts(multipliers, sparse.diags_array(-multipliers, format="csr") @ self._sets)
 
-    def plane(self, z: Floats, core: Floats | None = None) -> Planes:
+    def aggregated_cut(self, z: Floats, core: Floats | None = None) -> OptimalityCuts:
         multipliers = self.multipliers(z, core)
-        return Planes(
+        return OptimalityCuts(
             multipliers.sum(keepdims=True), sparse.csr_array(-np.atleast_2d(multipliers @ self._sets))
         )

@@ -17,8 +17,8 @@ import numpy as np
 from scipy import sparse
 
 from fleetmip.data.bifuel.instance import BifuelInstance
-from fleetmip.data.geometry import Bools, Floats, Ints
-from fleetmip.decomposition.recourse import Planes, Subproblems
+from fleetmip.decomposition.benders.optimality_cuts import OptimalityCuts, Subproblems
+from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
 
 # Of the duals that are optimal at z, those that stay so a step towards the core point are the best there.
@@ -60,12 +60,14 @@ class Trips(Subproblems):
             site = np.where(real, place[roads.tail[links]], self._sites)
             self._tables.append(_Table(weight[some], site, roads.length[links] * real))
 
-    def planes(self, z: Floats, core: Floats | None = None) -> Planes:
+    def optimality_cuts(self, z: Floats, core: Floats | None = None) -> OptimalityCuts:
         point = np.append(z if core is None else z + _STEP * (core - z), 0.0)
-        constants, slopes = zip(*(self._planes(table, point) for table in self._tables), strict=True)
-        return Planes(np.concatenate(constants)[self._back], sparse.vstack(slopes, format="csr")[self._back])
+        constants, slopes = zip(*(self._cuts_of(table, point) for table in self._tables), strict=True)
+        return OptimalityCuts(
+            np.concatenate(constants)[self._back], sparse.vstack(slopes, format="csr")[self._back]
+        )
 
-    def _planes(self, table: _Table, z: Floats) -> tuple[Floats, sparse.csr_array]:
+    def _cuts_of(self, table: _Table, z: Floats) -> tuple[Floats, sparse.csr_array]:
         tank, given = self._instance.range, self._instance.initial_range
         short = self._short_arcs(table, z)
         follows_short = np.roll(short, 1, axis=0)

@@ -10,20 +10,19 @@ from itertools import count
 import numpy as np
 from scipy import sparse
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.plan import Corners, tours_of
 from fleetmip.data.verdict import Plan
-from fleetmip.decomposition.cuts import Cuts, CutSource
-from fleetmip.decomposition.master import Master
-from fleetmip.heuristics.jit import compile_first
+from fleetmip.decomposition.benders.cut_source import Cuts, CutSource
+from fleetmip.decomposition.benders.master import Master
 from fleetmip.heuristics.packing.load import FITS, IMPOSSIBLE
 from fleetmip.heuristics.tdvrp.cargo import Loader
-from fleetmip.heuristics.tdvrp.roads import specimen
-from fleetmip.models.building import MAX_SIZE
-from fleetmip.models.formulation import Model, NotAPlan, Values
+from fleetmip.heuristics.tdvrp.roads import tiny_instance
+from fleetmip.models.formulation import MAX_SIZE, Model, NotAPlan, Values
 from fleetmip.models.matrix import Compiled
 from fleetmip.models.tdvrp.flows import Flows
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
+from fleetmip.support.jit import compile_first
 
 _MOST_CUSTOMERS = 15  # for `auto`; beyond them a longer search gains more
 _FIRST_ROUNDS, _SHRINKING_ROUNDS = 6, 10
@@ -46,12 +45,12 @@ class RoutingMaster(Flows, Master):
         return "loading"
 
     def source(self, model: Model, compiled: Compiled, clock: Clock) -> CutSource:
-        compile_first(lambda: Loader(specimen()).verdict([1], 1, Clock()), clock)
+        compile_first(lambda: Loader(tiny_instance()).verdict([1], 1, Clock()), clock)
         return _Loading(self, model, compiled, clock)
 
     def write(self, plan: Plan) -> Values:
         routes = tours_of(self.instance, plan)
-        self.loader.packings |= {frozenset(customers): corners for customers, corners in routes}
+        self.loader.remember(routes)
         return self.route_values(routes)
 
     def corners(self, values: Values, customers: Sequence[int], tight: bool) -> Corners:
@@ -66,7 +65,7 @@ class _Loading(CutSource):
         self._columns, self._width = compiled.columns_of(model.drive), len(compiled.variables)
         self._tail, self._head = np.array([(master.site[i], master.site[j]) for i, j, _ in model.drive]).T
 
-    def judge(self, x: Floats) -> Cuts:
+    def lazy_cuts(self, x: Floats) -> Cuts:
         """Every route gets more and more effort, until all fit or one is proven not to.
 
         If time runs out first, `OutOfTime` ends the solve with the bound it had. No cut is a guess.

@@ -5,9 +5,9 @@ import numpy as np
 from fleetmip.data.bifuel.covering import covering_of
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.plan import open_nodes, plan_from
-from fleetmip.data.geometry import Bools
 from fleetmip.heuristics.bifuel.stations import Stations
-from fleetmip.heuristics.task import Found, Heuristic, Task
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
+from fleetmip.support.arrays import Bools
 from fleetmip.support.clock import OutOfTime
 from fleetmip.support.schema import Count, Record, Whole
 
@@ -21,11 +21,11 @@ class Parameters(Record):
     shake: Count = 4
 
 
-def run(instance: BifuelInstance, parameters: Parameters, task: Task) -> Found:
+def run(instance: BifuelInstance, parameters: Parameters, task: HeuristicTask) -> HeuristicResult:
     try:
         covering = covering_of(instance, task.clock)
     except OutOfTime:
-        return Found(plan_from(instance, _busiest(instance)), task.clock.stop_reason, 0)
+        return HeuristicResult(plan_from(instance, _busiest(instance)), task.clock.stop_reason, 0)
     best = Stations(instance, covering)
     best.open(
         np.flatnonzero(instance.is_existing if task.start is None else open_nodes(instance, task.start))
@@ -44,7 +44,7 @@ def run(instance: BifuelInstance, parameters: Parameters, task: Task) -> Found:
         if trial.cost < best.cost - best.noise:
             best, last_gain = trial, shakes
             task.report(best=best.cost)
-    return Found(plan_from(instance, best.is_open), stop_reason, shakes)
+    return HeuristicResult(plan_from(instance, best.is_open), stop_reason, shakes)
 
 
 def _busiest(instance: BifuelInstance) -> Bools:

@@ -1,4 +1,4 @@
-"""A set of open stations, with the tables that price every opening and every swap at once."""
+"""A set of open stations, with tables of the gain from every opening and every swap."""
 
 from collections.abc import Iterable
 from copy import copy
@@ -9,7 +9,7 @@ import numpy as np
 from fleetmip.data.bifuel.covering import Covering
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.round_trips import spans
-from fleetmip.data.geometry import Bools, Floats, Ints
+from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
 
 MOST_SWAPS = 10_000_000  # the table has an entry for each; beyond this, sites are only opened
@@ -108,7 +108,7 @@ class Stations:
         )
 
     def _entries(self, sets: Ints) -> tuple[Ints, Ints, Floats]:
-        """For each member of some sets: which of them it belongs to, its node, and the set's saving."""
+        """List, for each member of some sets: which of them it belongs to, its node, and the set's saving."""
         starts = self._covering.sets.indptr
         sizes = starts[sets + 1] - starts[sets]
         which = np.repeat(np.arange(len(sets)), sizes)

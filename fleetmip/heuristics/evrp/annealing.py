@@ -9,17 +9,15 @@ from pydantic import Field
 
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.plan import plan_from, routes_of
-from fleetmip.data.geometry import Floats
-from fleetmip.heuristics import chance
-from fleetmip.heuristics.chance import allowance, below, uniform
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.engine.routes import reverse
 from fleetmip.heuristics.evrp.charging import repaired
-from fleetmip.heuristics.evrp.driving import drive
-from fleetmip.heuristics.evrp.network import Network, network_of, specimen
-from fleetmip.heuristics.jit import entry, kernel
+from fleetmip.heuristics.evrp.network import Network, drive, network_of, tiny_instance
 from fleetmip.heuristics.pacing import Pace
-from fleetmip.heuristics.task import Found, Heuristic, StopReason, Task
+from fleetmip.heuristics.ruin_recreate.routes import reverse
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask, StopReason
+from fleetmip.support import jit_random
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import entry, kernel
+from fleetmip.support.jit_random import allowance, below, uniform
 from fleetmip.support.schema import Count, Positive, Record
 
 _CURRENT, _TRIAL, _BEST = 0, 1, 2
@@ -35,7 +33,9 @@ class Parameters(Record):
 
 
 class _Strings(NamedTuple):
-    """Rows `_CURRENT`, `_TRIAL` and `_BEST`; the best is the cheapest string met that breaks nothing."""
+    """The solutions in the rows `_CURRENT`, `_TRIAL` and `_BEST`; the best is the cheapest string met that
+    breaks nothing.
+    """
 
     sites: Ints
     size: Ints
@@ -43,8 +43,8 @@ class _Strings(NamedTuple):
     violation: Floats
 
 
-def _run(instance: EvrpInstance, parameters: Parameters, task: Task) -> Found:
-    net, rng, pace = network_of(instance), chance.seeded(task.seed), Pace()
+def _run(instance: EvrpInstance, parameters: Parameters, task: HeuristicTask) -> HeuristicResult:
+    net, rng, pace = network_of(instance), jit_random.seeded(task.seed), Pace()
     strings = _first_strings(instance, task)
     moves = parameters.moves_per_customer * len(instance.customers)
     _move(net, strings, rng, 0.0, 0.0, 0)
@@ -68,10 +68,10 @@ def _run(instance: EvrpInstance, parameters: Parameters, task: Task) -> Found:
 
     routes = _routes(net, strings)
     usable = routes is not None and len(routes) <= instance.most_vehicles
-    return Found(plan_from(instance, routes) if routes and usable else None, stop_reason, levels)
+    return HeuristicResult(plan_from(instance, routes) if routes and usable else None, stop_reason, levels)
 
 
-def _first_strings(instance: EvrpInstance, task: Task) -> _Strings:
+def _first_strings(instance: EvrpInstance, task: HeuristicTask) -> _Strings:
     """The start, or else a random order; with separators to spare, as far as the fleet allows."""
     vehicles = min(instance.most_vehicles, 2 * instance.fewest_vehicles + 2)
     if task.start:
@@ -97,7 +97,7 @@ def _routes(net: Network, strings: _Strings) -> list[list[int]] | None:
 
 @entry
 def _move(
-    net: Network, strings: _Strings, rng: chance.Rng, temperature: float, weight: float, steps: int
+    net: Network, strings: _Strings, rng: jit_random.Rng, temperature: float, weight: float, steps: int
 ) -> None:
     _evaluate(net, strings, _CURRENT)
     for step in range(steps + 1):
@@ -115,7 +115,7 @@ def _move(
 
 
 @kernel
-def _perturb(net: Network, sites: Ints, size: int, rng: chance.Rng) -> int:
+def _perturb(net: Network, sites: Ints, size: int, rng: jit_random.Rng) -> int:
     """Drop a station, bring one in, or make a swap, an insertion or a reversal; returns the new size."""
     one, other = below(rng, size), below(rng, size)
     first, last = min(one, other), max(one, other)
@@ -150,7 +150,7 @@ def _shift(sites: Ints, source: int, target: int) -> None:
 
 @kernel
 def _evaluate(net: Network, strings: _Strings, row: int) -> None:
-    """Violations count in whole batteries and whole vehicle loads."""
+    """Work out a string's cost and its violations, which count in whole batteries and whole vehicle loads."""
     sites, total, violation, first = strings.sites[row], 0.0, 0.0, 0
     for end in range(strings.size[row] + 1):
         if end == strings.size[row] or sites[end] == 0:
@@ -171,8 +171,8 @@ def _copy(strings: _Strings, source: int, target: int) -> None:
 
 
 def _warm_up() -> None:
-    _run(specimen(), Parameters(), Task(iterations=1))
-    repaired(network_of(specimen()), [1])
+    _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1))
+    repaired(network_of(tiny_instance()), [1])
 
 
 HEURISTIC = Heuristic(_run, Parameters, _warm_up)

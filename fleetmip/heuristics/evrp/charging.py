@@ -8,13 +8,17 @@ charge to the previous one.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fleetmip.heuristics.engine.pricing import Ints
+from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.evrp.plan import plan_from, routes_of
+from fleetmip.data.route import Route
+from fleetmip.data.verdict import Plan
 from fleetmip.heuristics.evrp.network import Network
-from fleetmip.heuristics.jit import entry, inlined, kernel, whole
+from fleetmip.support.arrays import Ints
+from fleetmip.support.jit import entry, inlined, kernel, whole
 
 RATE, AHEAD = 0, 1  # columns of `legs`: energy per distance, and the least energy from here to the depot
 COST, CHARGE = 0, 1  # columns of `labels`
@@ -105,7 +109,7 @@ def _reach_stations(net: Network, leg: int, here: int, there: int, count: int, l
 
 @inlined
 def _leave_stations(net: Network, leg: int, there: int, count: int, limit: float) -> int:
-    """Dijkstra among the stations; each one settled offers a label at the next customer."""
+    """Run Dijkstra's algorithm among the stations; each one settled offers a label at the next customer."""
     rate, stations, arrival = net.legs[leg, RATE], len(net.arrival), net.arrival
     price = net.energy_price * rate
     while True:
@@ -181,7 +185,7 @@ def with_best_stops(net: Network, customers: Sequence[int]) -> tuple[list[int], 
 
 
 def repaired(net: Network, customers: Sequence[int]) -> list[list[int]] | None:
-    """Long routes that serve the customers in this order; None if some customer cannot begin one."""
+    """Split customers, in this order, into long routes; None if some customer cannot begin one."""
     routes, rest = [], list(customers)
     while rest:
         sizes = range(1, min(len(rest), len(net.legs) - 2) + 1)
@@ -198,3 +202,14 @@ def repaired(net: Network, customers: Sequence[int]) -> list[list[int]] | None:
         routes.append(with_best_stops(net, rest[:size])[0])
         rest = rest[size:]
     return routes
+
+
+def without_stations(instance: EvrpInstance, net: Network, plan: Plan) -> list[Route]:
+    """The customers of each route of a valid plan, at their cost under the best charging stops."""
+    orders = ([site for site in route if site < net.first_station] for route in routes_of(instance, plan))
+    return [Route(0, order, with_best_stops(net, order)[1]) for order in orders]
+
+
+def with_stations(instance: EvrpInstance, net: Network, routes: Iterable[Route]) -> Plan:
+    """The plan that drives these routes with the best charging stops."""
+    return plan_from(instance, sorted(with_best_stops(net, route.customers)[0] for route in routes))

@@ -8,10 +8,10 @@ import numpy as np
 from fleetmip.data.evrp.generator import Generator
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import shortest_by_stations
-from fleetmip.data.geometry import Floats
 from fleetmip.data.verdict import TOLERANCE
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.engine.state import longest_route
+from fleetmip.heuristics.ruin_recreate.state import longest_route
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import kernel
 
 # Half the checker's tolerance: what fits exactly is allowed, and rounding cannot make the checker refuse it.
 _SLACK = 1 + TOLERANCE / 2
@@ -62,6 +62,22 @@ def network_of(instance: EvrpInstance) -> Network:
 
 
 @cache
-def specimen() -> EvrpInstance:
+def tiny_instance() -> EvrpInstance:
     """A tiny instance, on which the heuristics are run once to compile them."""
     return EvrpInstance.from_dict(Generator(customers=2).document())
+
+
+@kernel
+def drive(net: Network, sites: Ints, first: int, end: int) -> tuple[float, float, float]:
+    """Return the cost of the route `sites[first:end]`, the energy that it lacks, and its load."""
+    load, energy, stretch, shortfall, charges, ahead = 0.0, 0.0, 0.0, 0.0, 0, 0
+    for position in range(end - 1, first - 2, -1):  # backwards, so that the load is known
+        site = sites[position] if position >= first else 0
+        stretch += net.distance[site, ahead] * (net.empty_rate + net.load_rate * load)
+        if site == 0 or site >= net.first_station:
+            energy += stretch
+            shortfall += max(0.0, stretch - net.battery)
+            stretch = 0.0
+            charges += site != 0
+        load, ahead = load + net.demand[site], site
+    return net.vehicle_cost + net.energy_price * energy + net.charge_cost * charges, shortfall, load

@@ -1,28 +1,28 @@
-"""The default heuristic for electric routing: the shared engine, with routes priced by `charging`."""
+"""The default heuristic for electric routing: ruin and recreate, with route costs from `charging`."""
 
 import math
 
 import numpy as np
 
 from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.data.evrp.plan import plan_from, routes_of
-from fleetmip.data.geometry import Floats
-from fleetmip.heuristics.engine import pricing, step
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.engine.search import Route, Routing, search
-from fleetmip.heuristics.engine.state import Parameters, Setting, State
-from fleetmip.heuristics.evrp.charging import cheapest, with_best_stops
-from fleetmip.heuristics.evrp.network import Network, network_of, specimen
-from fleetmip.heuristics.jit import entry
-from fleetmip.heuristics.task import Found, Heuristic, Task
+from fleetmip.heuristics.evrp.charging import cheapest, with_stations, without_stations
+from fleetmip.heuristics.evrp.network import Network, network_of, tiny_instance
+from fleetmip.heuristics.ruin_recreate import callbacks, step
+from fleetmip.heuristics.ruin_recreate.search import Routing, search
+from fleetmip.heuristics.ruin_recreate.state import Parameters, Setting, State
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import entry
 
 
-def _price(data: Network, kind: int, stops: Ints, size: int, cutoff: float) -> float:
+def _route_cost(data: Network, vehicle_type: int, stops: Ints, size: int, cutoff: float) -> float:
     return cheapest(data, stops, size, cutoff)
 
 
-def _scan(data: Network, kind: int, stops: Ints, size: int, customer: int, extra: Floats) -> float:
-    """Costs as if the battery had no limit."""
+def _insertion_costs(
+    data: Network, vehicle_type: int, stops: Ints, size: int, customer: int, extra: Floats
+) -> float:
+    """Estimate the cost of each insertion as if the battery had no limit."""
     load = 0.0
     for position in range(size):
         load += data.demand[stops[position]]
@@ -39,7 +39,7 @@ def _scan(data: Network, kind: int, stops: Ints, size: int, customer: int, extra
     return data.vehicle_cost + data.energy_price * energy
 
 
-pricing.register(Network, _price, _scan)
+callbacks.register(Network, _route_cost, _insertion_costs)
 
 
 @entry
@@ -49,7 +49,7 @@ def _iterate(
     return step.iterate(net, setting, state, temperature, cooling, steps)
 
 
-def _run(instance: EvrpInstance, parameters: Parameters, task: Task) -> Found:
+def _run(instance: EvrpInstance, parameters: Parameters, task: HeuristicTask) -> HeuristicResult:
     net, first = network_of(instance), instance.first_station
     routing = Routing(
         data=net,
@@ -61,19 +61,16 @@ def _run(instance: EvrpInstance, parameters: Parameters, task: Task) -> Found:
         available=[instance.most_vehicles],
         monotone=instance.is_metric,
     )
-    start = []
-    for sites in routes_of(instance, task.start) if task.start else []:
-        customers = [site for site in sites if site < first]
-        start.append(Route(0, customers, with_best_stops(net, customers)[1]))
+    start = without_stations(instance, net, task.start) if task.start else []
     outcome = search(routing, parameters, task, start if all(math.isfinite(r.cost) for r in start) else [])
-    if outcome.routes is None:
-        return Found(None, outcome.stop_reason, outcome.iterations)
-    routes = sorted(with_best_stops(net, route.customers)[0] for route in outcome.routes)
-    return Found(plan_from(instance, routes), outcome.stop_reason, outcome.iterations)
+    plan = None if outcome.routes is None else with_stations(instance, net, outcome.routes)
+    return HeuristicResult(plan, outcome.stop_reason, outcome.iterations)
 
 
 def _mean_load(instance: EvrpInstance) -> float:
     return float(np.sum(instance.demands)) / instance.fewest_vehicles / 2
 
 
-HEURISTIC = Heuristic(_run, Parameters, lambda: _run(specimen(), Parameters(), Task(iterations=1)))
+HEURISTIC = Heuristic(
+    _run, Parameters, lambda: _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1))
+)

@@ -7,15 +7,13 @@ import numpy as np
 
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.plan import plan_from
-from fleetmip.data.geometry import Floats
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.engine.routes import reverse
 from fleetmip.heuristics.evrp.charging import repaired
-from fleetmip.heuristics.evrp.driving import drive
-from fleetmip.heuristics.evrp.network import Network, network_of, specimen
-from fleetmip.heuristics.jit import entry
-from fleetmip.heuristics.task import Found, Heuristic, Task
+from fleetmip.heuristics.evrp.network import Network, drive, network_of, tiny_instance
+from fleetmip.heuristics.ruin_recreate.routes import reverse
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
+from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.clock import Clock
+from fleetmip.support.jit import entry, kernel
 from fleetmip.support.schema import Record
 
 
@@ -23,7 +21,7 @@ class Parameters(Record):
     """The sweep has none."""
 
 
-def _run(instance: EvrpInstance, _: Parameters, task: Task) -> Found:
+def _run(instance: EvrpInstance, _: Parameters, task: HeuristicTask) -> HeuristicResult:
     net = network_of(instance)
     best, best_cost, sweeps = None, math.inf, 0
     for order in _sweeps(instance):
@@ -35,16 +33,16 @@ def _run(instance: EvrpInstance, _: Parameters, task: Task) -> Found:
                 best, best_cost = plan_from(instance, routes), cost
                 task.report(best=cost)
         if task.clock.expired:
-            return Found(best, task.clock.stop_reason, sweeps)
+            return HeuristicResult(best, task.clock.stop_reason, sweeps)
         if sweeps == task.iterations:
-            return Found(best, "iterations", sweeps)
+            return HeuristicResult(best, "iterations", sweeps)
         if best is not None and sweeps % 2 == 0:
             break
-    return Found(best, "completed", sweeps)
+    return HeuristicResult(best, "completed", sweeps)
 
 
 def _sweeps(instance: EvrpInstance) -> Iterator[list[int]]:
-    """(16) Anticlockwise and clockwise from the east; later angles serve only if those find no plan."""
+    """(16) Sweep anticlockwise and clockwise from the east; later angles serve only if those find no plan."""
     offsets = instance.positions[1 : instance.first_station] - instance.positions[0]
     angles = np.arctan2(offsets[:, 1], offsets[:, 0]) % (2 * np.pi)
     order = (1 + np.argsort(angles, kind="stable")).tolist()
@@ -127,6 +125,11 @@ def _two_opt(net: Network, route: list[int], clock: Clock) -> list[int]:
 
 @entry
 def _cost(net: Network, sites: Ints) -> float:
+    return _cost_if_feasible(net, sites)
+
+
+@kernel
+def _cost_if_feasible(net: Network, sites: Ints) -> float:
     cost, shortfall, load = drive(net, sites, 0, len(sites))
     return np.inf if shortfall > 0 or load > net.capacity else cost
 
@@ -134,10 +137,10 @@ def _cost(net: Network, sites: Ints) -> float:
 @entry
 def _reverse_from(net: Network, sites: Ints, first: int) -> bool:
     """Make each reversal that begins at `first`, saves cost and does not empty the battery."""
-    best, improved = _cost(net, sites), False
+    best, improved = _cost_if_feasible(net, sites), False
     for last in range(first + 1, len(sites)):
         reverse(sites, first, last)
-        cost = _cost(net, sites)
+        cost = _cost_if_feasible(net, sites)
         if cost < best * (1 - 1e-12):
             best, improved = cost, True
         else:
@@ -146,7 +149,7 @@ def _reverse_from(net: Network, sites: Ints, first: int) -> bool:
 
 
 def _warm_up() -> None:
-    net = network_of(specimen())
+    net = network_of(tiny_instance())
     _two_opt(net, [1, 2], Clock())
     _cost(net, np.array([1], dtype=np.int64))
     repaired(net, [1])

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
-from fleetmip.heuristics.fuelvrp.driving import specimen
+from fleetmip.heuristics.fuelvrp.driving import tiny_instance
 from fleetmip.heuristics.fuelvrp.keys import Keys
-from fleetmip.heuristics.task import Found, Heuristic, Task
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
 from fleetmip.support.schema import Count, Record, Share, Whole
 
 
@@ -30,7 +30,7 @@ class Parameters(Record):
         return self
 
 
-def _run(instance: FuelvrpInstance, parameters: Parameters, task: Task) -> Found:
+def _run(instance: FuelvrpInstance, parameters: Parameters, task: HeuristicTask) -> HeuristicResult:
     keys, sites = Keys(instance, task), parameters.sites
     sent = np.where(np.arange(sites) < parameters.elite_sites, parameters.elite_bees, parameters.other_bees)
     site_of, first_bee = np.repeat(np.arange(sites), sent), np.cumsum(sent) - sent
@@ -53,4 +53,6 @@ def _run(instance: FuelvrpInstance, parameters: Parameters, task: Task) -> Found
     return keys.found(stop_reason, done)
 
 
-HEURISTIC = Heuristic(_run, Parameters, lambda: _run(specimen(), Parameters(), Task(iterations=1)))
+HEURISTIC = Heuristic(
+    _run, Parameters, lambda: _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1))
+)

@@ -1,4 +1,4 @@
-"""An instance as arrays, and the compiled price of a route."""
+"""An instance as arrays, and the compiled cost of a route."""
 
 from functools import cache
 from typing import NamedTuple
@@ -8,14 +8,13 @@ import numpy as np
 from fleetmip.data.fuelvrp.generator import Generator
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.terms import Terms
-from fleetmip.data.geometry import Floats
 from fleetmip.data.verdict import TOLERANCE
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.jit import inlined
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import inlined
 
 
 class Day(NamedTuple):
-    """As in `Terms`."""
+    """The arrays of `Terms`, for compiled code."""
 
     distance: Floats
     inward: Floats  # the distances transposed, so that those into a site lie side by side
@@ -37,7 +36,9 @@ class Day(NamedTuple):
 
 
 def terms_for_search(instance: FuelvrpInstance) -> Terms:
-    """With half the checker's tolerance, so that neither a limit that is just met nor rounding matters."""
+    """The instance's limits with half the checker's tolerance, so that neither a limit that is just met nor
+    rounding matters.
+    """
     return Terms(instance, 1 + TOLERANCE / 2)
 
 
@@ -66,23 +67,27 @@ def day_of(terms: Terms) -> Day:
 
 
 @cache
-def specimen() -> FuelvrpInstance:
+def tiny_instance() -> FuelvrpInstance:
     """A trifle on which to compile."""
     return FuelvrpInstance.from_dict(Generator(customers=3).document())
 
 
 @inlined
-def penalty(day: Day, kind: int, site: int, arrival: float) -> float:
+def penalty(day: Day, vehicle_type: int, site: int, arrival: float) -> float:
     """The cost of waiting or of being late."""
     if arrival < day.opens[site]:
-        return day.early_cost[kind, site] * (day.opens[site] - arrival)
-    return day.late_cost[kind, site] * (arrival - day.closes[site]) if arrival > day.closes[site] else 0.0
+        return day.early_cost[vehicle_type, site] * (day.opens[site] - arrival)
+    return (
+        day.late_cost[vehicle_type, site] * (arrival - day.closes[site])
+        if arrival > day.closes[site]
+        else 0.0
+    )
 
 
 @inlined
-def drive(day: Day, kind: int, stops: Ints, size: int) -> tuple[float, float]:
+def drive(day: Day, vehicle_type: int, stops: Ints, size: int) -> tuple[float, float]:
     """The cost of a route that is not empty, and the time by which it passes its hard limits."""
-    pace, here = day.pace[kind], 0
+    pace, here = day.pace[vehicle_type], 0
     length = carried = service = now = cost = excess = 0.0
     for position in range(size):
         there = stops[position]
@@ -92,7 +97,7 @@ def drive(day: Day, kind: int, stops: Ints, size: int) -> tuple[float, float]:
         service += day.service[there]
         if day.is_timed:
             now += leg * pace
-            cost += penalty(day, kind, there, now)
+            cost += penalty(day, vehicle_type, there, now)
             now = max(now, day.opens[there])
             excess += max(0.0, now - day.deadline[there])
             now += day.service[there]
@@ -100,4 +105,4 @@ def drive(day: Day, kind: int, stops: Ints, size: int) -> tuple[float, float]:
     length += day.distance[here, 0]
     excess += max(0.0, now + day.distance[here, 0] * pace - day.deadline[0])
     excess += max(0.0, length * pace + service - day.duration)
-    return cost + day.rate[kind] * length + day.load_rate * carried, excess
+    return cost + day.rate[vehicle_type] * length + day.load_rate * carried, excess

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
-from fleetmip.heuristics.engine.pricing import Ints
 from fleetmip.heuristics.fuelvrp.driving import Day, penalty
-from fleetmip.heuristics.jit import inlined
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import inlined
 
 # The columns of `Day.notes`, by customer: of the leg that leads to it, and of the arrival there.
 _LEG, _DRIVEN, _LOAD, _LEAVING, _ARRIVAL, _LAST_ARRIVAL, _WAITING_FROM_HERE = range(7)
@@ -14,8 +13,8 @@ _HOME, _LENGTH, _LEAVING_FOR_HOME, _SERVICE, _COST = range(7, 12)
 _ROUNDING = 1 + 1e-12  # for a limit that is worked out backwards
 
 
-def note(data: Day, kind: int, stops: Ints, size: int) -> None:
-    day, notes, pace = data, data.notes, data.pace[kind]
+def prepare_route(data: Day, vehicle_type: int, stops: Ints, size: int) -> None:
+    day, notes, pace = data, data.notes, data.pace[vehicle_type]
     length = service = now = cost = 0.0
     here = 0
     for position in range(size):
@@ -25,11 +24,11 @@ def note(data: Day, kind: int, stops: Ints, size: int) -> None:
         length, service, here = length + leg, service + day.service[there], there
         cost += day.load_rate * length * day.demand[there]
         if day.is_timed:
-            cost += penalty(day, kind, there, own[_ARRIVAL])
+            cost += penalty(day, vehicle_type, there, own[_ARRIVAL])
             now = max(own[_ARRIVAL], day.opens[there]) + day.service[there]
     own, leg = notes[here], day.distance[here, 0]
     own[_HOME], own[_LENGTH], own[_LEAVING_FOR_HOME], own[_SERVICE] = leg, length + leg, now, service
-    own[_COST] = cost + day.rate[kind] * (length + leg)
+    own[_COST] = cost + day.rate[vehicle_type] * (length + leg)
     if not (day.is_timed or day.load_rate > 0):
         return
     last, load, waiting = day.deadline[0], 0.0, 0.0
@@ -37,7 +36,7 @@ def note(data: Day, kind: int, stops: Ints, size: int) -> None:
         here = stops[position]
         own = notes[here]
         last, load = min(day.deadline[here], last - leg * pace - day.service[here]), load + day.demand[here]
-        waiting += day.early_cost[kind, here] * max(0.0, day.opens[here] - own[_ARRIVAL])
+        waiting += day.early_cost[vehicle_type, here] * max(0.0, day.opens[here] - own[_ARRIVAL])
         own[_LAST_ARRIVAL], own[_LOAD], own[_WAITING_FROM_HERE], leg = (
             last * _ROUNDING,
             load,
@@ -46,10 +45,15 @@ def note(data: Day, kind: int, stops: Ints, size: int) -> None:
         )
 
 
-def scan(data: Day, kind: int, stops: Ints, size: int, customer: int, extra: Floats) -> float:
-    """As the engine asks. Exact, but for positions that are sure to be dearer than an earlier one."""
+def insertion_costs(
+    data: Day, vehicle_type: int, stops: Ints, size: int, customer: int, extra: Floats
+) -> float:
+    """Work out the cost of each insertion.
+
+    It is exact, but for positions that are sure to be dearer than an earlier one.
+    """
     day, notes, onward, inward = data, data.notes, data.distance[customer], data.inward[customer]
-    route, pace, rate = notes[stops[size - 1]], day.pace[kind], day.rate[kind]
+    route, pace, rate = notes[stops[size - 1]], day.pace[vehicle_type], day.rate[vehicle_type]
     longest_detour = np.inf
     if day.duration < np.inf:
         spare = day.duration * _ROUNDING - route[_SERVICE] - day.service[customer]
@@ -75,8 +79,8 @@ def scan(data: Day, kind: int, stops: Ints, size: int, customer: int, extra: Flo
             next_arrival = start + service + onward[there] * pace
             cost = np.inf if (start > deadline) | (next_arrival > last) else cost
             if day.has_time_costs and cost < np.inf:
-                cost += penalty(day, kind, customer, arrival)
-                cost += _knock_on(day, kind, stops, size, position, next_arrival, least - cost)
+                cost += penalty(day, vehicle_type, customer, arrival)
+                cost += _knock_on(day, vehicle_type, stops, size, position, next_arrival, least - cost)
                 least = min(least, cost)
         extra[position], into = cost, inward[there]
     return route[_COST]
@@ -84,7 +88,7 @@ def scan(data: Day, kind: int, stops: Ints, size: int, customer: int, extra: Flo
 
 @inlined
 def _knock_on(
-    day: Day, kind: int, stops: Ints, size: int, first: int, arrival: float, enough: float
+    day: Day, vehicle_type: int, stops: Ints, size: int, first: int, arrival: float, enough: float
 ) -> float:
     """The change in later costs if the stop at `first` is reached at `arrival`; past `enough`, less."""
     change, shift = 0.0, arrival - day.notes[stops[first], _ARRIVAL] if first < size else 0.0
@@ -95,6 +99,6 @@ def _knock_on(
         before, waiting = day.notes[site, _ARRIVAL], day.notes[site, _WAITING_FROM_HERE]
         if shift > 0 and change - waiting > enough:
             return change - waiting
-        change += penalty(day, kind, site, before + shift) - penalty(day, kind, site, before)
+        change += penalty(day, vehicle_type, site, before + shift) - penalty(day, vehicle_type, site, before)
         shift = max(before + shift, day.opens[site]) - max(before, day.opens[site])
     return change

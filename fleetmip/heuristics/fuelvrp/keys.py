@@ -6,54 +6,53 @@ import numpy as np
 
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.plan import plan_from, tours_of
-from fleetmip.data.geometry import Floats
-from fleetmip.heuristics import chance
-from fleetmip.heuristics.chance import below
-from fleetmip.heuristics.engine.pricing import Ints
 from fleetmip.heuristics.fuelvrp.driving import Day, day_of, drive, terms_for_search
-from fleetmip.heuristics.jit import entry, kernel
 from fleetmip.heuristics.pacing import Pace
-from fleetmip.heuristics.task import Found, StopReason, Task
+from fleetmip.heuristics.task import HeuristicResult, HeuristicTask, StopReason
+from fleetmip.support import jit_random
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import entry, kernel
+from fleetmip.support.jit_random import below
 
 _PENALTY = 10  # times a typical cost, for each unit of a limit that is passed
 
 
-class _Garage(NamedTuple):
+class _VehicleStock(NamedTuple):
     """The routes of the solution at hand, by vehicle."""
 
-    kind: Ints
+    vehicle_type: Ints
     stops: Ints
     size: Ints
     cost: Floats  # penalties included
     trial: Ints  # two routes
     load_penalty: float
     time_penalty: float
-    rng: chance.Rng
+    rng: jit_random.Rng
 
 
 class Keys:
-    """Improves and prices solutions, and keeps the best that breaks no limit."""
+    """Solutions as random keys. It improves and evaluates them, and keeps the best that breaks no limit."""
 
-    def __init__(self, instance: FuelvrpInstance, task: Task) -> None:
+    def __init__(self, instance: FuelvrpInstance, task: HeuristicTask) -> None:
         self._terms = terms = terms_for_search(instance)
         self._day, self._task, self._pace = day_of(terms), task, Pace()
         self._customers = len(instance.customers)
-        kinds = np.repeat(np.arange(len(terms.capacity)), terms.fleet.available)
+        vehicle_types = np.repeat(np.arange(len(terms.capacity)), terms.fleet.available)
         #: Keys lie from 0 up to this, the number of vehicles.
-        self.span = len(kinds)
+        self.span = len(vehicle_types)
         self.rng = np.random.default_rng(task.seed)
         per_distance = float(terms.rate.max() + instance.load_rate * terms.capacity.max()) or 1.0
         round_trip = float((self._day.distance[0] + self._day.inward[0]).mean()) or 1.0
         per_time = per_distance / terms.pace.min() + terms.early_cost.max() + terms.late_cost.max()
-        self._garage = _Garage(
-            kind=kinds,
+        self._garage = _VehicleStock(
+            vehicle_type=vehicle_types,
             stops=np.zeros((self.span, self._customers), dtype=np.int64),
             size=np.zeros(self.span, dtype=np.int64),
             cost=np.zeros(self.span),
             trial=np.zeros((2, self._customers), dtype=np.int64),
             load_penalty=_PENALTY * per_distance * round_trip / (float(instance.demands[1:].mean()) or 1.0),
             time_penalty=_PENALTY * float(per_time),
-            rng=chance.seeded(task.seed),
+            rng=jit_random.seeded(task.seed),
         )
         self._best, self._best_cost = np.zeros(0), np.inf
 
@@ -61,16 +60,18 @@ class Keys:
         return self.rng.uniform(0, self.span, (count, self._customers))
 
     def first(self, count: int) -> Floats:
-        """At random, but for the task's start."""
+        """The first solutions, which are random but for the task's start."""
         keys = self.at_random(count)
-        vehicle = np.searchsorted(self._garage.kind, np.arange(len(self._terms.capacity)))
-        for kind, customers in tours_of(self._terms, self._task.start) if self._task.start else ():
-            keys[0, np.array(customers) - 1] = vehicle[kind] + np.arange(len(customers)) / len(customers)
-            vehicle[kind] += 1
+        vehicle = np.searchsorted(self._garage.vehicle_type, np.arange(len(self._terms.capacity)))
+        for vehicle_type, customers in tours_of(self._terms, self._task.start) if self._task.start else ():
+            keys[0, np.array(customers) - 1] = vehicle[vehicle_type] + np.arange(len(customers)) / len(
+                customers
+            )
+            vehicle[vehicle_type] += 1
         return keys
 
     def improve(self, keys: Floats) -> Floats:
-        """Changes the keys in place. Rows for which no time is left cost infinity."""
+        """Improve the keys in place, and return their costs. Rows for which no time is left cost infinity."""
         np.clip(keys, 0, np.nextafter(self.span, 0), out=keys)
         costs, is_valid = np.full(len(keys), np.inf), np.zeros(len(keys), dtype=bool)
         for rows in self._pace.rows(len(keys), self._task.clock):
@@ -82,17 +83,21 @@ class Keys:
             self._task.report(best=self._best_cost)
         return costs
 
-    def found(self, stop_reason: StopReason, iterations: int) -> Found:
+    def found(self, stop_reason: StopReason, iterations: int) -> HeuristicResult:
         routes: dict[int, list[int]] = {}
         for customer in np.argsort(self._best, kind="stable").tolist():
             routes.setdefault(int(self._best[customer]), []).append(customer + 1)
-        tours = [(int(self._garage.kind[vehicle]), customers) for vehicle, customers in routes.items()]
-        return Found(plan_from(self._terms, tours) if tours else None, stop_reason, iterations)
+        tours = [
+            (int(self._garage.vehicle_type[vehicle]), customers) for vehicle, customers in routes.items()
+        ]
+        return HeuristicResult(plan_from(self._terms, tours) if tours else None, stop_reason, iterations)
 
 
 @entry
-def _improve(day: Day, garage: _Garage, keys: Floats, order: Ints, costs: Floats, is_valid: Ints) -> None:
-    """Tries as many random exchanges of tails (2-opt*) as there are customers."""
+def _improve(
+    day: Day, garage: _VehicleStock, keys: Floats, order: Ints, costs: Floats, is_valid: Ints
+) -> None:
+    """Try as many random exchanges of tails (2-opt*) as there are customers."""
     vehicles, customers = len(garage.size), keys.shape[1]
     for row in range(len(keys)):
         for vehicle in range(vehicles):
@@ -121,21 +126,21 @@ def _improve(day: Day, garage: _Garage, keys: Floats, order: Ints, costs: Floats
 
 
 @kernel
-def _cost(day: Day, garage: _Garage, vehicle: int, stops: Ints, size: int) -> tuple[float, bool]:
-    """With penalties, and whether there are none."""
+def _cost(day: Day, garage: _VehicleStock, vehicle: int, stops: Ints, size: int) -> tuple[float, bool]:
+    """A route's cost with its penalties, and whether there are none."""
     if size == 0:
         return 0.0, True
-    kind, load = garage.kind[vehicle], 0.0
+    vehicle_type, load = garage.vehicle_type[vehicle], 0.0
     for position in range(size):
         load += day.demand[stops[position]]
-    overload = max(0.0, load - day.capacity[kind])
-    cost, overtime = drive(day, kind, stops, size)
+    overload = max(0.0, load - day.capacity[vehicle_type])
+    cost, overtime = drive(day, vehicle_type, stops, size)
     return cost + garage.load_penalty * overload + garage.time_penalty * overtime, overload + overtime == 0
 
 
 @kernel
-def _exchange_tails(day: Day, garage: _Garage, one: int, other: int) -> None:
-    """At random cuts, if that costs less."""
+def _exchange_tails(day: Day, garage: _VehicleStock, one: int, other: int) -> None:
+    """Exchange the tails of two routes at random cuts, if that costs less."""
     if one == other:
         return
     vehicles = (one, other)

@@ -1,25 +1,25 @@
-"""The default heuristic for fuel and punctuality: the shared engine, over the kinds of vehicle."""
+"""The default heuristic for fuel and punctuality: ruin and recreate, over the vehicle types."""
 
 import numpy as np
 
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
-from fleetmip.data.fuelvrp.plan import plan_from, tours_of
-from fleetmip.heuristics.engine import pricing, step
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.engine.search import Route, Routing, search
-from fleetmip.heuristics.engine.state import Parameters, Setting, State
+from fleetmip.data.fuelvrp.plan import plan_from, routes_of
 from fleetmip.heuristics.fuelvrp import insertion
-from fleetmip.heuristics.fuelvrp.driving import Day, day_of, drive, specimen, terms_for_search
-from fleetmip.heuristics.jit import entry
-from fleetmip.heuristics.task import Found, Heuristic, Task
+from fleetmip.heuristics.fuelvrp.driving import Day, day_of, drive, terms_for_search, tiny_instance
+from fleetmip.heuristics.ruin_recreate import callbacks, step
+from fleetmip.heuristics.ruin_recreate.search import Routing, search
+from fleetmip.heuristics.ruin_recreate.state import Parameters, Setting, State
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
+from fleetmip.support.arrays import Ints
+from fleetmip.support.jit import entry
 
 
-def _price(data: Day, kind: int, stops: Ints, size: int, cutoff: float) -> float:
-    cost, excess = drive(data, kind, stops, size)
+def _route_cost(data: Day, vehicle_type: int, stops: Ints, size: int, cutoff: float) -> float:
+    cost, excess = drive(data, vehicle_type, stops, size)
     return cost if excess == 0 else np.inf
 
 
-pricing.register(Day, _price, insertion.scan, note_route=insertion.note)
+callbacks.register(Day, _route_cost, insertion.insertion_costs, prepare=insertion.prepare_route)
 
 
 @entry
@@ -29,7 +29,7 @@ def _iterate(
     return step.iterate(day, setting, state, temperature, cooling, steps)
 
 
-def _run(instance: FuelvrpInstance, parameters: Parameters, task: Task) -> Found:
+def _run(instance: FuelvrpInstance, parameters: Parameters, task: HeuristicTask) -> HeuristicResult:
     terms = terms_for_search(instance)
     day, mean_load = day_of(terms), float(instance.demands.sum()) / terms.fewest_vehicles / 2
     routing = Routing(
@@ -41,16 +41,14 @@ def _run(instance: FuelvrpInstance, parameters: Parameters, task: Task) -> Found
         capacity=terms.capacity.tolist(),
         available=terms.fleet.available,
         monotone=instance.distances is None and not terms.early_cost.any(),  # rounding hardly matters
-        remember_prices=False,
-        scans_exactly=True,
+        cache_costs=False,
+        exact_insertion_costs=True,
     )
-    start = []
-    if task.start is not None:
-        checked = zip(tours_of(terms, task.start), task.start["routes"], strict=True)
-        start = [Route(kind, list(customers), route["cost"]) for (kind, customers), route in checked]
-    outcome = search(routing, parameters, task, start)
+    outcome = search(routing, parameters, task, routes_of(terms, task.start) if task.start else [])
     plan = None if outcome.routes is None else plan_from(terms, (route[:2] for route in outcome.routes))
-    return Found(plan, outcome.stop_reason, outcome.iterations)
+    return HeuristicResult(plan, outcome.stop_reason, outcome.iterations)
 
 
-HEURISTIC = Heuristic(_run, Parameters, lambda: _run(specimen(), Parameters(), Task(iterations=1)))
+HEURISTIC = Heuristic(
+    _run, Parameters, lambda: _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1))
+)

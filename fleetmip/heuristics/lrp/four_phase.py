@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.market import Market
-from fleetmip.heuristics import chance
-from fleetmip.heuristics.chance import below
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.jit import entry, kernel, whole
 from fleetmip.heuristics.lrp.period import ROOM
+from fleetmip.support import jit_random
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import entry, kernel, whole
+from fleetmip.support.jit_random import below
 
 #: The rows of a period's solution. Customers lie cluster by cluster in `ORDER`; the others are by cluster.
 ORDER, END, DEPOT = range(3)
@@ -27,7 +26,7 @@ class Region(NamedTuple):
     capacity: Floats  # by vehicle, largest first
     route_cost: Floats
     least: Floats
-    rng: chance.Rng
+    rng: jit_random.Rng
     load: Floats  # room for working: by cluster, as is the next
     centroid: Floats
     gap: Floats  # by place in `ORDER`
@@ -35,34 +34,34 @@ class Region(NamedTuple):
 
 
 def region_of(market: Market, seed: int) -> tuple[Region, Ints]:
-    """And the kind of each vehicle."""
+    """The instance as arrays for the four phases, and the type of each vehicle."""
     instance, fleet = market.instance, market.fleet
     first, count, distance = len(instance.depots), len(instance.customers), instance.distance_matrix
     price = market.opening_cost * distance[:first, first:].sum(axis=1)
     merit = np.divide(market.depot_capacity, price, out=np.full(first, np.inf), where=price > 0)  # (30)
     by_size = np.argsort(-fleet.capacity, kind="stable")
-    kinds = np.repeat(by_size, np.array(fleet.available)[by_size])[:count]
+    vehicle_types = np.repeat(by_size, np.array(fleet.available)[by_size])[:count]
     region = Region(
         distance=np.ascontiguousarray(distance),
         position=np.ascontiguousarray(instance.positions),
         ranking=np.argsort(-merit, kind="stable"),
         depot_capacity=market.depot_capacity * ROOM,
         opening_cost=market.opening_cost,
-        capacity=np.minimum(fleet.capacity[kinds], market.largest_load) * ROOM,
+        capacity=np.minimum(fleet.capacity[vehicle_types], market.largest_load) * ROOM,
         route_cost=instance.route_costs,
         least=np.ascontiguousarray(market.least),
-        rng=chance.seeded(seed),
+        rng=jit_random.seeded(seed),
         load=np.zeros(count),
         centroid=np.zeros((count, 2)),
         gap=np.zeros(count),
         is_used=np.zeros(first, dtype=np.int64),
     )
-    return region, kinds
+    return region, vehicle_types
 
 
 @entry
 def build(region: Region, sold: Floats, solutions: Ints, costs: Floats) -> None:
-    """For each row of quantities, the routes of every period and their cost with that of the depots.
+    """Build, for each row of quantities, the routes of every period and their cost with that of the depots.
 
     Where a period's quantities cannot be carried they are lowered, step by step, to the least.
     """
@@ -144,7 +143,7 @@ def _give_out(region: Region, solution: Ints, clusters: int) -> bool:
 
 @kernel
 def _farthest_insertion(region: Region, depot: int, order: Ints, first: int, end: int) -> float:
-    """Phase 4: puts a stretch of the order into the order of its route, and returns the length."""
+    """Phase 4: put a stretch of the order into the order of its route, and return the length."""
     distance, shift, gap, length = region.distance, len(region.ranking), region.gap, 0.0
     for at in range(first, end):
         gap[at] = distance[depot, shift + order[at]]

@@ -4,17 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.instance import LrpInstance
 from fleetmip.data.lrp.market import Market
 from fleetmip.data.lrp.plan import Schedule, Tour, plan_from, quantities_of
 from fleetmip.data.lrp.pricing import best_quantities
-from fleetmip.heuristics.engine.pricing import Ints
 from fleetmip.heuristics.lrp.four_phase import DEPOT, END, ORDER, build, region_of
-from fleetmip.heuristics.lrp.period import specimen
+from fleetmip.heuristics.lrp.period import tiny_instance
 from fleetmip.heuristics.pacing import Pace
 from fleetmip.heuristics.swarm import Particles, Pull, Swarm, fly
-from fleetmip.heuristics.task import Found, Heuristic, StopReason, Task
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask, StopReason
+from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.schema import Count, Record, Share
 
 
@@ -34,14 +33,17 @@ class PriceSwarm(Swarm):
 class _Builder:
     """Runs the four phases, and keeps the best plan."""
 
-    def __init__(self, instance: LrpInstance, task: Task) -> None:
+    def __init__(self, instance: LrpInstance, task: HeuristicTask) -> None:
         self.market, self._task, self._pace = Market(instance), task, Pace()
-        self._region, self._kinds = region_of(self.market, task.seed)
+        self._region, self._vehicle_types = region_of(self.market, task.seed)
         self._profit = -np.inf
         self._best: tuple[Schedule, Floats] | None = None
 
     def losses(self, sold: Floats, reprice: bool = False) -> Floats:
-        """Minus the profit of each row of quantities, which change in place. Infinite where time ran out."""
+        """The negated profit of each row of quantities, which change in place.
+
+        It is infinite where time ran out.
+        """
         market, losses = self.market, np.full(len(sold), np.inf)
         for rows in self._pace.rows(len(sold), self._task.clock):
             solutions = np.zeros((*sold[rows].shape[:2], 3, sold.shape[2]), dtype=np.int64)
@@ -55,8 +57,8 @@ class _Builder:
                 self._task.report(best=self._profit)
         return losses
 
-    def found(self, stop_reason: StopReason, iterations: int) -> Found:
-        return Found(
+    def found(self, stop_reason: StopReason, iterations: int) -> HeuristicResult:
+        return HeuristicResult(
             None if self._best is None else plan_from(self.market, *self._best), stop_reason, iterations
         )
 
@@ -64,13 +66,17 @@ class _Builder:
         schedule = []
         for period in solution:
             clusters = np.split(period[ORDER], period[END, : period[END].argmax()])
-            parts = zip(period[DEPOT].tolist(), self._kinds.tolist(), clusters, strict=False)
-            schedule.append([Tour(depot, kind, customers.tolist()) for depot, kind, customers in parts])
+            parts = zip(period[DEPOT].tolist(), self._vehicle_types.tolist(), clusters, strict=False)
+            schedule.append(
+                [Tour(depot, vehicle_type, customers.tolist()) for depot, vehicle_type, customers in parts]
+            )
         return schedule
 
 
-def _four_phase(instance: LrpInstance, tries: Tries, task: Task) -> Found:
-    """From the quantities that would be best with room for all; the routes are then priced exactly."""
+def _four_phase(instance: LrpInstance, tries: Tries, task: HeuristicTask) -> HeuristicResult:
+    """Run the four phases from the quantities that would be best with room for all, and then set the best
+    prices.
+    """
     builder, done = _Builder(instance, task), 0
     while True:
         builder.losses(builder.market.best[None].copy(), reprice=True)
@@ -79,7 +85,7 @@ def _four_phase(instance: LrpInstance, tries: Tries, task: Task) -> Found:
             return builder.found(stop_reason, done)
 
 
-def _pso(instance: LrpInstance, swarm: PriceSwarm, task: Task) -> Found:
+def _pso(instance: LrpInstance, swarm: PriceSwarm, task: HeuristicTask) -> HeuristicResult:
     builder, rng = _Builder(instance, task), np.random.default_rng(task.seed)
     market = builder.market
     floor = market.price(np.clip(market.largest_load, market.least, market.most))
@@ -96,8 +102,8 @@ def _pso(instance: LrpInstance, swarm: PriceSwarm, task: Task) -> Found:
     return builder.found(*fly(swarm, prices, losses_at, rng, task))
 
 
-def _heuristic(run: Callable[..., Found], parameters: type[Record]) -> Heuristic:
-    return Heuristic(run, parameters, lambda: run(specimen(), parameters(), Task(iterations=1)))
+def _heuristic(run: Callable[..., HeuristicResult], parameters: type[Record]) -> Heuristic:
+    return Heuristic(run, parameters, lambda: run(tiny_instance(), parameters(), HeuristicTask(iterations=1)))
 
 
 FOUR_PHASE, PSO = _heuristic(_four_phase, Tries), _heuristic(_pso, PriceSwarm)

@@ -1,4 +1,4 @@
-"""One period with some depots open, as arrays for the engine. Customers are numbered from 1."""
+"""One period with some depots open, as arrays for the search. Customers are numbered from 1."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -6,19 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.generator import Generator
 from fleetmip.data.lrp.instance import LrpInstance
 from fleetmip.data.lrp.market import Market
 from fleetmip.data.verdict import TOLERANCE
-from fleetmip.heuristics.engine.pricing import Ints
+from fleetmip.support.arrays import Floats, Ints
 
 #: Half the checker's tolerance, so that neither a limit that is just met nor rounding matters.
 ROOM = 1 + TOLERANCE / 2
 
 
 class Buyers(NamedTuple):
-    """As in `Market`."""
+    """The demand curves of `Market` in one period, for compiled code."""
 
     least: Floats
     best: Floats
@@ -34,7 +33,7 @@ class Buyers(NamedTuple):
 class Notes(NamedTuple):
     """What the last survey found, and room for working."""
 
-    in_use: Ints  # by kind of vehicle
+    in_use: Ints  # by vehicle type
     least_load: Floats  # by depot, as are the next three
     best_load: Floats
     loss: Floats
@@ -46,7 +45,7 @@ class Notes(NamedTuple):
 
 
 class Period(NamedTuple):
-    """The engine's kinds are the pairs of an open depot and a kind of vehicle."""
+    """The search's kinds are the pairs of an open depot and a vehicle type."""
 
     distance: Floats  # row and column 0 stand for the nearest depot
     inward: Floats  # transposed
@@ -54,8 +53,8 @@ class Period(NamedTuple):
     home: Floats
     depot_of: Ints
     vehicle_of: Ints
-    capacity: Floats  # by the engine's kind
-    available: Ints  # by kind of vehicle
+    capacity: Floats  # by the search's kind
+    available: Ints  # by vehicle type
     depot_capacity: Floats
     route_cost: float
     buyers: Buyers
@@ -98,6 +97,6 @@ def buyers_by_period(market: Market) -> list[Buyers]:
 
 
 @cache
-def specimen() -> LrpInstance:
+def tiny_instance() -> LrpInstance:
     """A trifle on which to compile."""
     return LrpInstance.from_dict(Generator(customers=3).document())

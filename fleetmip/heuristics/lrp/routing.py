@@ -1,39 +1,44 @@
-"""Routing one period from given depots, on the shared engine."""
+"""Routing one period from given depots, on ruin and recreate."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.plan import Tour
-from fleetmip.heuristics.engine import pricing, step
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.engine.search import Route, Routing, search
-from fleetmip.heuristics.engine.state import Parameters, Setting, State
-from fleetmip.heuristics.jit import entry
+from fleetmip.data.route import Route
 from fleetmip.heuristics.lrp import shortage
 from fleetmip.heuristics.lrp.period import ROOM, Period
-from fleetmip.heuristics.task import Task
+from fleetmip.heuristics.ruin_recreate import callbacks, step
+from fleetmip.heuristics.ruin_recreate.search import Routing, search
+from fleetmip.heuristics.ruin_recreate.state import Parameters, Setting, State
+from fleetmip.heuristics.task import HeuristicTask
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import entry
 
 
 class Routed(NamedTuple):
-    """`cost` is that of travel and vehicles, and the margin that their capacities forgo."""
+    """A period's routes.
+
+    `cost` is that of travel and vehicles, and the margin that their capacities forgo.
+    """
 
     cost: float
     tours: Sequence[Tour]
 
 
-def _price(data: Period, kind: int, stops: Ints, size: int, cutoff: float) -> float:
-    depot = data.depot_of[kind]
+def _route_cost(data: Period, vehicle_type: int, stops: Ints, size: int, cutoff: float) -> float:
+    depot = data.depot_of[vehicle_type]
     cost = data.route_cost + data.out[depot, stops[0]] + data.home[depot, stops[size - 1]]
     for position in range(1, size):
         cost += data.distance[stops[position - 1], stops[position]]
     return cost
 
 
-def _scan(data: Period, kind: int, stops: Ints, size: int, customer: int, extra: Floats) -> float:
-    depot, onward, inward = data.depot_of[kind], data.distance[customer], data.inward[customer]
+def _insertion_costs(
+    data: Period, vehicle_type: int, stops: Ints, size: int, customer: int, extra: Floats
+) -> float:
+    depot, onward, inward = data.depot_of[vehicle_type], data.distance[customer], data.inward[customer]
     first, last = data.out[depot, stops[0]], data.home[depot, stops[size - 1]]
     extra[0] = data.out[depot, customer] + onward[stops[0]] - first
     extra[size] = inward[stops[size - 1]] + data.home[depot, customer] - last
@@ -45,7 +50,7 @@ def _scan(data: Period, kind: int, stops: Ints, size: int, customer: int, extra:
     return cost
 
 
-pricing.register(Period, _price, _scan, shortage.survey, shortage.toll)
+callbacks.register(Period, _route_cost, _insertion_costs, shortage.shared_cost, shortage.shared_cost_delta)
 
 
 @entry
@@ -61,9 +66,9 @@ def route(
     start: Sequence[Tour],
     monotone: bool,
     parameters: Parameters,
-    task: Task,
+    task: HeuristicTask,
 ) -> tuple[Routed, int]:
-    """Also returns the iterations. The cost is infinite if no routes were found."""
+    """Route one period, and return the iterations too. The cost is infinite if no routes were found."""
     routing = Routing(
         data=period,
         iterate=_iterate,
@@ -73,17 +78,26 @@ def route(
         capacity=(period.capacity * ROOM).tolist(),
         available=period.available[period.vehicle_of].tolist(),
         monotone=monotone,
-        remember_prices=False,
-        scans_exactly=True,
+        cache_costs=False,
+        exact_insertion_costs=True,
         has_depots=True,
     )
     routes = []
     for tour in start:
-        kind, stops = depots.index(tour.depot) * len(period.available) + tour.kind, np.add(tour.customers, 1)
-        routes.append(Route(kind, stops.tolist(), _price(period, kind, stops, len(stops), np.inf)))
+        vehicle_type, stops = (
+            depots.index(tour.depot) * len(period.available) + tour.vehicle_type,
+            np.add(tour.customers, 1),
+        )
+        routes.append(
+            Route(vehicle_type, stops.tolist(), _route_cost(period, vehicle_type, stops, len(stops), np.inf))
+        )
     outcome = search(routing, parameters, task, routes)
     tours = [
-        Tour(depots[period.depot_of[kind]], int(period.vehicle_of[kind]), [stop - 1 for stop in stops])
-        for kind, stops, _ in outcome.routes or ()
+        Tour(
+            depots[period.depot_of[vehicle_type]],
+            int(period.vehicle_of[vehicle_type]),
+            [stop - 1 for stop in stops],
+        )
+        for vehicle_type, stops, _ in outcome.routes or ()
     ]
     return Routed(outcome.cost, sorted(tours)), outcome.iterations

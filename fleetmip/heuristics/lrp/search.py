@@ -1,6 +1,6 @@
 """The default heuristic for location-routing: many sets of depots are routed briefly, and the best race on.
 
-An iteration is one step of the engine in every period.
+An iteration is one step of the search in every period.
 """
 
 import math
@@ -11,11 +11,11 @@ from fleetmip.data.lrp.instance import LrpInstance
 from fleetmip.data.lrp.market import Market
 from fleetmip.data.lrp.plan import Schedule, depots_in, plan_from, schedule_of
 from fleetmip.data.lrp.pricing import best_quantities
-from fleetmip.heuristics.engine.state import Parameters
-from fleetmip.heuristics.lrp.period import buyers_by_period, periods_for, specimen
+from fleetmip.heuristics.lrp.period import buyers_by_period, periods_for, tiny_instance
 from fleetmip.heuristics.lrp.routing import Routed, route
 from fleetmip.heuristics.lrp.siting import Depots, Siting
-from fleetmip.heuristics.task import Found, Heuristic, Task
+from fleetmip.heuristics.ruin_recreate.state import Parameters
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
 from fleetmip.support.clock import Clock
 from fleetmip.support.progress import ignore
 
@@ -29,7 +29,7 @@ _BRIEF_HEATS, _BRIEF = ((3, 0.6), (1, 1.0)), 3
 
 
 class _Search:
-    def __init__(self, instance: LrpInstance, parameters: Parameters, task: Task) -> None:
+    def __init__(self, instance: LrpInstance, parameters: Parameters, task: HeuristicTask) -> None:
         self.instance, self.parameters, self.task = instance, parameters, task
         self.market = Market(instance)
         self.siting, self.buyers = Siting(self.market), buyers_by_period(self.market)
@@ -40,7 +40,7 @@ class _Search:
         self.costs: dict[Depots, float] = {}
         self.iterations = self.runs = 0
 
-    def run(self) -> Found:
+    def run(self) -> HeuristicResult:
         task = self.task
         began = task.clock.elapsed
         self._explore()
@@ -59,17 +59,17 @@ class _Search:
                 self._work_on(depots, count, seconds, task.brief or runners > 1)
         best, stop_reason = self._leaders(1)[0], task.stop_reason(self.iterations, True) or "iterations"
         if math.isinf(self.costs[best]):
-            return Found(None, stop_reason, self.iterations)
+            return HeuristicResult(None, stop_reason, self.iterations)
         schedule = [routed.tours for routed in self.routed[best]]
         plan = plan_from(self.market, schedule, best_quantities(self.market, schedule))
-        return Found(plan, stop_reason, self.iterations)
+        return HeuristicResult(plan, stop_reason, self.iterations)
 
     @property
     def _left(self) -> int | None:
         return None if self.task.iterations is None else max(0, self.task.iterations - self.iterations)
 
     def _leaders(self, count: int) -> list[Depots]:
-        """Among sets without a plan, the roomiest has the best chance."""
+        """The best sets of depots. Among sets without a plan, the roomiest has the best chance."""
         room = self.market.depot_capacity
         return sorted(self.costs, key=lambda depots: (self.costs[depots], -room[list(depots)].sum()))[:count]
 
@@ -90,7 +90,9 @@ class _Search:
             self._work_on(depots, glance, clock.remaining)
 
     def _to_look_at(self, clock: Clock) -> Iterator[Depots]:
-        """After the first guesses, always the most promising neighbour of the best set that has any left."""
+        """Yield the first guesses, and then always the most promising neighbour of the best set that has any
+        left.
+        """
         guesses = self.siting.first_guesses(self._leaders(1)[0], clock)
         yield from dict.fromkeys([*guesses[:1], self.siting.everything, *guesses[1:]])
         waiting: dict[Depots, Iterator[Depots]] = {}
@@ -152,8 +154,10 @@ class _Search:
             self.task.report(best=self.full_margin - self.costs[depots])
 
 
-def _run(instance: LrpInstance, parameters: Parameters, task: Task) -> Found:
+def _run(instance: LrpInstance, parameters: Parameters, task: HeuristicTask) -> HeuristicResult:
     return _Search(instance, parameters, task).run()
 
 
-HEURISTIC = Heuristic(_run, Parameters, lambda: _run(specimen(), Parameters(), Task(iterations=1)))
+HEURISTIC = Heuristic(
+    _run, Parameters, lambda: _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1))
+)

@@ -1,4 +1,4 @@
-"""The joint cost of a period's routes: the margin that is lost because vehicles and depots are full.
+"""The shared cost of a period's routes: the margin that is lost because vehicles and depots are full.
 
 It is the pricing of `data/lrp/pricing.py`, compiled for use in every insertion.
 """
@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.heuristics.engine.state import SLOTS
-from fleetmip.heuristics.jit import kernel, whole
 from fleetmip.heuristics.lrp.period import ROOM, Buyers, Notes, Period
+from fleetmip.heuristics.ruin_recreate.state import SLOTS
+from fleetmip.support.jit import kernel, whole
 
 _MOST_STEPS = 100
 
 
-def survey(data: Period, routes: Any) -> float:
+def shared_cost(data: Period, routes: Any) -> float:
     notes, buyers = data.notes, data.buyers
     for vehicle in range(len(notes.in_use)):
         notes.in_use[vehicle] = 0
@@ -24,9 +24,9 @@ def survey(data: Period, routes: Any) -> float:
     for slot in range(routes.tally[SLOTS]):
         if routes.size[slot] == 0:
             continue
-        kind, load = routes.kind[slot], 0.0
-        depot = data.depot_of[kind]
-        notes.in_use[data.vehicle_of[kind]] += 1
+        vehicle_type, load = routes.vehicle_type[slot], 0.0
+        depot = data.depot_of[vehicle_type]
+        notes.in_use[data.vehicle_of[vehicle_type]] += 1
         notes.least_load[depot] += routes.load[slot]
         if buyers.can_yield:
             for position in range(routes.size[slot]):
@@ -34,7 +34,7 @@ def survey(data: Period, routes: Any) -> float:
             notes.slot_load[slot], notes.next_slot[slot] = load, notes.first_slot[depot]
             notes.first_slot[depot] = slot
             notes.best_load[depot] += load
-            if load > data.capacity[kind] or notes.best_load[depot] > data.depot_capacity[depot]:
+            if load > data.capacity[vehicle_type] or notes.best_load[depot] > data.depot_capacity[depot]:
                 notes.loss[depot] = -1.0  # to be worked out
     total = 0.0
     for vehicle in range(len(notes.in_use)):
@@ -46,8 +46,13 @@ def survey(data: Period, routes: Any) -> float:
     return total
 
 
-def toll(data: Period, routes: Any, kind: int, slot: int, customer: int) -> float:
-    notes, buyers, depot, vehicle = data.notes, data.buyers, data.depot_of[kind], data.vehicle_of[kind]
+def shared_cost_delta(data: Period, routes: Any, vehicle_type: int, slot: int, customer: int) -> float:
+    notes, buyers, depot, vehicle = (
+        data.notes,
+        data.buyers,
+        data.depot_of[vehicle_type],
+        data.vehicle_of[vehicle_type],
+    )
     if notes.least_load[depot] + buyers.least[customer] > data.depot_capacity[depot] * ROOM:
         return np.inf
     if slot < 0 and notes.in_use[vehicle] >= data.available[vehicle]:
@@ -56,16 +61,19 @@ def toll(data: Period, routes: Any, kind: int, slot: int, customer: int) -> floa
         return 0.0
     load = buyers.best[customer] + (notes.slot_load[slot] if slot >= 0 else 0.0)
     if (
-        load <= data.capacity[kind]
+        load <= data.capacity[vehicle_type]
         and notes.best_load[depot] + buyers.best[customer] <= data.depot_capacity[depot]
     ):
         return 0.0
-    return max(0.0, _loss(data, routes, depot, kind, slot, customer) - notes.loss[depot])
+    return max(0.0, _loss(data, routes, depot, vehicle_type, slot, customer) - notes.loss[depot])
 
 
 @kernel
-def _loss(data: Period, routes: Any, depot: int, kind: int, joined: int, customer: int) -> float:
-    """At a depot; with `customer`, unless that is 0, on the route `joined` or on a new one of the kind."""
+def _loss(data: Period, routes: Any, depot: int, vehicle_type: int, joined: int, customer: int) -> float:
+    """The margin that capacities forgo at a depot.
+
+    Unless it is 0, `customer` is added to the route `joined`, or to a new one.
+    """
     notes, buyers = data.notes, data.buyers
     count, slot = whole(0), notes.first_slot[depot]
     while slot >= 0:
@@ -74,10 +82,13 @@ def _loss(data: Period, routes: Any, depot: int, kind: int, joined: int, custome
             member = routes.stops[slot, position] if position < routes.size[slot] else customer
             notes.members[count], notes.sold[count] = member, buyers.best[member]
             count += 1
-        _squeeze(buyers, notes, first, count, data.capacity[routes.kind[slot]])
+        _squeeze(buyers, notes, first, count, data.capacity[routes.vehicle_type[slot]])
         slot = notes.next_slot[slot]
     if customer > 0 and joined < 0:
-        notes.members[count], notes.sold[count] = customer, min(buyers.best[customer], data.capacity[kind])
+        notes.members[count], notes.sold[count] = (
+            customer,
+            min(buyers.best[customer], data.capacity[vehicle_type]),
+        )
         count += 1
     _squeeze(buyers, notes, whole(0), count, data.depot_capacity[depot])
 

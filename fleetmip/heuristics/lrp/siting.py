@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from fleetmip.data.lrp.market import Market
-from fleetmip.data.lrp.pricing import squeezed
+from fleetmip.data.lrp.pricing import rationed
 from fleetmip.data.verdict import SLACK
 from fleetmip.support.clock import Clock
 
@@ -30,7 +30,9 @@ class Siting:
         self._needed = float(market.least.sum(axis=1).max())
 
     def estimate(self, depots: Depots) -> float:
-        """Opening, each customer's share of a trip from its nearest depot, and the margin that is lost."""
+        """Estimate the cost of a set of depots: opening, each customer's share of a trip from its nearest
+        depot, and the margin that is lost.
+        """
         market, rows = self._market, list(depots)
         room = float(market.depot_capacity[rows].sum())
         if not rows or room * SLACK < self._needed:
@@ -42,7 +44,9 @@ class Siting:
         )
 
     def neighbours(self, depots: Depots, clock: Clock, swaps: bool = True) -> list[Depots]:
-        """With one depot closed, opened or swapped; the most promising first, and none that is too small."""
+        """The sets with one depot closed, opened or swapped; the most promising first, and none that is too
+        small.
+        """
         return self._ranked(self._changed(set(depots), swaps), clock)
 
     def _ranked(self, sets: Iterable[Depots], clock: Clock) -> list[Depots]:
@@ -74,7 +78,7 @@ class Siting:
 
     @cached_property
     def _losses(self) -> tuple[list[float], list[float]]:
-        """Amounts of room, and the margin that each forgoes."""
+        """Some amounts of room, and the margin that each forgoes."""
         market, periods = self._market, self._market.instance.periods
         rooms = np.linspace(self._needed, market.best.sum(axis=1).max(), _LEVELS).tolist()
         sample = range(0, periods, 1 + periods // _SAMPLED_PERIODS)
@@ -82,7 +86,7 @@ class Siting:
         def loss(period: int, room: float) -> float:
             arrays = (market.intercept, market.softness, market.least, market.best)
             intercept, softness, least, best = (array[period] for array in arrays)
-            sold = squeezed(intercept, softness, least, best, room)
+            sold = rationed(intercept, softness, least, best, room)
             return float((market.margin(best, period) - market.margin(sold, period)).sum())
 
         return rooms, [sum(loss(period, room) for period in sample) * periods / len(sample) for room in rooms]

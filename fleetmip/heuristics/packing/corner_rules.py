@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fleetmip.heuristics.jit import kernel
 from fleetmip.heuristics.packing.load import Load
+from fleetmip.support.jit import kernel
 
 #: Lowest y, then x; lowest x, then y; most touching perimeter; the same without the walls; least free area.
 BOTTOM_LEFT, LEFT_BOTTOM, TOUCHING, TOUCHING_ITEMS, LEAST_AREA = RULES = (0, 1, 2, 3, 4)
@@ -36,7 +36,7 @@ def place_by_rule(load: Load, count: int, rule: int) -> bool:
 
 @kernel
 def _shared(load: Load, other: int, side: int, low: float, high: float) -> float:
-    """By how much a placed item overlaps a stretch of one side."""
+    """How far a placed item overlaps a stretch of one side."""
     begin = load.corner[side, other]
     return min(high, begin + load.size[side, other]) - max(low, begin)
 

@@ -9,13 +9,16 @@ Identical items should be next to each other, and a large one first.
 
 import numpy as np
 
-from fleetmip.heuristics.jit import kernel
 from fleetmip.heuristics.packing.load import FITS, IMPOSSIBLE, UNDECIDED, Load
+from fleetmip.support.jit import kernel
 
 
 @kernel
 def search_exactly(load: Load, count: int, across: int, nodes: int) -> int:
-    """At each line, some waiting items start, in rising order; then the line moves to the next item's end."""
+    """Decide by branch and bound whether the items fit.
+
+    At each line, some waiting items start, in rising order; then the line moves to the next item's end.
+    """
     width, length, start = load.size[across], load.size[1 - across], load.corner[1 - across]
     wide, long = load.floor[across] + load.margin[across], load.floor[1 - across] + load.margin[1 - across]
     flat = load.margin[1 - across]
@@ -115,7 +118,10 @@ def _may_fit(load: Load, count: int, across: int, line: float) -> bool:
 
 @kernel
 def _place_across(load: Load, count: int, across: int, nodes: int) -> int:
-    """Items take their places in rising order. Returns -1 on success, and else the nodes that are left."""
+    """Place the items across the floor in rising order.
+
+    Returns -1 on success, and else the nodes that are left.
+    """
     width, length = load.size[across], load.size[1 - across]
     at, start = load.corner[across], load.corner[1 - across]
     wide, flat = load.floor[across] + load.margin[across], load.margin[1 - across]

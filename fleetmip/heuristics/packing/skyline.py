@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fleetmip.heuristics.chance import below, uniform
-from fleetmip.heuristics.jit import kernel
 from fleetmip.heuristics.packing.load import Load
+from fleetmip.support.jit import kernel
+from fleetmip.support.jit_random import below, uniform
 
 _CLIMB = 8  # attempts for each item, after which a climb starts afresh
 
@@ -36,7 +36,7 @@ def search_skyline(load: Load, count: int, attempts: int, sorted_first: bool) ->
 
 @kernel
 def _sort(load: Load, count: int, across: int, rule: int, noisy: bool) -> None:
-    """By falling area, width or length, or at random."""
+    """Sort the items by falling area, width or length, or at random."""
     order, keys = load.whole[0], load.real[0]
     for item in range(count):
         width, length = load.size[across, item], load.size[1 - across, item]
@@ -51,7 +51,10 @@ def _sort(load: Load, count: int, across: int, rule: int, noisy: bool) -> None:
 
 @kernel
 def _place(load: Load, count: int, across: int, by_fit: bool) -> float:
-    """Returns the area that found no place. With `by_fit`, an item that matches its gap goes out of turn."""
+    """Place the items in order, and return the area that found no place.
+
+    With `by_fit`, an item that matches its gap goes out of turn.
+    """
     width, length = load.size[across], load.size[1 - across]
     thin, flat, top = load.margin[across], load.margin[1 - across], load.floor[1 - across]
     waiting, edge, level = load.whole[1], load.real[1], load.real[2]

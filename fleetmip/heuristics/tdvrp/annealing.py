@@ -5,23 +5,22 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
-from fleetmip.heuristics.chance import allowance, below
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.jit import entry, whole
 from fleetmip.heuristics.pacing import Pace
-from fleetmip.heuristics.task import Found, Heuristic, Task
-from fleetmip.heuristics.tdvrp.roads import specimen
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
+from fleetmip.heuristics.tdvrp.roads import tiny_instance
 from fleetmip.heuristics.tdvrp.strings import (
-    Workshop,
+    Workspace,
     best_plan,
     copy,
     cost_of,
     first_population,
     move,
-    workshop_for,
+    workspace_for,
 )
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import entry, whole
+from fleetmip.support.jit_random import allowance, below
 from fleetmip.support.schema import Count, Positive, Record, Share
 
 _COST, _TEMPERATURE, _REJECTED = range(3)
@@ -37,8 +36,8 @@ class Parameters(Record):
     rejections: Count = 20_000
 
 
-def _run(instance: TdvrpInstance, parameters: Parameters, task: Task) -> Found:
-    shop, pace, moves = workshop_for(instance, task.seed), Pace(), 0
+def _run(instance: TdvrpInstance, parameters: Parameters, task: HeuristicTask) -> HeuristicResult:
+    shop, pace, moves = workspace_for(instance, task.seed), Pace(), 0
     strings, costs = first_population(instance, shop, parameters.population, task.start)
     string, state = strings[costs.argmin()].copy(), np.array([costs.min(), parameters.first_temperature, 0])
     most = parameters.rejections if task.iterations is None else task.iterations
@@ -48,11 +47,11 @@ def _run(instance: TdvrpInstance, parameters: Parameters, task: Task) -> Found:
         moves += steps
         if np.isfinite(shop.best_cost[0]):
             task.report(best=float(shop.best_cost[0]) + instance.vehicles * instance.start_time)
-    return Found(best_plan(instance, shop), stop_reason, moves)
+    return HeuristicResult(best_plan(instance, shop), stop_reason, moves)
 
 
 @entry
-def _anneal(shop: Workshop, string: Ints, state: Floats, cooling: float, steps: int) -> None:
+def _anneal(shop: Workspace, string: Ints, state: Floats, cooling: float, steps: int) -> None:
     trial = shop.spare[: len(string)]
     for _ in range(steps):
         copy(string, trial)
@@ -66,4 +65,6 @@ def _anneal(shop: Workshop, string: Ints, state: Floats, cooling: float, steps: 
             copy(trial, string)
 
 
-HEURISTIC = Heuristic(_run, Parameters, lambda: _run(specimen(), Parameters(), Task(iterations=1)))
+HEURISTIC = Heuristic(
+    _run, Parameters, lambda: _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1))
+)

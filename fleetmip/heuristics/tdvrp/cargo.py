@@ -1,23 +1,22 @@
 """Whether a set of customers fits on one floor, found out in rounds of doubling effort."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
-from fleetmip.data.tdvrp.plan import Corners
+from fleetmip.data.tdvrp.plan import Corners, Tour
 from fleetmip.data.tdvrp.scales import FULL, floor_shares
-from fleetmip.heuristics.chance import scramble
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.jit import entry, kernel
 from fleetmip.heuristics.packing.exact import search_exactly
 from fleetmip.heuristics.packing.load import FITS, IMPOSSIBLE, UNDECIDED, Load, allocate
 from fleetmip.heuristics.packing.skyline import search_skyline
+from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.clock import Clock, OutOfTime
+from fleetmip.support.jit import entry, kernel
+from fleetmip.support.jit_random import scramble
 from fleetmip.support.workers import GRACE_SECONDS
 
 _SORTED_ATTEMPTS = 6
@@ -78,7 +77,10 @@ def gather(cargo: Cargo, customers: Ints, size: int, by_customer: bool) -> int:
 
 @kernel
 def attempt(cargo: Cargo, customers: Ints, size: int, round_: int) -> int:
-    """One round. Its outcome depends only on the set and the round, so a packing can be found again."""
+    """Make one round of attempts to pack.
+
+    Its outcome depends only on the set and the round, so a packing can be found again.
+    """
     load, count = cargo.load, gather(cargo, customers, size, False)
     if count == 0:
         return FITS
@@ -123,8 +125,15 @@ class Loader:
     def sets_tried(self) -> int:
         return len(self._spent)
 
+    def remember(self, tours: Iterable[Tour]) -> None:
+        """Keep the loadings of a valid plan, which the packer might not find again."""
+        self.packings |= {frozenset(customers): corners for customers, corners in tours}
+
     def verdict(self, customers: Sequence[int], rounds: int, clock: Clock) -> int:
-        """FITS, IMPOSSIBLE, or UNDECIDED after so many rounds. Raises `OutOfTime` rather than overstay."""
+        """Return fITS, IMPOSSIBLE, or UNDECIDED after so many rounds.
+
+        Raises `OutOfTime` rather than overstay.
+        """
         key, numbers = frozenset(customers), np.array(customers, dtype=np.int64)
         while key not in self.packings and key not in self._impossible:
             round_, seconds = self._spent.setdefault(key, (0, 0.0))

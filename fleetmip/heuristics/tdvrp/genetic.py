@@ -6,24 +6,23 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
-from fleetmip.heuristics.chance import below, uniform
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.jit import entry, kernel, whole
-from fleetmip.heuristics.task import Found, Heuristic, Task
-from fleetmip.heuristics.tdvrp.roads import specimen
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
+from fleetmip.heuristics.tdvrp.roads import tiny_instance
 from fleetmip.heuristics.tdvrp.strings import (
     SWAP,
     TWO_OPT,
-    Workshop,
+    Workspace,
     best_plan,
     copy,
     cost_of,
     first_population,
     move,
-    workshop_for,
+    workspace_for,
 )
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import entry, kernel, whole
+from fleetmip.support.jit_random import below, uniform
 from fleetmip.support.schema import Count, Record, Share
 
 
@@ -35,8 +34,10 @@ class Parameters(Record):
     patience: Count = 1000
 
 
-def _run(local_search: bool, instance: TdvrpInstance, parameters: Parameters, task: Task) -> Found:
-    shop = workshop_for(instance, task.seed)
+def _run(
+    local_search: bool, instance: TdvrpInstance, parameters: Parameters, task: HeuristicTask
+) -> HeuristicResult:
+    shop = workspace_for(instance, task.seed)
     strings, costs = first_population(instance, shop, parameters.population, task.start)
     children, their_costs = np.zeros_like(strings), np.zeros_like(costs)
     generations = last_gain = 0
@@ -55,12 +56,12 @@ def _run(local_search: bool, instance: TdvrpInstance, parameters: Parameters, ta
             last_gain = generations
             if np.isfinite(shop.best_cost[0]):
                 task.report(best=float(shop.best_cost[0]) + instance.vehicles * instance.start_time)
-    return Found(best_plan(instance, shop), stop_reason, generations)
+    return HeuristicResult(best_plan(instance, shop), stop_reason, generations)
 
 
 @entry
 def _breed(
-    shop: Workshop,
+    shop: Workspace,
     parents: Ints,
     costs: Floats,
     children: Ints,
@@ -87,14 +88,17 @@ def _breed(
 
 
 @kernel
-def _tournament(shop: Workshop, costs: Floats) -> int:
+def _tournament(shop: Workspace, costs: Floats) -> int:
     one, other = below(shop.rng, len(costs)), below(shop.rng, len(costs))
     return one if costs[one] <= costs[other] else other
 
 
 @kernel
-def _cross(shop: Workshop, child: Ints, mate: Ints) -> None:
-    """Cut at one, two or three points. Every other part keeps its entries, but takes the mate's order."""
+def _cross(shop: Workspace, child: Ints, mate: Ints) -> None:
+    """Cross two strings at one, two or three points.
+
+    Every other part keeps its entries, but takes the mate's order.
+    """
     length, is_loose = len(child), shop.spare
     cuts = 1 + below(shop.rng, whole(3))
     loose = False
@@ -113,7 +117,7 @@ def _cross(shop: Workshop, child: Ints, mate: Ints) -> None:
 
 def _heuristic(local_search: bool) -> Heuristic:
     run = partial(_run, local_search)
-    return Heuristic(run, Parameters, lambda: run(specimen(), Parameters(), Task(iterations=1)))
+    return Heuristic(run, Parameters, lambda: run(tiny_instance(), Parameters(), HeuristicTask(iterations=1)))
 
 
 HEURISTIC, BASIC = _heuristic(local_search=True), _heuristic(local_search=False)

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.jit import kernel, whole
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import kernel, whole
 
 
 class Roads(NamedTuple):
@@ -24,7 +23,7 @@ def roads_of(instance: TdvrpInstance) -> Roads:
 
 @kernel
 def leave(roads: Roads, now: float, here: int, there: int) -> float:
-    """When a vehicle that leaves here now is ready to leave there."""
+    """The time at which a vehicle that leaves here now is ready to leave there."""
     period = 0
     while period < len(roads.changes) and roads.changes[period] <= now:
         period += 1
@@ -33,7 +32,7 @@ def leave(roads: Roads, now: float, here: int, there: int) -> float:
 
 @kernel
 def finish(roads: Roads, now: float, here: int, stops: Ints, first: int, size: int) -> float:
-    """When a vehicle that leaves here now is back, by way of `stops[first:size]`."""
+    """The time at which a vehicle that leaves here now is back, by way of `stops[first:size]`."""
     for position in range(first, size):
         now, here = leave(roads, now, here, stops[position]), stops[position]
     return leave(roads, now, here, whole(0))
@@ -44,7 +43,7 @@ def duration(roads: Roads, stops: Ints, size: int) -> float:
     return finish(roads, roads.start, whole(0), stops, whole(0), size) - roads.start
 
 
-def specimen() -> TdvrpInstance:
+def tiny_instance() -> TdvrpInstance:
     """A tiny instance, on which a heuristic is run once to compile it."""
     customer = {"x": 1, "y": 0, "items": [{"width": 1, "length": 1}]}
     sites = {"depot": {"id": "D", "x": 0, "y": 0}, "customers": [customer | {"id": name} for name in "AB"]}

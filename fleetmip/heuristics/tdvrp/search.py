@@ -1,26 +1,25 @@
-"""The default heuristic for time-dependent routing: the shared engine, with a packer behind a cache."""
+"""The default heuristic for time-dependent routing: ruin and recreate, with a packer behind a cache."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
-from fleetmip.data.tdvrp.plan import Tour, plan_from, tours_of
+from fleetmip.data.tdvrp.plan import Tour, plan_from, routes_of, tours_of
 from fleetmip.data.tdvrp.scales import FULL
 from fleetmip.data.verdict import TOLERANCE
-from fleetmip.heuristics.chance import scramble
-from fleetmip.heuristics.engine import pricing, step
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.engine.search import Route, Routing, search
-from fleetmip.heuristics.engine.state import Parameters, Setting, State
-from fleetmip.heuristics.jit import entry, kernel, whole
 from fleetmip.heuristics.packing.load import FITS, UNDECIDED
-from fleetmip.heuristics.task import Found, Heuristic, Task
+from fleetmip.heuristics.ruin_recreate import callbacks, step
+from fleetmip.heuristics.ruin_recreate.search import Routing, search
+from fleetmip.heuristics.ruin_recreate.state import Parameters, Setting, State
+from fleetmip.heuristics.task import Heuristic, HeuristicResult, HeuristicTask
 from fleetmip.heuristics.tdvrp.cargo import Cargo, Loader, attempt, key_of
-from fleetmip.heuristics.tdvrp.roads import Roads, duration, finish, leave, roads_of, specimen
+from fleetmip.heuristics.tdvrp.roads import Roads, duration, finish, leave, roads_of, tiny_instance
+from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.clock import Clock
+from fleetmip.support.jit import entry, kernel, whole
+from fleetmip.support.jit_random import scramble
 
 _CELLS = 2**21
 _MOST_ROUNDS = 14
@@ -53,13 +52,18 @@ def _fits(data: _Data, stops: Ints, size: int) -> bool:
     return known[_VERDICT] == FITS
 
 
-def _price(data: _Data, kind: int, stops: Ints, size: int, cutoff: float) -> float:
+def _route_cost(data: _Data, vehicle_type: int, stops: Ints, size: int, cutoff: float) -> float:
     cost = duration(data.roads, stops, size)
     return cost if cost < cutoff and _fits(data, stops, size) else np.inf
 
 
-def _scan(data: _Data, kind: int, stops: Ints, size: int, customer: int, extra: Floats) -> float:
-    """Exact times. The floor is the same at every position, so only the best two are offered."""
+def _insertion_costs(
+    data: _Data, vehicle_type: int, stops: Ints, size: int, customer: int, extra: Floats
+) -> float:
+    """Work out the exact time of each insertion.
+
+    The floor is the same at every position, so only the best two are offered.
+    """
     roads, area = data.roads, data.area[customer]
     for position in range(size):
         area += data.area[stops[position]]
@@ -83,7 +87,7 @@ def _scan(data: _Data, kind: int, stops: Ints, size: int, customer: int, extra: 
     return total
 
 
-pricing.register(_Data, _price, _scan)
+callbacks.register(_Data, _route_cost, _insertion_costs)
 
 
 @entry
@@ -93,7 +97,7 @@ def _iterate(
     return step.iterate(data, setting, state, temperature, cooling, steps)
 
 
-def _run(instance: TdvrpInstance, parameters: Parameters, task: Task) -> Found:
+def _run(instance: TdvrpInstance, parameters: Parameters, task: HeuristicTask) -> HeuristicResult:
     loader, cells = Loader(instance), min(_CELLS, 2 ** (len(instance.customers) + 4))
     cache = np.zeros(cells, dtype=np.uint64), np.zeros((cells, 3), dtype=np.int32)
     data = _Data(roads_of(instance), loader.cargo, loader.cargo.shares[:, 0].copy(), *cache)
@@ -108,23 +112,20 @@ def _run(instance: TdvrpInstance, parameters: Parameters, task: Task) -> Found:
         monotone=instance.is_metric and instance.travel_times is None and not instance.period_ends,
         fewest_routes=instance.vehicles * instance.use_all_vehicles,
         fixed_cost=instance.vehicles * instance.start_time,
-        remember_prices=False,
+        cache_costs=False,
     )
-    start = []
     if task.start is not None:
-        for (customers, corners), route in zip(
-            tours_of(instance, task.start), task.start["routes"], strict=True
-        ):
-            loader.packings[frozenset(customers)] = corners
-            start.append(Route(0, list(customers), route["return_time"] - instance.start_time))
-    outcome = search(routing, parameters, task, start)
+        loader.remember(tours_of(instance, task.start))
+    outcome = search(routing, parameters, task, routes_of(instance, task.start) if task.start else [])
     if outcome.routes is None:
-        return Found(None, outcome.stop_reason, outcome.iterations)
+        return HeuristicResult(None, outcome.stop_reason, outcome.iterations)
     routes = sorted(route.customers for route in outcome.routes)
     for customers in routes:  # the cache keeps no positions, but the same rounds find them again
         loader.verdict(customers, _MOST_ROUNDS, Clock())
     tours = [Tour(customers, loader.packings[frozenset(customers)]) for customers in routes]
-    return Found(plan_from(instance, tours), outcome.stop_reason, outcome.iterations)
+    return HeuristicResult(plan_from(instance, tours), outcome.stop_reason, outcome.iterations)
 
 
-HEURISTIC = Heuristic(_run, Parameters, lambda: _run(specimen(), Parameters(), Task(iterations=1)))
+HEURISTIC = Heuristic(
+    _run, Parameters, lambda: _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1))
+)

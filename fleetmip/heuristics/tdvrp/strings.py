@@ -8,19 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.tdvrp.plan import Tour, plan_from, tours_of
 from fleetmip.data.tdvrp.scales import FULL
 from fleetmip.data.verdict import TOLERANCE, Plan
-from fleetmip.heuristics import chance
-from fleetmip.heuristics.chance import below, scramble
-from fleetmip.heuristics.engine.pricing import Ints
-from fleetmip.heuristics.engine.routes import reverse
-from fleetmip.heuristics.jit import entry, kernel, whole
 from fleetmip.heuristics.packing.corner_rules import RULES, place_by_rule
+from fleetmip.heuristics.ruin_recreate.routes import reverse
 from fleetmip.heuristics.tdvrp.cargo import Cargo, cargo_of, corners_in, gather
 from fleetmip.heuristics.tdvrp.roads import Roads, duration, roads_of
+from fleetmip.support import jit_random
+from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.jit import entry, kernel, whole
+from fleetmip.support.jit_random import below, scramble
 
 SWAP, TWO_OPT, OR_OPT = range(3)
 
@@ -28,14 +27,14 @@ _CELLS = 2**18
 _LONGEST_CHAIN = 3
 
 
-class Workshop(NamedTuple):
+class Workspace(NamedTuple):
     roads: Roads
     cargo: Cargo
     demand: Floats
     capacity: float
     use_all: bool
     penalty: float  # for each route that cannot be driven; more than any one route can cost
-    rng: chance.Rng
+    rng: jit_random.Rng
     known_key: NDArray[np.uint64]
     known_to_fit: NDArray[np.bool_]
     spare: Ints
@@ -43,17 +42,17 @@ class Workshop(NamedTuple):
     best_cost: Floats
 
 
-def workshop_for(instance: TdvrpInstance, seed: int) -> Workshop:
+def workspace_for(instance: TdvrpInstance, seed: int) -> Workspace:
     length = len(instance.customers) + instance.most_vehicles - 1
     longest_leg = float(instance.times.max() + instance.services.max())
-    return Workshop(
+    return Workspace(
         roads=roads_of(instance),
         cargo=cargo_of(instance),
         demand=instance.demands,
         capacity=instance.capacity * (1 + TOLERANCE / 2),
         use_all=instance.use_all_vehicles,
         penalty=1 + longest_leg * (1 + len(instance.customers) / instance.most_vehicles),
-        rng=chance.seeded(seed),
+        rng=jit_random.seeded(seed),
         known_key=np.zeros(_CELLS, dtype=np.uint64),
         known_to_fit=np.zeros(_CELLS, dtype=np.bool_),
         spare=np.zeros(length + 1, dtype=np.int64),
@@ -63,9 +62,9 @@ def workshop_for(instance: TdvrpInstance, seed: int) -> Workshop:
 
 
 def first_population(
-    instance: TdvrpInstance, shop: Workshop, size: int, start: Plan | None
+    instance: TdvrpInstance, shop: Workspace, size: int, start: Plan | None
 ) -> tuple[Ints, Floats]:
-    """Strings and their costs: half built by nearness and half at random, and any start among them."""
+    """Return strings and their costs: half built by nearness and half at random, and any start among them."""
     strings, costs = np.zeros((size, len(shop.best)), dtype=np.int64), np.zeros(size)
     if start is not None:
         tours = [tour.customers for tour in tours_of(instance, start)]
@@ -75,7 +74,7 @@ def first_population(
     return strings, costs
 
 
-def best_plan(instance: TdvrpInstance, shop: Workshop) -> Plan | None:
+def best_plan(instance: TdvrpInstance, shop: Workspace) -> Plan | None:
     if np.isinf(shop.best_cost[0]):
         return None
     tours = []
@@ -88,7 +87,7 @@ def best_plan(instance: TdvrpInstance, shop: Workshop) -> Plan | None:
 
 @kernel
 def load_by_rules(cargo: Cargo, customers: Ints, size: int) -> bool:
-    """Two orders of the items, each under five rules."""
+    """Try to load a route with two orders of the items, each under five rules."""
     for order in range(2):
         count = gather(cargo, customers, size, order == 1)
         for rule in range(len(RULES)):
@@ -103,8 +102,8 @@ def _load(cargo: Cargo, customers: Ints) -> bool:
 
 
 @kernel
-def _excess(shop: Workshop, route: Ints) -> float:
-    """0 for a route that can be loaded; else more, the heavier and the fuller it is."""
+def _excess(shop: Workspace, route: Ints) -> float:
+    """The penalty of a route: 0 if it can be loaded; else more, the heavier and the fuller it is."""
     weight, area, key = 0.0, 0.0, np.uint64(1)
     for customer in route:
         weight, area = weight + shop.demand[customer], area + shop.cargo.shares[customer, 0]
@@ -118,8 +117,11 @@ def _excess(shop: Workshop, route: Ints) -> float:
 
 
 @kernel
-def cost_of(shop: Workshop, string: Ints, cutoff: float) -> float:
-    """With penalties, and noting the best string. Any figure past the cutoff may stand for a higher one."""
+def cost_of(shop: Workspace, string: Ints, cutoff: float) -> float:
+    """A string's cost with its penalties; the best string is noted.
+
+    Any figure past the cutoff may stand for a higher one.
+    """
     total, faults = 0.0, 0.0
     for loading in range(2):  # the times come first, for they often settle the matter
         first = 0
@@ -148,7 +150,7 @@ def copy(source: Ints, target: Ints) -> None:
 
 
 @kernel
-def move(string: Ints, kind: int, rng: chance.Rng) -> None:
+def move(string: Ints, kind: int, rng: jit_random.Rng) -> None:
     one, other = below(rng, len(string)), below(rng, len(string))
     first, last = min(one, other), max(one, other)
     if kind == SWAP:
@@ -164,7 +166,7 @@ def move(string: Ints, kind: int, rng: chance.Rng) -> None:
 
 
 @entry
-def _populate(shop: Workshop, strings: Ints, costs: Floats) -> None:
+def _populate(shop: Workspace, strings: Ints, costs: Floats) -> None:
     for row in range(len(strings)):
         string = strings[row]
         if string[0] == 0:
@@ -177,7 +179,7 @@ def _populate(shop: Workshop, strings: Ints, costs: Floats) -> None:
 
 
 @kernel
-def _build_by_nearness(shop: Workshop, string: Ints) -> None:
+def _build_by_nearness(shop: Workspace, string: Ints) -> None:
     """Take either of the two nearest customers that wait while the load fits, and then the next vehicle."""
     sites, first = len(shop.demand), 0
     for at in range(len(string)):

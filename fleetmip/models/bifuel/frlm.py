@@ -15,7 +15,10 @@ from fleetmip.support.progress import DEFAULT_GAP
 
 
 class Frlm(Siting):
-    """Maximises the flow that needs no petrol in the steady state, whatever the stations cost."""
+    """The flow-refuelling location model.
+
+    It maximises the flow that needs no petrol in the steady state, whatever the stations cost.
+    """
 
     name = "frlm"
     has_true_cost = False
@@ -67,7 +70,10 @@ class Frlm(Siting):
         return np.flatnonzero(longest <= self._reach).tolist()
 
     def _covers(self, trip: int) -> dict[int, list[int]]:
-        """By arc, the sites that get a car to its end. An arc that another one implies is left out."""
+        """For each arc, return the sites that get a car to its end.
+
+        An arc that another one implies is left out.
+        """
         nodes, lengths = self.instance.round_trips.legs(trip)
         arcs: dict[frozenset[int], int] = {}
         for k in filter(lengths.__getitem__, range(len(nodes))):

@@ -39,7 +39,7 @@ class Itinerary:
         m.stops_at_sites = pyo.Set(initialize=[(q, k) for q, k in m.stops if self.site[q][k]], dimen=2)
 
     def opening(self, z: Any) -> Callable[[int, int], Any]:
-        """z by trip and position, and 0 where no station can be."""
+        """Return a function that gives z by trip and position, and 0 where no station can be."""
         return lambda q, k: z[self.site[q][k]] if self.site[q][k] else 0
 
 

@@ -1,12 +1,12 @@
-"""A bound for covering models whose LP is too large to be solved soon."""
+"""A Lagrangian bound by the volume algorithm (Barahona and Anbil, 2000), for large covering models."""
 
 import numpy as np
 
 from fleetmip.data.bifuel.covering import covering_of
 from fleetmip.data.bifuel.instance import BifuelInstance
-from fleetmip.data.geometry import Floats
 from fleetmip.models.bifuel.strong import Strong
 from fleetmip.models.formulation import Settings
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 
 _STEPS = 400

@@ -26,7 +26,9 @@ class Siting(Formulation):
 
     @property
     def default_gap(self) -> float:
-        """Measured against what the choice of sites can save, which may be a sliver of the objective."""
+        """The gap is measured against what the choice of sites can save, which may be a sliver of the
+        objective.
+        """
         instance, trips = self.instance, self.instance.round_trips
         at_stake = instance.saving_rate * float(trips.flow @ trips.distance)
         objective = at_stake + instance.all_clean_emissions + least_building_cost(instance)
@@ -67,3 +69,12 @@ class Siting(Formulation):
 
     def labels(self) -> Iterable[str]:
         return site_ids(self.instance)
+
+
+def core_set(instance: BifuelInstance, relaxed: Values, threshold: float) -> tuple[BifuelInstance, str]:
+    """The paper's core set: only the sites whose LP value passes the threshold, or else the P highest."""
+    z = np.array([relaxed["z"].get((name,), 0.0) for name in instance.ids])
+    z = np.where(instance.is_existing, np.inf, np.where(instance.is_site, z, -np.inf))
+    kept = z > threshold
+    kept[np.argsort(-z, kind="stable")[: instance.stations]] = True
+    return instance.with_candidates(kept), f"{kept.sum()} of {instance.is_site.sum()} sites"

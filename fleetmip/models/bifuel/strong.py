@@ -22,7 +22,9 @@ class Strong(Siting):
 
     @property
     def exact_size(self) -> int:
-        """With many sets for each site, summed Benders cuts give a bound long before this LP is solved."""
+        """The limit is low because, with many sets for each site, summed Benders cuts give a bound long
+        before this LP is solved.
+        """
         return max(super().exact_size, _SIZE_PER_SITE * int(self.instance.is_site.sum()))
 
     def all_reductions(self) -> Iterator[Reduction]:

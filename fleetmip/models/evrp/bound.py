@@ -3,14 +3,14 @@
 import numpy as np
 
 from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.data.geometry import Floats
 from fleetmip.data.reach import shortest_from
 from fleetmip.data.verdict import SLACK
 from fleetmip.models.lengths import radial_length, spanning_length
+from fleetmip.support.arrays import Floats
 
 
 def quick_bound(instance: EvrpInstance) -> float:
-    """Bounds the distance driven, the distance that each unit of load rides, and the vehicles, one by one."""
+    """Bound the distance driven, the distance that each unit of load rides, and the vehicles, one by one."""
     customers = slice(1, instance.first_station)
     demand, vehicles = instance.demands[customers], instance.fewest_vehicles
     out, home = (shortest_from(instance, [0], backwards)[customers] for backwards in (False, True))

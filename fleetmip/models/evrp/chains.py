@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.data.geometry import Floats
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import ModelTooLargeError
 
@@ -15,7 +15,7 @@ _MOST_CHAINS = 200_000
 
 
 class Chains(NamedTuple):
-    """One entry for each chain. A single station is a chain of length 0."""
+    """Chains of stations, with one entry for each. A single station is a chain of length 0."""
 
     stations: list[tuple[int, ...]]
     first: NDArray[np.intp]
@@ -34,7 +34,7 @@ class _Chain(NamedTuple):
 def station_chains(
     instance: EvrpInstance, battery: float, heaviest: float, clock: Clock, dominated_too: bool = False
 ) -> Chains:
-    """Those that no other with the same ends beats in length, longest hop and number of stops.
+    """The chains that no other with the same ends dominates in length, longest hop and number of stops.
 
     With `dominated_too`, all that can be driven and pass no station twice.
     """
@@ -77,7 +77,9 @@ def _every_chain(hops: Floats, strain: Floats, name: str) -> list[_Chain]:
 
 
 def _chains_from(first: int, hops: Floats, strain: Floats, clock: Clock) -> list[_Chain]:
-    """Grown by one stop in each round, so an earlier chain never has more stops than a later one."""
+    """Grow the chains from a station by one stop in each round, so that an earlier chain never has more stops
+    than a later one.
+    """
     kept = frontier = [_Chain(0.0, 0.0, (first,))]
     # The length and longest hop of what is kept, by last station, with infinity in the unused places.
     marks = np.full((2, len(hops), 1), np.inf)

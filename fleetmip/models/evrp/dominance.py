@@ -1,4 +1,4 @@
-"""Which rows of a user's still hold when a chain of stations gives way to a link that dominates it.
+"""Dominance among chains of stations, and which rows of a user's still hold under it.
 
 The dominating link joins the same two sites with the same load, and leaves no less charge. Between two
 customers it is a chain too, unless the model has no chains at all.
@@ -16,7 +16,10 @@ _CHARGES = ("charge", "charge_on_arrival")
 def may_need_another_chain(
     terms: Terms, parallel: Mapping[Index, Sequence[Index]], depot: str, has_chains: bool
 ) -> bool:
-    """`parallel` has the model's links by their two ends."""
+    """Whether a row could make a dominated chain the best.
+
+    `parallel` has the model's links by their two ends.
+    """
     if (pushes_down if has_chains else mentions)(*_CHARGES)(terms):
         return True
     rows = []

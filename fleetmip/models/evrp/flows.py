@@ -1,4 +1,4 @@
-"""The rows that route vehicles and their load over links, shared by `strong` and its relaxation."""
+"""The rows that route vehicles and their load over links in `strong`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,7 +13,7 @@ from fleetmip.support.clock import Clock
 
 
 def add_flows(m: Model, instance: EvrpInstance, links: Mapping[Index, Link], clock: Clock) -> None:
-    """Links are indexed by (from, to, way)."""
+    """Add the variables, the objective and the rows for links, which are indexed by (from, to, way)."""
     depot = instance.depot.id
     demand = {customer.id: customer.demand for customer in instance.customers}
     leaving, entering, parallel = grouped(links, 0), grouped(links, 1), grouped(links, slice(2))

@@ -9,10 +9,10 @@ import numpy as np
 
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import charge_points
-from fleetmip.data.geometry import Floats
 from fleetmip.data.reach import shortest_from
 from fleetmip.data.verdict import SLACK
 from fleetmip.models.evrp.chains import station_chains
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 
 DIRECT = "direct"
@@ -45,7 +45,7 @@ class Linker:
         return self._chains is not None
 
     def _may_charge(self) -> bool:
-        """False if a station is never a short cut and no route can empty the battery."""
+        """Whether a station may be of use: it can be a short cut, or some route can empty the battery."""
         instance = self.instance
         if not instance.is_metric:
             return True
@@ -100,7 +100,10 @@ class Linker:
         return links
 
     def _costs(self, length: Floats, stops: Floats, j: int) -> tuple[Floats, Floats]:
-        """With the least and the greatest load; a link that is no dearer at both is no dearer between."""
+        """A link's cost with the least and the greatest load.
+
+        One that is no dearer at both is no dearer between.
+        """
         instance = self.instance
         light, heavy = (
             instance.energy_price * (instance.empty_rate + instance.load_rate * load) * length

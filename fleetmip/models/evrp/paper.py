@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import pyomo.environ as pyo
 
@@ -18,9 +18,10 @@ from fleetmip.models.reductions import Reduction, Terms, mentions
 from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import quote
+from fleetmip.support.errors import InputError, quote
 
 _USUAL_COPIES = 2
+_MOST_COPIES = 1000
 _FAR = 100  # batteries
 
 
@@ -29,7 +30,7 @@ class Paper(Formulation):
 
     name = "paper"
     decisions: ClassVar = {"x": 2}
-    heeds = ("station_copies",)
+    supported_options = ("station_copies",)
     auxiliaries = ("order",)
     plain_branching_columns = 2000
     instance: EvrpInstance
@@ -37,7 +38,14 @@ class Paper(Formulation):
     def __init__(self, instance: EvrpInstance, settings: Settings) -> None:
         super().__init__(instance, settings)
         needed = max(self._station_visits(settings.start).values(), default=0) if settings.start else 0
-        self.copies = settings.station_copies or max(_USUAL_COPIES, needed)
+        self.copies = settings.options.get("station_copies", max(_USUAL_COPIES, needed))
+        if settings.options.get("station_copies", 0) > _MOST_COPIES:
+            raise InputError(f"station_copies: {self.copies} are more than the limit of {_MOST_COPIES}")
+
+    @classmethod
+    def for_solution_files(cls, instance: EvrpInstance) -> Self:
+        """The model with the most copies has a name for every variable of one with fewer."""
+        return cls(instance, Settings({"station_copies": _MOST_COPIES}))
 
     @property
     def restriction(self) -> str | None:
@@ -231,7 +239,7 @@ class Paper(Formulation):
         return self._plan(self._routes(values))
 
     def _routes(self, values: Values) -> list[list[str]]:
-        """Each as the heads of its arcs."""
+        """The routes of a solution, each as the heads of its arcs."""
         return [[j for _, j in tour] for tour in tours(chosen(values, "x"), self.instance.depot.id)]
 
     def _plan(self, routes: Iterable[Sequence[str]]) -> Plan:
@@ -239,7 +247,7 @@ class Paper(Formulation):
         return {"routes": [{"stops": [ids[0], *(ids[site[node]] for node in route)]} for route in routes]}
 
     def _is_idle(self, route: Sequence[str]) -> bool:
-        """Through a station at the depot, a vehicle may go nowhere at no cost."""
+        """Whether a route goes nowhere at no cost, as it can through a station at the depot."""
         instance, sites = self.instance, [0, *(self._site_of[node] for node in route)]
         return not any(0 < number < instance.first_station for number in sites) and not (
             instance.vehicle_cost

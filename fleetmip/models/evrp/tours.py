@@ -10,7 +10,7 @@ _NEGLIGIBLE = 1e-4
 
 
 def light_customers(instance: EvrpInstance) -> list[str]:
-    """Those whom the flow of load cannot keep from forming a loop of their own."""
+    """The customers whom the flow of load cannot keep from forming a subtour."""
     return [
         customer.id for customer in instance.customers if customer.demand <= _NEGLIGIBLE * instance.capacity
     ]

@@ -5,13 +5,11 @@ import numpy as np
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.terms import Terms
 from fleetmip.data.verdict import SLACK
-from fleetmip.models.formulation import Settings
-from fleetmip.models.fuelvrp.flows import Flows
 from fleetmip.models.lengths import radial_length, spanning_length
 
 
 def quick_bound(instance: FuelvrpInstance) -> float:
-    """Bounds the distance driven, the distance that each unit of load rides, and lateness, one by one."""
+    """Bound the distance driven, the distance that each unit of load rides, and lateness, one by one."""
     terms = Terms(instance)
     demand, out, home = instance.demands[1:], terms.out[1:], terms.home[1:]
     distance = max(
@@ -20,7 +18,3 @@ def quick_bound(instance: FuelvrpInstance) -> float:
     )
     lateness = (terms.late_cost * np.maximum(terms.first_start - instance.closes, 0)).min(axis=0).sum()
     return float(terms.rate.min() * distance + instance.load_rate * (demand @ out) + lateness)
-
-
-def relaxation(instance: FuelvrpInstance) -> Flows:
-    return Flows(instance, Settings())

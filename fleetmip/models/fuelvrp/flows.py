@@ -1,4 +1,4 @@
-"""Routing by kind of vehicle, with the load as a flow along the arcs."""
+"""Routing by vehicle type, with the load as a flow along the arcs."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ from fleetmip.support.clock import Clock
 
 
 class Arc(NamedTuple):
-    kind: int
+    vehicle_type: int
     tail: int
     head: int
     #: The first and the last time of arrival.
@@ -26,34 +26,36 @@ class Arc(NamedTuple):
 
 
 class Flows(FleetRouting):
-    """On its own it is a relaxation: time only rules out arcs, and costs what no route can avoid on them."""
+    """The part of `strong` in which time only rules out arcs, and costs what no route can avoid on them."""
 
-    name = "relaxation"
     decisions: ClassVar = {"drive": 3}
 
     @cached_property
     def arcs(self) -> dict[Index, Arc]:
-        """Those that capacity, windows and duration allow, by (from, to, kind)."""
+        """The arcs that capacity, windows and duration allow, by (from, to, vehicle type)."""
         instance, terms, table = self.instance, self.terms, self.timetable
         ids, arcs = instance.ids, {}
-        for kind, name in enumerate(terms.fleet.names):
-            legs, last = table.legs[kind], table.last[kind]
-            soonest = table.first[kind][:, None] + legs
+        for vehicle_type, name in enumerate(terms.fleet.names):
+            legs, last = table.legs[vehicle_type], table.last[vehicle_type]
+            soonest = table.first[vehicle_type][:, None] + legs
             latest = np.minimum(np.append(0.0, last[1:])[:, None] + legs, last)
-            usable = np.outer(terms.can_serve[kind], terms.can_serve[kind]) & (soonest <= latest)
-            usable &= np.add.outer(instance.demands, instance.demands) <= terms.capacity[kind]
-            usable &= terms.pace[kind] * terms.out[:, None] + legs + table.to_go[kind] <= terms.duration
+            usable = np.outer(terms.can_serve[vehicle_type], terms.can_serve[vehicle_type]) & (
+                soonest <= latest
+            )
+            usable &= np.add.outer(instance.demands, instance.demands) <= terms.capacity[vehicle_type]
+            usable &= (
+                terms.pace[vehicle_type] * terms.out[:, None] + legs + table.to_go[vehicle_type]
+                <= terms.duration
+            )
             np.fill_diagonal(usable, False)
             for i, j in np.argwhere(usable).tolist():
-                arcs[ids[i], ids[j], name] = Arc(kind, i, j, float(soonest[i, j]), float(latest[i, j]))
+                arcs[ids[i], ids[j], name] = Arc(
+                    vehicle_type, i, j, float(soonest[i, j]), float(latest[i, j])
+                )
         return arcs
 
     def size(self, limit: int, clock: Clock) -> int:
         return int(3.5 * len(self.instance.sites) ** 2 * len(self.terms.fleet.names))
-
-    def fill(self, m: Model, clock: Clock) -> None:
-        self.add_flows(m, clock)
-        self.add_cost(m, 0)
 
     def add_flows(self, m: Model, clock: Clock) -> None:
         instance, terms, arcs, site = self.instance, self.terms, self.arcs, self.site
@@ -73,9 +75,9 @@ class Flows(FleetRouting):
 
         def room(*index: str) -> float:
             arc = arcs[index]
-            return margin(capacity[arc.kind], demand[arc.tail] + demand[arc.head])
+            return margin(capacity[arc.vehicle_type], demand[arc.tail] + demand[arc.head])
 
-        m.drive = pyo.Var(m.arcs, domain=pyo.Binary, doc="A vehicle of the kind drives the arc.")
+        m.drive = pyo.Var(m.arcs, domain=pyo.Binary, doc="A vehicle of the type drives the arc.")
         m.surplus = pyo.Var(
             m.loaded_arcs,
             bounds=lambda m, *arc: (0, room(*arc)),
@@ -87,7 +89,7 @@ class Flows(FleetRouting):
         def used(m: Model, i: str, j: str) -> Any:
             return sum(m.drive[arc] for arc in between[i, j])
 
-        @m.Expression(m.kinds, doc="The number of routes of the kind.")
+        @m.Expression(m.kinds, doc="The number of routes of the type.")
         def routes(m: Model, k: str) -> Any:
             return sum(m.drive[arc] for arc in leaving[depot, k])
 
@@ -95,13 +97,13 @@ class Flows(FleetRouting):
         def enter_once(m: Model, j: str) -> Any:
             return possibly_empty(sum(m.drive[arc] for k in m.kinds for arc in entering[j, k]) == 1)
 
-        @m.Constraint(m.customers, m.kinds, doc="The kind that enters also leaves.")
+        @m.Constraint(m.customers, m.kinds, doc="The type that enters also leaves.")
         def vehicle_flow(m: Model, i: str, k: str) -> Any:
             return possibly_empty(
                 sum(m.drive[arc] for arc in entering[i, k]) == sum(m.drive[arc] for arc in leaving[i, k])
             )
 
-        @m.Constraint(m.kinds, doc="No more routes than the kind has vehicles.")
+        @m.Constraint(m.kinds, doc="No more routes than the type has vehicles.")
         def fleet_size(m: Model, k: str) -> Any:
             return m.routes[k] <= available[k]
 
@@ -126,7 +128,7 @@ class Flows(FleetRouting):
         self.add_order(m, "no_empty_loop", lambda i, j: m.used[i, j] if (i, j) in m.links else 0)
 
     def add_cost(self, m: Model, further: Any) -> None:
-        """`further` is the waiting and lateness beyond what each arc makes certain."""
+        """Add the objective. `further` is the waiting and lateness beyond what each arc makes certain."""
         instance, terms = self.instance, self.terms
         distance, demand = instance.distance_matrix.tolist(), instance.demands.tolist()
         opens, closes = terms.instance.opens.tolist(), terms.instance.closes.tolist()
@@ -146,9 +148,9 @@ class Flows(FleetRouting):
     def write(self, plan: Plan) -> Values:
         ids, routes = self.instance.ids, tours_of(self.terms, plan)
         values: Values = defaultdict(dict)
-        for kind, customers in routes:
-            for leg in self.timetable.along(kind, customers):
-                arc = ids[leg.tail], ids[leg.head], self.terms.fleet.names[kind]
+        for vehicle_type, customers in routes:
+            for leg in self.timetable.along(vehicle_type, customers):
+                arc = ids[leg.tail], ids[leg.head], self.terms.fleet.names[vehicle_type]
                 values["drive"][arc] = 1.0
                 if leg.head:
                     values["surplus"][arc] = leg.load - self.instance.demands[leg.head]
@@ -157,7 +159,7 @@ class Flows(FleetRouting):
     def read(self, values: Values) -> Plan:
         fleet = self.terms.fleet
         routes = self.routes_in(values, fleet.names)
-        return plan_from(self.terms, ((fleet.kind_of[name], customers) for name, customers in routes))
+        return plan_from(self.terms, ((fleet.type_of[name], customers) for name, customers in routes))
 
     def labels(self) -> Iterable[str]:
         return (*self.instance.ids, *self.terms.fleet.names)

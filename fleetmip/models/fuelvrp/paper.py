@@ -39,13 +39,13 @@ class Paper(FleetRouting):
         instance, terms, site = self.instance, self.terms, self.site
         depot, d, legs = instance.depot.id, instance.distance_matrix.tolist(), self.timetable.legs.tolist()
         q, e, due = instance.demands.tolist(), terms.instance.opens.tolist(), terms.instance.closes.tolist()
-        kind = {label: terms.fleet.kind_of[entry] for label, entry in self._vehicles.items()}
+        vehicle_type = {label: terms.fleet.type_of[entry] for label, entry in self._vehicles.items()}
         # It gives every big M, and leaves room so that no plan lies on a bound that is only derived.
         last = (1.05 * np.maximum(self.timetable.last.max(axis=0), e)).tolist()
 
         m.nodes = pyo.Set(initialize=instance.ids)
         m.customers = pyo.Set(initialize=instance.ids[1:])
-        m.vehicles = pyo.Set(initialize=list(kind))
+        m.vehicles = pyo.Set(initialize=list(vehicle_type))
         m.arcs = pyo.Set(initialize=list(permutations(instance.ids, 2)), dimen=2)
         m.arcs_to_customers = pyo.Set(initialize=[arc for arc in m.arcs if arc[1] != depot], dimen=2)
         m.due = pyo.Set(initialize=[i for i in m.customers if due[site[i]] < np.inf])
@@ -84,20 +84,22 @@ class Paper(FleetRouting):
             return sum(variable[i, j, k] for j in m.nodes if i != j)
 
         def leg(i: str, j: str, k: str) -> float:
-            return legs[kind[k]][site[i]][site[j]]
+            return legs[vehicle_type[k]][site[i]][site[j]]
 
         @m.Objective(sense=pyo.minimize, doc="(1) Transport, fuel, waiting and lateness.")
         def eq01_cost(m: Model) -> Any:
             rate, early, late = terms.rate.tolist(), terms.early_cost.tolist(), terms.late_cost.tolist()
             driving = sum(
-                d[site[i]][site[j]] * rate[kind[k]] * m.x[i, j, k]
+                d[site[i]][site[j]] * rate[vehicle_type[k]] * m.x[i, j, k]
                 + d[site[i]][site[j]] * instance.load_rate * m.w[i, j, k]
                 for i, j, k in m.x
             )
-            waiting = sum(early[kind[k]][site[i]] * m.wait[i, k] for i, k in m.wait)
+            waiting = sum(early[vehicle_type[k]][site[i]] * m.wait[i, k] for i, k in m.wait)
             if self.short_clock.skipped:
-                waiting += sum(self.cost_of_lull(kind[k], site[i], site[j]) * m.x[i, j, k] for i, j, k in m.x)
-            return driving + waiting + sum(late[kind[k]][site[i]] * m.late[i, k] for i, k in m.late)
+                waiting += sum(
+                    self.cost_of_lull(vehicle_type[k], site[i], site[j]) * m.x[i, j, k] for i, j, k in m.x
+                )
+            return driving + waiting + sum(late[vehicle_type[k]][site[i]] * m.late[i, k] for i, k in m.late)
 
         @m.Constraint(m.customers, doc="(1a) Waiting lasts from the arrival to the start.")
         def eq01a_waiting(m: Model, i: str) -> Any:
@@ -135,7 +137,7 @@ class Paper(FleetRouting):
             m.arcs, m.vehicles, doc="(6) Only a driven arc has a load, and one within the capacity."
         )
         def eq06_capacity(m: Model, i: str, j: str, k: str) -> Any:
-            return m.w[i, j, k] <= float(terms.capacity[kind[k]]) * m.x[i, j, k]
+            return m.w[i, j, k] <= float(terms.capacity[vehicle_type[k]]) * m.x[i, j, k]
 
         @m.Constraint(m.vehicles, doc="(7) A vehicle sets out with the demand of its customers.")
         def eq07_first_load(m: Model, k: str) -> Any:

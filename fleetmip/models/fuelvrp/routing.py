@@ -34,7 +34,8 @@ class FleetRouting(Formulation):
 
     @cached_property
     def terms(self) -> Terms:
-        """Limits are widened against rounding alone; the solver's tolerance stands in for the checker's.
+        """The instance's limits, widened against rounding alone; the solver's tolerance stands in for the
+        checker's.
 
         Its instance has the times of the model's clock.
         """
@@ -50,18 +51,20 @@ class FleetRouting(Formulation):
 
     @cached_property
     def skipped(self) -> list[float]:
-        """By site, how far the model's clock is behind when its window opens."""
+        """How far the model's clock is behind when each site's window opens."""
         return np.round(self.instance.opens - self.terms.instance.opens).tolist()
 
-    def cost_of_lull(self, kind: int, tail: int, head: int) -> float:
+    def cost_of_lull(self, vehicle_type: int, tail: int, head: int) -> float:
         """The waiting and lateness at the arc's head that are certain, and that the model's clock skips."""
         begins, lasts = self.short_clock.stops_at, self.short_clock.skipped
         terms, close = self.terms, float(self.instance.closes[head])
         if self.skipped[head]:
             is_before = not tail or terms.deadline[tail] < begins
-            return float(terms.early_cost[kind, head] * lasts * is_before)
+            return float(terms.early_cost[vehicle_type, head] * lasts * is_before)
         return float(
-            terms.late_cost[kind, head] * np.clip(begins + lasts - close, 0, lasts) * bool(self.skipped[tail])
+            terms.late_cost[vehicle_type, head]
+            * np.clip(begins + lasts - close, 0, lasts)
+            * bool(self.skipped[tail])
         )
 
     def all_reductions(self) -> Iterator[Reduction]:
@@ -81,7 +84,7 @@ class FleetRouting(Formulation):
         return reduction not in ("huge_legs", "lull") and super().undoes(reduction)
 
     def routes_in(self, values: Values, vehicles: Iterable[str]) -> Iterator[tuple[str, list[int]]]:
-        """Each as the label of its vehicle, and its customers."""
+        """The routes of a solution, each as the label of its vehicle, and its customers."""
         arcs, known = chosen(values, next(iter(self.decisions))), set(vehicles)
         for i, j, vehicle in arcs:
             if i not in self.site or j not in self.site or vehicle not in known:

@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
-from fleetmip.data.geometry import Floats
+from fleetmip.support.arrays import Floats
 
 _WORTH_SKIPPING = 1000  # times the longest that a route can be busy
 
 
 class ShortClock:
-    """It stands still for `skipped` from the time `stops_at`, while every vehicle can only be waiting."""
+    """A clock that stands still for `skipped` from the time `stops_at`, while every vehicle can only be
+    waiting.
+    """
 
     def __init__(self, instance: FuelvrpInstance) -> None:
         self._instance, (before, after) = instance, instance.lull
@@ -28,7 +30,10 @@ class ShortClock:
         return times - np.clip(times - self.stops_at, 0, self.skipped)
 
     def instance(self) -> FuelvrpInstance:
-        """It has the same plans. Only the waiting and the lateness that last through the lull are shorter."""
+        """The instance on this clock, which has the same plans.
+
+        Only the waiting and the lateness that last through the lull are shorter.
+        """
         instance = self._instance
         if not self.skipped:
             return instance

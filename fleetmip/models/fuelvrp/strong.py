@@ -46,7 +46,7 @@ class Strong(Flows):
 
     @cached_property
     def _most_delay(self) -> dict[Index, float]:
-        """For the arcs out of customers."""
+        """The longest possible delay on each arc out of a customer."""
         arcs = self.arcs.items() if self._is_timed else ()
         return {index: margin(arc.latest, arc.soonest) for index, arc in arcs if arc.tail}
 
@@ -67,7 +67,7 @@ class Strong(Flows):
         return {
             index: margin(closes[arc.head], arc.soonest)
             for index, arc in self.arcs.items()
-            if arc.tail and cost[arc.kind][arc.head] and margin(arc.latest, closes[arc.head])
+            if arc.tail and cost[arc.vehicle_type][arc.head] and margin(arc.latest, closes[arc.head])
         }
 
     @cached_property
@@ -78,7 +78,7 @@ class Strong(Flows):
         return {j for _, j, _ in self._waits if is_cheaper[self.site[j]]}
 
     def _add_times(self, m: Model) -> Any:
-        """Returns their cost."""
+        """Add the flow of time, and return the cost of waiting and lateness."""
         terms, arcs, waits, grace = self.terms, self.arcs, self._waits, self._grace
         most_delay, first, opens = (
             self._most_delay,
@@ -100,7 +100,9 @@ class Strong(Flows):
             return sum(arcs[arc].soonest * m.drive[arc] + delay(arc) for arc in entering[j, k])
 
         def starts(i: str, k: str) -> Any:
-            return sum(first[arcs[a].kind][arcs[a].tail] * m.drive[a] + m.delay[a] for a in leaving[i, k])
+            return sum(
+                first[arcs[a].vehicle_type][arcs[a].tail] * m.drive[a] + m.delay[a] for a in leaving[i, k]
+            )
 
         @m.Expression(m.customers, doc="The start of service.")
         def start(m: Model, i: str) -> Any:
@@ -175,14 +177,14 @@ class Strong(Flows):
                 return m.late[arc] <= most_delay[arc] * m.is_late[arc]
 
         def rate(costs: Any, arc: Index) -> float:
-            return float(costs[arcs[arc].kind, arcs[arc].head])
+            return float(costs[arcs[arc].vehicle_type, arcs[arc].head])
 
         waiting = sum(rate(terms.early_cost, a) * (m.wait[a] - waits[a][0] * m.drive[a]) for a in waits)
         return waiting + sum(rate(terms.late_cost, arc) * m.late[arc] for arc in grace)
 
     @cached_property
     def _spare(self) -> dict[Index, float]:
-        """What the quickest route over an arc leaves of `max_duration`, for the kinds that could pass it."""
+        """What the quickest route over an arc leaves of `max_duration`, for the types that could pass it."""
         terms, table = self.terms, self.timetable
         return {
             index: margin(
@@ -192,8 +194,8 @@ class Strong(Flows):
             if i and table.longest[k] > terms.duration
         }
 
-    def _least_before(self, kind: int, site: int) -> float:
-        return float(self.terms.pace[kind] * self.terms.out[site])
+    def _least_before(self, vehicle_type: int, site: int) -> float:
+        return float(self.terms.pace[vehicle_type] * self.terms.out[site])
 
     def _add_durations(self, m: Model) -> None:
         arcs, spare, legs = self.arcs, self._spare, self.timetable.legs
@@ -207,7 +209,7 @@ class Strong(Flows):
         )
 
         def before(arc: Index, further: float = 0.0) -> Any:
-            least = self._least_before(arcs[arc].kind, arcs[arc].tail) + further
+            least = self._least_before(arcs[arc].vehicle_type, arcs[arc].tail) + further
             return least * m.drive[arc] + (m.detour[arc] if arc in spare else 0)
 
         @m.Constraint(m.limited_visits, doc="The duration grows by each leg.")
@@ -228,11 +230,11 @@ class Strong(Flows):
     def _values(self, plan: Plan, table: Timetable) -> Values:
         is_exact, behind = self.undoes("loose_times"), table.instance.opens - self.terms.instance.opens
         ids, values = self.instance.ids, defaultdict(dict, super().write(plan))
-        for kind, customers in tours_of(self.terms, plan):
-            for leg in table.along(kind, customers):
-                arc = ids[leg.tail], ids[leg.head], self.terms.fleet.names[kind]
+        for vehicle_type, customers in tours_of(self.terms, plan):
+            for leg in table.along(vehicle_type, customers):
+                arc = ids[leg.tail], ids[leg.head], self.terms.fleet.names[vehicle_type]
                 delay, wait = (
-                    leg.ready - behind[leg.tail] - self.timetable.first[kind, leg.tail],
+                    leg.ready - behind[leg.tail] - self.timetable.first[vehicle_type, leg.tail],
                     table.instance.opens[leg.head] - leg.arrival,
                 )
                 if arc in self._most_delay:
@@ -248,5 +250,5 @@ class Strong(Flows):
                     if arc[1] in self._tempting:
                         values["is_early"][arc[1],] = 1.0
                 if arc in self._spare:
-                    values["detour"][arc] = leg.elapsed - self._least_before(kind, leg.tail)
+                    values["detour"][arc] = leg.elapsed - self._least_before(vehicle_type, leg.tail)
         return values

@@ -1,4 +1,4 @@
-"""What the models know about time beforehand. Arrays are by kind of vehicle, and then by site."""
+"""What the models know about time beforehand. Arrays are by vehicle type, and then by site."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -45,9 +45,9 @@ class Timetable:
         #: The first and the last start of service; for the depot, the last return.
         self.first, self.last = terms.first_start, np.minimum(terms.last_start, horizon - self.to_go)
 
-    def along(self, kind: int, customers: Sequence[int]) -> Iterator[Leg]:
+    def along(self, vehicle_type: int, customers: Sequence[int]) -> Iterator[Leg]:
         instance, ready, elapsed = self.instance, 0.0, 0.0
         for at, (i, j) in enumerate(pairwise((0, *customers, 0))):
-            leg = float(self.legs[kind, i, j])
+            leg = float(self.legs[vehicle_type, i, j])
             yield Leg(i, j, float(instance.demands[list(customers[at:])].sum()), ready, elapsed, ready + leg)
             ready, elapsed = max(ready + leg, float(instance.opens[j])), elapsed + leg

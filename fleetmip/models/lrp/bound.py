@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.instance import LrpInstance
 from fleetmip.data.lrp.market import Market
-from fleetmip.data.lrp.pricing import squeezed
+from fleetmip.data.lrp.pricing import rationed
 from fleetmip.data.verdict import SLACK
 from fleetmip.models.formulation import Settings
 from fleetmip.models.lengths import spanning_length
 from fleetmip.models.lrp.flows import Flows
+from fleetmip.support.arrays import Floats
 
 _LEVELS = 60  # of total capacity, at which each period's margin is worked out
 
@@ -36,7 +36,10 @@ def quick_bound(instance: LrpInstance) -> float:
 
 
 def _margin_within(market: Market, period: int, room: Floats) -> Floats:
-    """At most. Where there are many amounts of room, each is rounded up to one of a few."""
+    """An upper bound on the margin for each amount of room.
+
+    Where there are many, each is rounded up to one of a few.
+    """
     least, best = market.least[period], market.best[period]
     amounts = np.clip(room, least.sum(), best.sum())
     levels = np.unique(amounts)
@@ -44,7 +47,7 @@ def _margin_within(market: Market, period: int, room: Floats) -> Floats:
     margins = np.array(
         [
             market.margin(
-                squeezed(market.intercept[period], market.softness[period], least, best, level), period
+                rationed(market.intercept[period], market.softness[period], least, best, level), period
             ).sum()
             for level in levels
         ]

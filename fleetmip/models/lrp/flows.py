@@ -1,4 +1,4 @@
-"""Location-routing in quantities, with arcs by kind of vehicle and the load as a flow along them."""
+"""Location-routing in quantities, with arcs by vehicle type and the load as a flow along them."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -9,19 +9,22 @@ from typing import Any, ClassVar
 import numpy as np
 import pyomo.environ as pyo
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.plan import quantities_of
 from fleetmip.data.verdict import SLACK, Plan
 from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.lrp.selling import Selling
 from fleetmip.models.rows import grouped, margin
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 
 _NEGLIGIBLE = 1e-3  # of the most that the customer can buy
 
 
 class Flows(Selling):
-    """On its own it is a relaxation: a route may end at another depot, and empty loops may form."""
+    """Routing by flows.
+
+    On its own it is a relaxation: a route may end at another depot, and empty loops may form.
+    """
 
     name = "relaxation"
     decisions: ClassVar = {"drive": 4, "is_open": 1, "sold": 2}
@@ -37,13 +40,15 @@ class Flows(Selling):
         least = self.market.least
         return self.by_visit(np.where(least > _NEGLIGIBLE * self.most_sold, least, 0.0))
 
-    def kinds(self) -> Mapping[str, int]:
-        return {name: kind for kind, name in enumerate(self.market.fleet.names)}
+    def vehicle_types(self) -> Mapping[str, int]:
+        return {name: vehicle_type for vehicle_type, name in enumerate(self.market.fleet.names)}
 
     def size(self, limit: int, clock: Clock) -> int:
         customers, depots = len(self.customers), len(self.instance.depots)
         arcs = customers * (customers + 2 * depots)
-        return self.instance.periods * (arcs * (len(self.kinds()) + 3) + customers * self.tangent_count)
+        return self.instance.periods * (
+            arcs * (len(self.vehicle_types()) + 3) + customers * self.tangent_count
+        )
 
     def fill(self, m: Model, clock: Clock) -> None:
         instance, market, site, fleet = self.instance, self.market, self.site, self.market.fleet
@@ -66,7 +71,7 @@ class Flows(Selling):
         clock.check()
 
         def room(i: str, j: str, k: str, t: str) -> float:
-            """For load beyond the least that j buys."""
+            """The room on an arc for load beyond the least that j buys."""
             limit = min(capacity[k], depots[i].capacity) if i in depots else capacity[k]
             return margin(limit, least.get((i, t), 0.0) + least[j, t])
 
@@ -81,7 +86,7 @@ class Flows(Selling):
             m.periods,
             domain=pyo.Binary,
             bounds=can_drive,
-            doc="A vehicle of the kind drives the arc.",
+            doc="A vehicle of the type drives the arc.",
         )
         clock.check()
         m.routes = pyo.Var(
@@ -90,7 +95,7 @@ class Flows(Selling):
             m.periods,
             domain=pyo.Integers,
             bounds=lambda m, i, k, t: (0, available[k]),
-            doc="The depot's number of routes of the kind.",
+            doc="The depot's number of routes of the type.",
         )
         m.serves = pyo.Var(
             m.depots, m.customers, m.periods, domain=pyo.Binary, doc="The depot serves the customer."
@@ -143,7 +148,7 @@ class Flows(Selling):
         def count_routes(m: Model, i: str, k: str, t: str) -> Any:
             return m.routes[i, k, t] == sum(m.drive[arc, k, t] for arc in leaving[i])
 
-        @m.Constraint(m.kinds, m.periods, doc="No more routes than the kind has vehicles.")
+        @m.Constraint(m.kinds, m.periods, doc="No more routes than the type has vehicles.")
         def fleet_size(m: Model, k: str, t: str) -> Any:
             return sum(m.routes[i, k, t] for i in m.depots) <= available[k]
 
@@ -198,7 +203,7 @@ class Flows(Selling):
         values: Values = defaultdict(dict, self.selling_values(plan, quantities_of(self.market, plan)))
         for t, period in zip(self.periods, plan["periods"], strict=True):
             for route in period["routes"]:
-                depot, k, load = route["stops"][0], fleet.names[fleet.kind_of[route["vehicle"]]], 0.0
+                depot, k, load = route["stops"][0], fleet.names[fleet.type_of[route["vehicle"]]], 0.0
                 values["routes"][depot, k, t] = values["routes"].get((depot, k, t), 0.0) + 1
                 for j, i in pairwise(reversed(route["stops"])):
                     values["drive"][i, j, k, t] = 1.0

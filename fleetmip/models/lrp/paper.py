@@ -10,13 +10,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from fleetmip.data.fleet import labelled
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.plan import quantities_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Index, Model, Values, chosen
 from fleetmip.models.lrp.selling import Selling
 from fleetmip.models.reductions import Reduction, mentions
 from fleetmip.models.rows import numbered_rows
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 
 
@@ -36,8 +36,8 @@ class Paper(Selling):
     def _vehicles(self) -> dict[str, str]:
         return self.market.fleet.singly()
 
-    def kinds(self) -> Mapping[str, int]:
-        return {label: self.market.fleet.kind_of[entry] for label, entry in self._vehicles.items()}
+    def vehicle_types(self) -> Mapping[str, int]:
+        return {label: self.market.fleet.type_of[entry] for label, entry in self._vehicles.items()}
 
     def all_reductions(self) -> Iterator[Reduction]:
         yield from super().all_reductions()
@@ -55,7 +55,9 @@ class Paper(Selling):
             len(self.customers),
             instance.distance_matrix.tolist(),
         )
-        capacity = {k: float(market.fleet.capacity[kind]) for k, kind in self.kinds().items()}
+        capacity = {
+            k: float(market.fleet.capacity[vehicle_type]) for k, vehicle_type in self.vehicle_types().items()
+        }
         f = dict(zip(self.periods, instance.route_costs.tolist(), strict=True))
         name, base, step = self.lever[0], self.by_visit(self.lever[1]), self.by_visit(self.lever[2])
         ends = (
@@ -183,7 +185,7 @@ class Paper(Selling):
         return self._values(plan, [[vehicle[r["stops"][1], t] for r in own["routes"]] for t, own in periods])
 
     def _values(self, plan: Plan, vehicles: Sequence[Sequence[str]]) -> Values:
-        """`vehicles` has a label for each route of each period."""
+        """The values of the variables under a plan. `vehicles` has a label for each route of each period."""
         values: Values = defaultdict(dict, self.selling_values(plan, quantities_of(self.market, plan)))
         lever = values[self.lever[0]]
         for t, period, labels in zip(self.periods, plan["periods"], vehicles, strict=True):
@@ -200,7 +202,10 @@ class Paper(Selling):
 def _add_product(
     m: Model, first: int, product: Any, binary: Any, lever: Any, big: Mapping[Index, float]
 ) -> None:
-    """Rules (19) to (21), as the rows `first`, and two and four later. Indices have the customer second."""
+    """Add rules (19) to (21), as the rows `first`, and two and four later.
+
+    Indices have the customer second.
+    """
     index, name = product.index_set(), f"{product.name} = {lever.name} {binary.name}"
 
     @numbered_rows(

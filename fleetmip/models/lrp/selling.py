@@ -9,17 +9,17 @@ from typing import Any, ClassVar
 import numpy as np
 import pyomo.environ as pyo
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.lrp.instance import LrpInstance
 from fleetmip.data.lrp.market import Market
 from fleetmip.data.lrp.plan import Schedule, Tour, plan_from, schedule_of
-from fleetmip.data.lrp.pricing import best_quantities, limits, squeezed
+from fleetmip.data.lrp.pricing import best_quantities, limits, rationed
 from fleetmip.data.verdict import Plan
 from fleetmip.models.curves import Curves
 from fleetmip.models.formulation import Formulation, Index, Model, NotAPlan, Settings, Values, chosen
 from fleetmip.models.reductions import Reduction, Terms, pushes_down, pushes_up
 from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours as follow
+from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import InputError, quote
 
 _SOLVER_EXCESS = 1e-3  # of a capacity: up to this, an overload comes from a solver's tolerance
@@ -29,14 +29,14 @@ _STEEPEST = 1e-5  # of the greatest quantity: nearer to 0, a tangent under const
 
 
 class Selling(Formulation):
-    """Periods are numbered from 1 in the indices, as text.
+    """A formulation with prices. Periods are numbered from 1 in the indices, as text.
 
     The first three of the `decisions` are the arcs by (from, to, vehicle, period), the open depots, and the
     lever by (customer, period): the price or the quantity, in which the quantity is linear.
     """
 
     instance: LrpInstance
-    heeds: ClassVar = ("quadratic",)
+    supported_options: ClassVar = ("quadratic",)
     tangent_count: ClassVar[int] = 32
     auxiliaries = ("U", "takes")
     continuous_choices = (*_QUANTITIES, "P", "revenue", "takes")
@@ -44,13 +44,17 @@ class Selling(Formulation):
 
     def __init__(self, instance: LrpInstance, settings: Settings) -> None:
         super().__init__(instance, settings)
-        if settings.quadratic and instance.demand_model != "linear":
+        if not self.is_linear and instance.demand_model != "linear":
             raise InputError(
                 f"quadratic: revenue is quadratic under linear demand, not {instance.demand_model}"
             )
         self.site = {name: number for number, name in enumerate(instance.ids)}
         self.customers = [customer.id for customer in instance.customers]
         self.periods = [str(period + 1) for period in range(instance.periods)]
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.settings.options.get("quadratic", False)
 
     @cached_property
     def market(self) -> Market:
@@ -77,7 +81,9 @@ class Selling(Formulation):
 
     @cached_property
     def most_sold(self) -> Floats:
-        """No more than one vehicle can bring; nor, where demand has no end, absurdly more than pays."""
+        """The greatest quantities: no more than one vehicle can bring; nor, where demand has no end, absurdly
+        more than pays.
+        """
         market = self.market
         is_capped = market.elasticity and not self.undoes("quantity_caps")
         most = np.minimum(market.most, _GLUT * market.best) if is_capped else market.most
@@ -91,19 +97,22 @@ class Selling(Formulation):
     @property
     @abstractmethod
     def lever(self) -> tuple[str, Floats, Floats]:
-        """Its variable's name. The quantity is the first array plus the second times the lever."""
+        """The variable that sets a quantity, by name.
+
+        The quantity is the first array plus the second times that variable.
+        """
 
     @abstractmethod
-    def kinds(self) -> Mapping[str, int]:
-        """By the label of a vehicle in the arcs."""
+    def vehicle_types(self) -> Mapping[str, int]:
+        """Map the label of a vehicle in the arcs to its type."""
 
     def by_visit(self, array: Floats) -> dict[Index, float]:
-        """By (customer, period)."""
+        """Index an array's entries by (customer, period)."""
         rows = zip(self.periods, array.tolist(), strict=True)
         return {(j, t): value for t, row in rows for j, value in zip(self.customers, row, strict=True)}
 
     def add_revenue(self, m: Model, name: str, doc: str) -> None:
-        """`total_revenue`, with rows of this name for its tangents."""
+        """Add `total_revenue`, with rows of this name for its tangents."""
         lever = m.component(self.lever[0])
         m.priced = pyo.Set(initialize=self._priced, dimen=2)
         m.revenue = pyo.Var(m.priced, doc="At most the true revenue, and what the tangents add to it.")
@@ -126,7 +135,7 @@ class Selling(Formulation):
         rule.__name__ = name
         m.Constraint(m.tangents, doc=doc)(rule)
         m._tangent_rows = name
-        if self.settings.quadratic:
+        if not self.is_linear:
             m._revenues = m.total_revenue.expr, self._quadratic_revenue(m)
             _switch_revenue(m, to_quadratic=True)
 
@@ -149,7 +158,9 @@ class Selling(Formulation):
 
     @cached_property
     def _points(self) -> Floats:
-        """Spaced for equal error, and one at the quantity that would be best with room for all."""
+        """The points of the first tangents: spaced for equal error, and one at the quantity that would be
+        best with room for all.
+        """
         market, least, most = self.market, self.market.least[self._at], self.most_sold[self._at]
         power = (1 - 1 / market.elasticity) / 2 if market.elasticity else 1.0
         shares = (np.arange(self.tangent_count)[:, None] + 0.5) / self.tangent_count
@@ -190,7 +201,7 @@ class Selling(Formulation):
 
     @contextmanager
     def linear(self, m: Model) -> Iterator[None]:
-        is_as_built = self.settings.quadratic and m.total_revenue.expr is m._revenues[1]
+        is_as_built = not self.is_linear and m.total_revenue.expr is m._revenues[1]
         if is_as_built:
             _switch_revenue(m, to_quadratic=False)
         try:
@@ -200,7 +211,7 @@ class Selling(Formulation):
                 _switch_revenue(m, to_quadratic=True)
 
     def caveat(self, m: Model) -> str | None:
-        if self.settings.quadratic:
+        if not self.is_linear:
             return None
         if not self._priced:
             return "No price can vary, so the profit is exact: its greatest possible error is 0."
@@ -228,7 +239,7 @@ class Selling(Formulation):
             for customers, room in limits(market, tours):
                 most, least = sold[period, customers], market.least[period, customers]
                 if most.sum() <= room + _SOLVER_EXCESS * self.most_sold[period, customers].sum():
-                    sold[period, customers] = squeezed(most, most - least, least, most, room)
+                    sold[period, customers] = rationed(most, most - least, least, most, room)
         _, opens, *_ = self.decisions
         opened = {index[0] for index in chosen(values, opens)}
         return plan_from(
@@ -236,13 +247,13 @@ class Selling(Formulation):
         )
 
     def _schedule(self, values: Values) -> Schedule:
-        arcs, kinds, first = (
+        arcs, vehicle_types, first = (
             chosen(values, next(iter(self.decisions))),
-            self.kinds(),
+            self.vehicle_types(),
             len(self.instance.depots),
         )
         for i, j, vehicle, t in arcs:
-            if not (i in self.site and j in self.site and vehicle in kinds and t in self.periods):
+            if not (i in self.site and j in self.site and vehicle in vehicle_types and t in self.periods):
                 raise NotAPlan(f"there is no arc {quote((i, j, vehicle, t))}")
         by_period, schedule = grouped(arcs, 3), []
         for t in self.periods:
@@ -253,7 +264,9 @@ class Selling(Formulation):
                     if legs[-1][1] != name:
                         raise NotAPlan(f"a route from {quote(name)} does not come back in period {t}")
                     tours.append(
-                        Tour(depot, kinds[legs[0][2]], [self.site[j] - first for _, j, *_ in legs[:-1]])
+                        Tour(
+                            depot, vehicle_types[legs[0][2]], [self.site[j] - first for _, j, *_ in legs[:-1]]
+                        )
                     )
             schedule.append(tours)
         return schedule
@@ -264,7 +277,7 @@ class Selling(Formulation):
         return plan_from(self.market, schedule, best_quantities(self.market, schedule), opened)
 
     def labels(self) -> Iterable[str]:
-        return (*self.instance.ids, *self.kinds(), *self.periods)
+        return (*self.instance.ids, *self.vehicle_types(), *self.periods)
 
 
 def _switch_revenue(m: Model, to_quadratic: bool) -> None:

@@ -42,12 +42,15 @@ class Strong(Flows):
 
     @property
     def _territory_count(self) -> int:
-        """Roughly; 0 if there would be too many."""
+        """Estimate the number of territories; 0 if there would be too many."""
         instance = self.instance
         if self.undoes("territories"):
             return 0
         count = (
-            2 ** len(self.customers) * (2 ** len(self.kinds()) - 1) * len(instance.depots) * instance.periods
+            2 ** len(self.customers)
+            * (2 ** len(self.vehicle_types()) - 1)
+            * len(instance.depots)
+            * instance.periods
         )
         return count if count <= _MOST_TERRITORIES and len(self.customers) <= _MOST_CUSTOMERS else 0
 
@@ -87,7 +90,7 @@ class Strong(Flows):
             self._add_territories(m, Territories(self.market, clock))
 
     def _add_territories(self, m: Model, table: Territories) -> None:
-        instance, market, site, kinds = self.instance, self.market, self.site, self.kinds()
+        instance, market, site, vehicle_types = self.instance, self.market, self.site, self.vehicle_types()
         for i, t in m.depots * m.periods:
             self._territories[i, t] = [
                 (bits, usage, float(profits[bits]))
@@ -115,7 +118,10 @@ class Strong(Flows):
 
         @m.Constraint(m.depots, m.kinds, m.periods, doc="It has the routes that the set's profit needs.")
         def territory_routes(m: Model, i: str, k: str, t: str) -> Any:
-            return sum(usage[kinds[k]] * takes for takes, _, usage, _ in columns[i, t]) <= m.routes[i, k, t]
+            return (
+                sum(usage[vehicle_types[k]] * takes for takes, _, usage, _ in columns[i, t])
+                <= m.routes[i, k, t]
+            )
 
         @m.Constraint(m.periods, doc="A period earns no more than its sets can.")
         def territory_profit(m: Model, t: str) -> Any:
@@ -138,12 +144,13 @@ class Strong(Flows):
                 own, key = [tour for tour in tours if tour.depot == depot], (self.instance.ids[depot], t)
                 served, used = (
                     sum(1 << c for tour in own for c in tour.customers),
-                    Counter(r.kind for r in own),
+                    Counter(r.vehicle_type for r in own),
                 )
                 covering = [
                     (profit, str(number))
                     for number, (bits, usage, profit) in enumerate(self._territories[key])
-                    if bits == served and all(count <= used[kind] for kind, count in enumerate(usage))
+                    if bits == served
+                    and all(count <= used[vehicle_type] for vehicle_type, count in enumerate(usage))
                 ]
                 values["takes"][*key, max(covering)[1]] = 1.0
         return super().write(plan) | {name: own for name, own in values.items() if own}

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetmip.data.geometry import Bools, Floats, Ints
 from fleetmip.data.lrp.market import Market
-from fleetmip.data.lrp.pricing import squeezed
+from fleetmip.data.lrp.pricing import rationed
 from fleetmip.data.verdict import SLACK
+from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
 
-#: How many vehicles of each kind.
+#: How many vehicles of each type.
 Usage = tuple[int, ...]
 
 _FAR = 1000  # times a short leg
@@ -27,7 +27,7 @@ class _TooManySplits(Exception):
 
 
 class _Splits(NamedTuple):
-    """Ways to serve sets with some routes, each within its vehicle but not yet within the depot."""
+    """The ways to serve sets with some routes, each within its vehicle but not yet within the depot."""
 
     sets: Ints
     cost: Floats  # of travel and vehicles
@@ -36,7 +36,7 @@ class _Splits(NamedTuple):
 
 
 def shortest_tours(out: Floats, between: Floats, home: Floats, members: Bools) -> Floats:
-    """For each set, after Held and Karp."""
+    """The shortest tour through each set of customers, by the dynamic programme of Held and Karp."""
     sets, sizes = np.arange(len(members)), members.sum(axis=1)
     paths = np.where(members & (sizes == 1)[:, None], out, np.inf)  # by set, and the customer that is last
     for size in range(2, len(out) + 1):
@@ -59,7 +59,10 @@ class Territories:
         self._within: dict[tuple[int, float], tuple[Floats, Floats]] = {}
 
     def profits(self, depot: int, period: int) -> dict[Usage, Floats]:
-        """By set. Minus infinity where the vehicles cannot serve it, or fewer of them earn as much."""
+        """The profit of each set.
+
+        It is minus infinity where the vehicles cannot serve it, or fewer of them earn as much.
+        """
         market, room = self._market, float(self._market.depot_capacity[depot])
         can_bind = room < min(market.best[period].sum(), market.fleet.capacity @ market.fleet.available)
         if can_bind and self._is_exact:
@@ -70,7 +73,10 @@ class Territories:
         return self._profits(depot, period, np.inf)  # still a bound, and the flows keep to the capacity
 
     def _profits(self, depot: int, period: int, room: float) -> dict[Usage, Floats]:
-        """`room` is for the best quantities. The least ones always keep to the depot's true capacity."""
+        """Work out the profits.
+
+        `room` is for the best quantities. The least ones always keep to the depot's true capacity.
+        """
         profits: dict[Usage, Floats] = {}
         at_most = self._best_within(period, room)[1]
         for usage, splits in self._splits(depot, period, keeps_rivals=room < np.inf):
@@ -86,7 +92,8 @@ class Territories:
         return profits
 
     def _splits(self, depot: int, period: int, keeps_rivals: bool) -> Iterator[tuple[Usage, _Splits]]:
-        """Route by route: the best of each set, and its rivals under some shortage at the depot.
+        """Split the sets route by route, and keep the best of each, and its rivals under some shortage at the
+        depot.
 
         A full depot never costs one split more, against another, than the margin that its vehicles have lost
         already. So a split is dropped if its cost alone reaches another's cost plus that loss.
@@ -109,12 +116,14 @@ class Territories:
         waiting = [((0,) * len(routes), nobody)]
         cheapest: dict[Usage, Floats] = {}
         for before, splits in waiting:  # it grows meanwhile, so fewer vehicles come first
-            for kind in range(max(np.flatnonzero(before), default=0), len(routes)):
-                usage = (*before[:kind], before[kind] + 1, *before[kind + 1 :])
-                if usage[kind] > market.fleet.available[kind]:
+            for vehicle_type in range(max(np.flatnonzero(before), default=0), len(routes)):
+                usage = (*before[:vehicle_type], before[vehicle_type] + 1, *before[vehicle_type + 1 :])
+                if usage[vehicle_type] > market.fleet.available[vehicle_type]:
                     continue
                 fewer = np.min([np.where(can_fit, np.inf, -np.inf), *_of_fewer(cheapest, usage)], axis=0)
-                longer, cheapest[usage] = self._joined(splits, routes[kind], fewer, unlimited, keeps_rivals)
+                longer, cheapest[usage] = self._joined(
+                    splits, routes[vehicle_type], fewer, unlimited, keeps_rivals
+                )
                 if len(longer.sets):
                     waiting.append((usage, longer))
                     yield usage, longer
@@ -149,7 +158,9 @@ class Territories:
         return _Splits(sets[rows[kept]], cost[rows[kept]], margin[rows[kept]], sold[kept]), cheapest
 
     def _best_within(self, period: int, room: float) -> tuple[Floats, Floats]:
-        """By set, the best quantities under one capacity, and their margin: minus infinity if none fit."""
+        """The best quantities of each set under one capacity, and their margin, which is minus infinity if
+        none fit.
+        """
         if (period, room) not in self._within:
             fits, sold = (
                 self.members @ self._market.least[period] <= room * SLACK,
@@ -166,7 +177,7 @@ class Territories:
     def _squeezed(self, period: int, bits: int, most: Floats, room: float) -> Floats:
         self._clock.check()
         market, members = self._market, self.members[bits]
-        return squeezed(
+        return rationed(
             market.intercept[period],
             market.softness[period] * members,
             market.least[period] * members,

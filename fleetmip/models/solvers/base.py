@@ -8,21 +8,24 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fleetmip.data.geometry import Floats
+from fleetmip.data.result import Status, WarmStartStatus
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.narrowing import narrowing_options
 from fleetmip.models.solvers.scaling import Scaling
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import SolverError
 from fleetmip.support.progress import DEFAULT_GAP, Report, ignore
 
 StopReason = Literal["gap", "infeasible", "time_limit", "interrupt", "solver_limit"]
-StartFate = Literal["none", "accepted", "rejected", "unsupported", "unconfirmed"]
 
 
 @dataclass(frozen=True)
 class Limits:
-    """None leaves a setting to the solver, and so is never an option that it cannot honour."""
+    """The settings of a solver.
+
+    None leaves one to the solver, and so is never an option that it cannot honour.
+    """
 
     gap: float | None = None
     threads: int | None = None
@@ -39,15 +42,18 @@ class Limits:
 
 @dataclass(frozen=True)
 class Answer:
-    """In the terms of the matrix. Having a solution and having a bound are separate matters."""
+    """What a solver found, in the terms of the matrix.
+
+    Having a solution and having a bound are separate matters.
+    """
 
     stop_reason: StopReason
     x: Floats | None = None
     bound: float | None = None
-    start: StartFate = "none"
+    start: WarmStartStatus = "none"
 
     @property
-    def status(self) -> Literal["optimal", "feasible", "infeasible", "unknown"]:
+    def status(self) -> Status:
         if self.stop_reason == "infeasible":
             return "infeasible"
         return "optimal" if self.stop_reason == "gap" else "unknown" if self.x is None else "feasible"
@@ -55,7 +61,7 @@ class Answer:
 
 @dataclass
 class Run:
-    """One solve. The solver keeps `x`, `bound` and `fate` up to date, for it may have to be left running."""
+    """One solve. The solver keeps its figures up to date here, for it may have to be left running."""
 
     matrix: Matrix
     start: Floats | None
@@ -66,13 +72,13 @@ class Run:
     scaling: Scaling
     x: Floats | None = None
     bound: float | None = None
-    fate: StartFate = "none"
+    start_status: WarmStartStatus = "none"
     #: Set when the solver's later bounds do not hold, as under a cutoff or after a callback has failed.
-    is_spoilt: bool = False
+    bounds_are_void: bool = False
     _objective: float = math.inf
 
-    def judged_start(self, accepted: bool) -> None:
-        self.fate = "accepted" if accepted else "rejected"
+    def note_start(self, accepted: bool) -> None:
+        self.start_status = "accepted" if accepted else "rejected"
         if accepted and self.start is not None:
             self.found(self.start)
 
@@ -84,16 +90,16 @@ class Run:
 
     def proved(self, bound: float) -> None:
         """A solver's running bound speaks only of what would beat its incumbent, so it is capped there."""
-        if self.is_spoilt:
+        if self.bounds_are_void:
             return
         if math.isfinite(bound) and (self.bound is None or min(bound, self._objective) > self.bound):
             self.bound = min(bound, self._objective)
             self.report(bound=self.bound)
 
-    def bears_out(self, stop_reason: StopReason) -> bool:
+    def confirms(self, stop_reason: StopReason) -> bool:
         """Whether a claim holds by our gap. The solver makes it by its own options, which may be looser."""
         if stop_reason != "gap":
-            return not (self.is_spoilt and stop_reason == "infeasible")
+            return not (self.bounds_are_void and stop_reason == "infeasible")
         if self.x is None or self.bound is None:
             return False
         size = abs(self._objective)
@@ -112,7 +118,7 @@ class Solver(ABC):
 
     @abstractmethod
     def _solve(self, run: Run) -> StopReason:
-        """May raise `OutOfTime`, and then what `run` holds is the answer."""
+        """Run the solver. It may raise `OutOfTime`, and then what `run` holds is the answer."""
 
     def require(self, limits: Limits) -> None:
         """Refuse what this solver cannot honour, before any time is spent."""
@@ -150,20 +156,22 @@ class Solver(ABC):
 
         given = scaling.scaled(start) if start is not None and self.takes_start else None
         run = Run(scaling.apply(matrix), given, limits, clock, unscaled, scaling)
-        run.is_spoilt = self.doubt(limits) is not None
+        run.bounds_are_void = self.doubt(limits) is not None
         if start is not None:
-            run.fate = "unconfirmed" if self.takes_start else "unsupported"
+            run.start_status = "unconfirmed" if self.takes_start else "unsupported"
         try:
             clock.check()
             stop_reason = self._solve(run)
         except OutOfTime:
             stop_reason = "time_limit"
         run = replace(run)  # a copy, since a solver that was left running still writes to the original
-        if limits.options and not run.bears_out(stop_reason):
+        if limits.options and not run.confirms(stop_reason):
             stop_reason = "solver_limit"
         x = None
         if run.x is not None:
             x = scaling.original(run.x)
             x[matrix.integer] = np.round(x[matrix.integer])
         bound = None if stop_reason == "infeasible" else scaling.original_cost(run.bound)
-        return Answer(clock.stop_reason if stop_reason == "time_limit" else stop_reason, x, bound, run.fate)
+        return Answer(
+            clock.stop_reason if stop_reason == "time_limit" else stop_reason, x, bound, run.start_status
+        )

@@ -8,7 +8,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Dialect:
-    """Option names, and patterns for what a solver says only in its log."""
+    """One solver's names for our options, and patterns for what it says only in its log."""
 
     #: Pyomo's names for the solver, tried in this order.
     interfaces: tuple[str, ...] = ()
@@ -45,7 +45,7 @@ def _cplex_was_stopped(model: Any) -> bool:
 
 
 def _gurobi_error(error: Exception) -> str:
-    """Outside the main thread, an error from `optimize` has only its number."""
+    """Name an error by its number, which is all that `optimize` gives outside the main thread."""
     from gurobipy import GRB
 
     number = getattr(error, "errno", "")

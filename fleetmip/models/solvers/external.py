@@ -68,7 +68,7 @@ class External(Solver):
         if self.in_process and dialect.interfaces and dialect.was_stopped(solver._solver_model):
             _call_it_a_stop(results)
         if run.start is not None and dialect.start_taken and log:
-            run.judged_start(
+            run.note_start(
                 accepted=bool(re.search(dialect.start_taken, log)) and run.matrix.admits(run.start)
             )
         _take_solution(model, results, run)
@@ -196,7 +196,7 @@ def _as_pyomo(run: Run) -> Model:
 
 
 def _execute(command: Any, log_file: Path, clock: Clock) -> tuple[int, str]:
-    """Stands in for Pyomo's way to run a program, which offers no means to stop it."""
+    """Run a solver's program in place of Pyomo, which offers no means to stop it."""
     clock.check()
     with log_file.open("w") as log, tempfile.TemporaryFile("w+") as script:
         script.write(command.get("script") or "")

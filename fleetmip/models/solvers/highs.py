@@ -124,10 +124,10 @@ def _pass(matrix: Matrix, highs: Any) -> None:
 
 def _follow(highs: Any, run: Run, is_mip: bool) -> None:
     def on_log(event: Any) -> None:
-        if run.fate == "unconfirmed":
+        if run.start_status == "unconfirmed":
             taken = bool(_START_TAKEN.search(event.message))
             if taken or _START_REFUSED.search(event.message):
-                run.judged_start(accepted=taken)
+                run.note_start(accepted=taken)
 
     def on_poll(event: Any) -> None:
         if is_mip:

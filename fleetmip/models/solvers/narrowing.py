@@ -47,7 +47,7 @@ _HARMLESS_UP_TO = {
 
 
 def narrowing_options(solver: str, options: Mapping[str, Any]) -> list[str]:
-    """Those among the options that may make the solver pass over solutions."""
+    """The options that may make the solver pass over solutions."""
     return [
         name
         for name, value in options.items()

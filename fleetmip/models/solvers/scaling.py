@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from fleetmip.data.geometry import Floats
 from fleetmip.models.matrix import Matrix
+from fleetmip.support.arrays import Floats
 
 _LOW, _TARGET, _HIGH = 0.5, 100.0, 2e4
 _LEAST_COEFFICIENT = 2.0**-10  # scaling a row down stops before one of its coefficients falls below this
@@ -34,7 +34,10 @@ class Scaling:
 
     @classmethod
     def of(cls, matrix: Matrix, known_sizes: Floats | None = None) -> "Scaling":
-        """`known_sizes` has the size of each variable whose rows are not in the matrix yet, and else NaN."""
+        """Choose the scaling of a matrix.
+
+        `known_sizes` has the size of each variable whose rows are not in the matrix yet, and else NaN.
+        """
         span = matrix.upper - matrix.lower
         is_far = ~matrix.integer & (abs(matrix.lower) > np.maximum(_HIGH, _FAR * span))
         shift = np.where(is_far, matrix.lower, 0.0)

@@ -9,9 +9,9 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from fleetmip.data.geometry import Floats
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import SolverError, SolverFailure, quote
 from fleetmip.support.workers import Worker
@@ -44,7 +44,7 @@ class Scip(Solver):
     def _optimise(self, scip: Any, columns: list[Any], run: Run) -> StopReason:
         """The place for a subclass to add its plugins."""
         if run.start is not None:
-            run.judged_start(accepted=_offer(scip, columns, run.start))
+            run.note_start(accepted=_offer(scip, columns, run.start))
         _follow(scip, columns, run)
         if "limits/time" not in run.limits.options:
             scip.setParam("limits/time", min(run.clock.remaining, scip.infinity()))
@@ -66,7 +66,7 @@ class Scip(Solver):
         return _STOP_REASONS.get(status, "solver_limit")
 
     def _advise(self, scip: Any, limits: Limits, has_start: bool) -> None:
-        """Settings that the user's options may overrule."""
+        """Apply the settings that the user's options may overrule."""
         if limits.plain_branching:
             scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
             if has_start:
@@ -150,7 +150,7 @@ def _follow(scip: Any, columns: list[Any], run: Run) -> None:
 
 
 def values_in(scip: Any, solution: Any, columns: list[Any]) -> Floats:
-    """None stands for the solution at the present node."""
+    """The values of these columns in a solution, where None stands for that at the present node."""
     return np.array([scip.getSolVal(solution, column) for column in columns])
 
 

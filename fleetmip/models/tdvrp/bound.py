@@ -3,9 +3,7 @@
 import numpy as np
 
 from fleetmip.data.tdvrp.instance import TdvrpInstance
-from fleetmip.data.tdvrp.scales import fewest_vehicles
-from fleetmip.models.formulation import Settings
-from fleetmip.models.tdvrp.flows import Flows
+from fleetmip.data.tdvrp.scales import fewest_vehicles, load_shares
 from fleetmip.models.tdvrp.timing import shortest_from_depot
 
 _MOST_FOR_PATHS = 1500  # sites
@@ -20,9 +18,5 @@ def quick_bound(instance: TdvrpInstance) -> float:
     by_shares = 0.0
     if len(quickest) <= _MOST_FOR_PATHS:
         there_and_back = shortest_from_depot(quickest) + shortest_from_depot(quickest.T)
-        by_shares = (there_and_back @ relaxation(instance).shares).max()
+        by_shares = (there_and_back @ load_shares(instance)).max()
     return instance.vehicles * instance.start_time + float(max(by_legs, by_shares) + instance.services.sum())
-
-
-def relaxation(instance: TdvrpInstance) -> Flows:
-    return Flows(instance, Settings())

@@ -27,7 +27,10 @@ def floor_size(instance: TdvrpInstance) -> int:
 
 
 def add_floor(m: Model, instance: TdvrpInstance, rides: Callable[..., Any], numbered: bool) -> None:
-    """`rides(customer, item, vehicle)` is 1 if the item is on that one of `m.vehicles`."""
+    """Add the rows that place items on the floors.
+
+    `rides(customer, item, vehicle)` is 1 if the item is on that one of `m.vehicles`.
+    """
     size = dict(zip(item_labels(instance), instance.item_sizes.tolist(), strict=True))
     wide, long = instance.floor_width, instance.floor_length
 

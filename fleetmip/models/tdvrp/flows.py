@@ -7,30 +7,26 @@ from typing import Any, ClassVar
 import numpy as np
 import pyomo.environ as pyo
 
-from fleetmip.data.geometry import Bools, Floats
 from fleetmip.data.tdvrp.plan import Tour, tours_of
-from fleetmip.data.tdvrp.scales import FULL, fewest_vehicles, floor_shares
-from fleetmip.data.verdict import SLACK, Plan
+from fleetmip.data.tdvrp.scales import fewest_vehicles, load_shares
+from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Index, Model, Values, chosen
 from fleetmip.models.rows import grouped, possibly_empty
 from fleetmip.models.tdvrp.routing import TimedRouting
 from fleetmip.models.tdvrp.timing import shortest_from_depot
+from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.clock import Clock
 
 
 class Flows(TimedRouting):
-    """On its own it is a relaxation. `strong` adds the floors, and the master leaves them to its cuts."""
+    """The routing part of `strong`, which adds the floors. The Benders master leaves them to its cuts."""
 
     name = "strong"
     decisions: ClassVar = {"drive": 3}
 
     @cached_property
     def shares(self) -> Floats:
-        """By site: its part of a vehicle's capacity, and then of its floor under each measure."""
-        instance = self.instance
-        return np.column_stack(
-            [instance.demands / (instance.capacity * SLACK), floor_shares(instance) / FULL]
-        )
+        return load_shares(self.instance)
 
     @cached_property
     def _carried(self) -> dict[str, list[float]]:
@@ -144,7 +140,7 @@ class Flows(TimedRouting):
         return usable & ~np.eye(len(usable), dtype=bool)
 
     def _windows(self) -> tuple[list[list[float]], list[list[float]]]:
-        """By site and period, the first and the last time at which it can be left."""
+        """The first and the last time at which each site can be left in each period."""
         timing = self.timing
         quickest = timing.legs[timing.periods].min(axis=0)
         quickest[0] = timing.legs[timing.first_period, 0]

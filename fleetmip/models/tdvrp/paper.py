@@ -18,7 +18,10 @@ from fleetmip.support.clock import Clock
 
 
 class Paper(TimedRouting):
-    """Vehicle k ends at a depot of its own, "D.k". The times t are counted from the start time."""
+    """The paper's model.
+
+    Vehicle k ends at a depot of its own, "D.k". The times t are counted from the start time.
+    """
 
     name = "paper"
     decisions: ClassVar = {"x": 4, "px": 2, "py": 2}
@@ -42,7 +45,7 @@ class Paper(TimedRouting):
         legs, day = timing.legs.tolist(), timing.horizon
 
         def leg(i: str, j: str, period: str) -> float:
-            """c[i, j, m] + st[j]"""
+            """The time from leaving i to leaving j: c[i, j, m] + st[j]."""
             return legs[int(period)][site[i]][site[j]]
 
         m.customers = pyo.Set(initialize=instance.ids[1:])

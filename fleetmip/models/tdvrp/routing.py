@@ -16,7 +16,10 @@ from fleetmip.models.tours import add_order, order_values, tours
 
 
 class TimedRouting(Formulation):
-    """Periods, vehicles and items are numbered from 0 in the indices, as text."""
+    """What the formulations share.
+
+    Periods, vehicles and items are numbered from 0 in the indices, as text.
+    """
 
     instance: TdvrpInstance
     auxiliaries = ("position", "on_floor", "l", "b")
@@ -45,7 +48,7 @@ class TimedRouting(Formulation):
         return corners_from(self.instance, values, customers, tight)
 
     def routes_in(self, values: Values) -> list[list[tuple[int, int]]]:
-        """Each as the head and the period of its legs."""
+        """The routes of a solution, each as the head and the period of its legs."""
         found = tours(self.driven(values), self.instance.depot.id)
         return [[(self.site[head], int(period)) for _, head, period in tour] for tour in found]
 
@@ -61,7 +64,7 @@ class TimedRouting(Formulation):
             self.instance, [Tour(route, self.corners(values, route, tight)) for route in routes if route]
         )
 
-    def misprices(self, values: Values) -> str | None:
+    def miscosted_by(self, values: Values) -> str | None:
         """Where a period includes its end, a departure at that very moment may have picked the wrong one."""
         return (
             None if all(map(self.timing.is_faithful, self.routes_in(values))) else next(iter(self.decisions))
@@ -73,7 +76,7 @@ class TimedRouting(Formulation):
         return {*instance.ids, *map(str, numbers), *(own for _, own in item_labels(instance))}
 
     def add_order(self, m: Model, name: str, drives: Any) -> None:
-        """`drives(i, j)` is 1 if the arc is driven."""
+        """Rule out subtours on the arcs that take no time. `drives(i, j)` is 1 if the arc is driven."""
         ids = self.instance.ids
         instant = [(ids[i], ids[j]) for i, j in self.timing.instant_arcs()]
         add_order(m, name, instant, drives, "Legs that take no time form no loop.")

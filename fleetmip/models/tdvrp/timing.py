@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csgraph
 
-from fleetmip.data.geometry import Floats
 from fleetmip.data.tdvrp.instance import TdvrpInstance
+from fleetmip.support.arrays import Floats
 
 _GRIDS = (1.0, 0.1, 0.01, 0.001)
 _FAR = 100  # times the longest of the sites' quickest legs in
@@ -56,7 +56,10 @@ class Timing:
         )
 
     def along(self, customers: Sequence[int], in_full: bool = False) -> list[tuple[int, int, int, float]]:
-        """For each leg of a route: from, to, period and time of departure. `in_full` cuts no leg short."""
+        """Return, for each leg of a route: from, to, period and time of departure.
+
+        `in_full` cuts no leg short.
+        """
         legs, now = [], 0.0
         for i, j in pairwise((0, *customers, 0)):
             legs.append((i, j, period := self.period_at(now), now))
@@ -69,7 +72,7 @@ class Timing:
         return list(periods) == [period for _, _, period, _ in self.along(heads[:-1])]
 
     def instant_arcs(self) -> list[tuple[int, int]]:
-        """Those between customers on which time cannot rule out a loop."""
+        """The arcs between customers on which time cannot rule out a subtour."""
         is_instant = self.legs[self.periods].min(axis=0) <= _NEGLIGIBLE * self.horizon
         return [(i, j) for i, j in np.argwhere(is_instant).tolist() if 0 != i != j != 0]
 
@@ -79,5 +82,8 @@ def shortest_from_depot(times: Floats) -> Floats:
 
 
 def _on_grid(times: Floats, step: float, origin: float = 0.0) -> bool:
-    """Times that were counted from an origin have lost the digits that it took."""
+    """Whether all times are multiples of the step.
+
+    Those that were counted from an origin have lost the digits that it took.
+    """
     return bool((abs(times / step - np.round(times / step)) * step < 1e-11 + 2 * np.spacing(origin)).all())

@@ -80,7 +80,7 @@ def test_every_violation_is_listed():
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_checker_and_the_covering_sets_price_every_plan_as_enumeration_does(seed):
+def test_the_checker_and_the_covering_sets_agree_with_enumeration_on_every_plan(seed):
     document = enumeration.awkward_document(seed)
     instance = fleetmip.read(document)
     covering, flow = covering_of(instance, Clock()), instance.round_trips.flow.sum()

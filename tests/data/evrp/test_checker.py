@@ -8,7 +8,7 @@ from tests.helpers import line, plan
 GOOD = plan("D C1 S1 C2 S1 D")
 
 
-def test_price_and_details():
+def test_objective_and_details():
     verdict = fleetmip.check(line(), GOOD)
     # Energy: 30 * 1.3 + 20 * 1.2 + 20 * 1.2 + 20 + 50 = 157.
     assert verdict.valid

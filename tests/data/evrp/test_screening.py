@@ -3,7 +3,7 @@ import math
 import pytest
 
 import fleetmip
-from fleetmip.data.evrp.screening import obstacles
+from fleetmip.data.evrp.screening import infeasibility_reasons
 from tests.enumeration import evrp as enumeration
 from tests.helpers import case, line
 
@@ -21,17 +21,17 @@ def test_fleet_too_small():
 
 def test_a_station_that_cannot_be_reached_is_no_help():
     # With C2's load the way to S1 takes 60; C1 alone takes 63 there and back.
-    assert obstacles(line(battery=63)) == []
-    assert "customer 'C2' is out of range" in obstacles(line(battery=59))[-1]
+    assert infeasibility_reasons(line(battery=63)) == []
+    assert "customer 'C2' is out of range" in infeasibility_reasons(line(battery=59))[-1]
 
 
 def test_a_way_past_another_customer_is_no_obstacle():
     ring = [[0, 1, 999], [999, 0, 1], [1, 999, 0]]
-    assert obstacles(line(stations=[], distances=ring)) == []
+    assert infeasibility_reasons(line(stations=[], distances=ring)) == []
 
 
 def test_no_feasible_instance_is_refused():
     documents = [enumeration.random_document(seed, 4) for seed in range(400)]
-    refused = [document for document in documents if obstacles(fleetmip.read(document))]
+    refused = [document for document in documents if infeasibility_reasons(fleetmip.read(document))]
     assert len(refused) > 20
     assert all(math.isinf(enumeration.optimum(document)) for document in refused)

@@ -88,7 +88,12 @@ def test_a_solomon_file(saved):
         (PLANE, "EOF", "BACKHAUL_SECTION\n1 2", "line 19: 'BACKHAUL_SECTION' is not a VRPLIB feature"),
         (PLANE, "NAME", "VEHICLES_FIXED_COST", "line 1: 'VEHICLES_FIXED_COST' is not a VRPLIB feature"),
         (PLANE, "CVRP", "PDPTW", "line 2: TYPE should be .* got 'PDPTW'"),
-        (PLANE, "EUC_2D", "MAN_2D", "line 5: EDGE_WEIGHT_TYPE should be EUC_2D or EXPLICIT, got 'GEO'"),
+        (
+            PLANE,
+            "EUC_2D",
+            "MAN_2D",
+            "line 5: EDGE_WEIGHT_TYPE should be EUC_2D or .* or EXPLICIT, got 'MAN_2D'",
+        ),
         (PLANE, "3\n-1", "3\n4\n-1", "DEPOT_SECTION should name one depot, found 2"),
         (PLANE, "3\n-1", "1\n-1", "the depot's demand should be 0"),
         (PLANE, "4 6\n", "", "DEMAND_SECTION has no line for node 4"),

@@ -19,11 +19,13 @@ def test_the_prices_of_fixed_routes_agree_with_a_general_optimiser(seed):
     riding = [draw.randrange(4) for _ in document["customers"]]
     tours = [
         Tour(
-            draw.randrange(len(document["depots"])), kind, [c for c, own in enumerate(riding) if own == kind]
+            draw.randrange(len(document["depots"])),
+            vehicle_type,
+            [c for c, own in enumerate(riding) if own == vehicle_type],
         )
-        for kind in sorted(set(riding))
+        for vehicle_type in sorted(set(riding))
     ]
-    limits = [(tour.customers, document["vehicles"][tour.kind]["capacity"]) for tour in tours]
+    limits = [(tour.customers, document["vehicles"][tour.vehicle_type]["capacity"]) for tour in tours]
     for number, depot in enumerate(document["depots"]):
         limits.append(
             ([c for tour in tours if tour.depot == number for c in tour.customers], depot["capacity"])

@@ -12,7 +12,7 @@ import pandas
 import pytest
 
 import fleetmip
-from fleetmip.problems import PROBLEMS
+from fleetmip.problems.registry import BUILT_IN
 from tests.enumeration import fuelvrp, lrp, tdvrp
 from tests.helpers import OPTIMA, case, lane, line, public_data, road, shops
 
@@ -33,7 +33,7 @@ def through_a_workbook(instance, tmp_path):
     return fleetmip.read(tmp_path / "book.xlsx")
 
 
-@pytest.mark.parametrize("name", [*OPTIMA, *(f"example:{key}" for key in PROBLEMS)])
+@pytest.mark.parametrize("name", [*OPTIMA, *(f"example:{key}" for key in BUILT_IN)])
 def test_a_workbook_reads_back_and_so_do_its_sheets_as_files_and_frames(tmp_path, name):
     instance = fleetmip.read(name) if ":" in name else case(name)
     assert through_a_workbook(instance, tmp_path) == instance

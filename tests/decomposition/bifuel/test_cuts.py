@@ -45,7 +45,7 @@ def test_every_cut_holds_at_every_plan_and_is_tight_where_it_was_made(seed, form
         1e-8 * sum(v.ub for v in model.recourse.values()),
     )
     for x in points:
-        cuts = source.judge(x)
+        cuts = source.lazy_cuts(x)
         assert (cuts.rows @ points.T >= cuts.lower[:, None] - noise).all()
         assert cuts.rows @ x == pytest.approx(cuts.lower, abs=noise)
     for weights in np.random.default_rng(seed).dirichlet(np.full(len(points), 0.3), 10):
@@ -67,17 +67,17 @@ def test_the_trips_duals_are_those_of_the_papers_lps(name):
     ):
         for model in (primal, dual, pareto):
             assign(model.z_bar, z)
-        cost = trips.least + trips.plane(z).at(z)[0]
+        cost = trips.least + trips.aggregated_cut(z).at(z)[0]
         assert optimum(primal) == pytest.approx(cost)
         assert optimum(dual) == pytest.approx(cost)
         assign(pareto.optimum, emissions_by_trip(instance, trips, z))
-        assert optimum(pareto) == pytest.approx(trips.least + trips.plane(z, core).at(core)[0])
+        assert optimum(pareto) == pytest.approx(trips.least + trips.aggregated_cut(z, core).at(core)[0])
 
 
 def emissions_by_trip(instance, trips, z):
     flow, distance = instance.round_trips.flow, instance.round_trips.distance
     beyond_clean = instance.saving_rate * flow * np.maximum(distance - instance.initial_range, 0)
-    beyond_clean[trips.trips] = trips.planes(z).at(z)
+    beyond_clean[trips.trips] = trips.optimality_cuts(z).at(z)
     return instance.clean_emission * flow * distance + beyond_clean
 
 
@@ -88,7 +88,7 @@ def test_the_parts_are_built_at_a_plan():
     assert [optimum(part) for part in parts[:2]] == pytest.approx([result.objective] * 2)
     trips, z = Trips(instance, Clock()), np.array([pyo.value(z) for z in parts[2].z_bar.values()])
     core = first_core_point(instance)
-    assert optimum(parts[2]) == pytest.approx(trips.least + trips.plane(z, core).at(core)[0])
+    assert optimum(parts[2]) == pytest.approx(trips.least + trips.aggregated_cut(z, core).at(core)[0])
 
 
 @pytest.mark.parametrize("kind", [Sets, Trips])
@@ -96,7 +96,7 @@ def test_on_a_degenerate_subproblem_the_pareto_cut_is_strictly_better_at_the_cor
     # A tank from B lasts exactly until B comes round again, so fuel may have any price up to its worth.
     instance = road(edges=edges("A B 4", "B D 4"), nodes=[{"id": name} for name in "ABCD"])
     subproblems, z, core = kind(instance, Clock()), np.array([0.0, 1, 0, 0]), first_core_point(instance)
-    other, pareto = subproblems.plane(z), subproblems.plane(z, core)
+    other, pareto = subproblems.aggregated_cut(z), subproblems.aggregated_cut(z, core)
     assert other.at(z) == pytest.approx(pareto.at(z))
     assert pareto.at(core)[0] > other.at(core)[0] + 0.5
 
@@ -119,5 +119,5 @@ def test_the_core_point_starts_even_and_moves_halfway():
     model = fleetmip.build(road(), part="master", cuts="pareto")
     source = origin_of(model).formulation.source(model, compile_model(model, Clock()), Clock())
     assert source.core.tolist() == [0.25] * 4
-    source.judge(np.array([0.0, 1, 0, 0, 0]))
+    source.lazy_cuts(np.array([0.0, 1, 0, 0, 0]))
     assert source.core.tolist() == [0.125, 0.625, 0.125, 0.125]

@@ -44,11 +44,11 @@ def test_a_cut_is_shrunk_to_the_stretch_that_cannot_be_loaded():
         model, compiled, origin.formulation.route_values([Tour([1, 2, 3, 4, 5], {})]), origin.variables
     )
     source = origin.formulation.source(model, compiled, Clock())
-    cuts = source.judge(x)
+    cuts = source.lazy_cuts(x)
     assert {site for k in cuts.rows.indices for site in compiled.variables[k].index()[:2]} == set("BCE")
     assert cuts.lower.tolist() == [-1]
     tried = source.subproblems
-    source.judge(x)
+    source.lazy_cuts(x)
     assert source.subproblems == tried > 0
 
 

@@ -65,7 +65,7 @@ def test_tight_windows_with_the_fewest_vehicles_known():
     assert result.objective == pytest.approx(1650.8, rel=0.02)
 
 
-def test_the_scan_is_exact_at_the_best_position_and_never_too_high(monkeypatch):
+def test_insertion_costs_are_exact_at_the_best_position_and_never_too_high(monkeypatch):
     for name in ("_knock_on", "penalty"):  # run as Python, to spare compiling
         monkeypatch.setattr(insertion, name, getattr(insertion, name).py_func)
     compared = 0
@@ -77,8 +77,10 @@ def test_the_scan_is_exact_at_the_best_position_and_never_too_high(monkeypatch):
         if not order or math.isinf(before := enumeration.route_cost(document, 0, order)):
             continue
         day, extra = day_of(terms_for_search(fleetmip.read(document))), np.zeros(count)
-        insertion.note(day, 0, np.array(order), len(order))
-        assert insertion.scan(day, 0, np.array(order), len(order), new, extra) == pytest.approx(before)
+        insertion.prepare_route(day, 0, np.array(order), len(order))
+        assert insertion.insertion_costs(day, 0, np.array(order), len(order), new, extra) == pytest.approx(
+            before
+        )
         true = np.array(
             [enumeration.route_cost(document, 0, [*order[:at], new, *order[at:]]) for at in range(count)]
         )

@@ -8,11 +8,11 @@ import pytest
 
 import fleetmip
 from fleetmip.data.tdvrp.scales import FULL, floor_shares
-from fleetmip.heuristics.jit import entry
 from fleetmip.heuristics.packing.corner_rules import RULES, place_by_rule
 from fleetmip.heuristics.packing.exact import search_exactly
 from fleetmip.heuristics.packing.load import FITS, IMPOSSIBLE, UNDECIDED, allocate
 from fleetmip.heuristics.packing.skyline import search_skyline
+from fleetmip.support.jit import entry
 from tests.enumeration.tdvrp import fits
 from tests.helpers import lane_document
 
@@ -54,6 +54,7 @@ def tight_load(seed):
     return tuple(sorted(items, key=lambda size: (-size[0] * size[1], size))), floor
 
 
+@pytest.mark.slow
 def test_the_exact_search_decides_and_no_other_packer_errs():
     truths = []
     for seed in range(1500):

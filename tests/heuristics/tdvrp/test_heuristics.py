@@ -30,6 +30,7 @@ def test_awkward_instances(seed):
     instance, optimum = fleetmip.read(document), enumeration.optimum(document)
     for heuristic in ["search", *OF_THE_PAPER]:
         result = run(instance, heuristic, iterations=2000 if heuristic in ("search", "annealing") else 30)
+        assert (result.plan is None) == math.isinf(optimum), heuristic
         found = math.inf if result.plan is None else result.objective
         assert found == pytest.approx(optimum) if heuristic == "search" else found >= optimum - 1e-6
 

@@ -34,6 +34,7 @@ def test_other_solvers_agree(formulation, solver):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_awkward_instances_agree_with_enumeration(seed):
     document = enumeration.awkward_document(seed)
     instance, table = fleetmip.read(document), enumeration.table(document)
@@ -79,6 +80,7 @@ def test_a_large_building_cost_hides_no_better_plan(formulation, route):
     assert result.plan["emissions"] == optimum_of("bifuel-steady")
 
 
+@pytest.mark.slow
 def test_the_25_node_network():
     folder = public_data("networks", "net25")
     with (folder / "optima.csv").open() as table:

@@ -22,8 +22,9 @@ def test_strong_proves_every_case_without_a_start(name, solver):
 
 @pytest.mark.parametrize("solver", IN_PROCESS)
 @pytest.mark.parametrize("name", EVRP_CASES)
+@pytest.mark.slow
 def test_paper_reaches_every_case_given_enough_copies(name, solver):
-    result = fleetmip.solve(case(name), formulation="paper", solver=solver, time_limit=200)
+    result = fleetmip.solve(case(name), formulation="paper", solver=solver)
     assert (result.model["status"], result.model["warm_start"]) == ("optimal", "accepted")
     assert result.model["objective"] == optimum_of(name)
     assert result.objective == optimum_of(name)
@@ -116,5 +117,5 @@ def test_published_values(row):
     with public_data("evrptw", "paper_values.csv").open() as table:
         fields = list(csv.DictReader(table))[row]
     path, optimum = public_data("evrptw", f"{fields.pop('instance')}.txt"), float(fields.pop("optimum"))
-    result = fleetmip.solve(fleetmip.read(path, **fields), time_limit=200)
+    result = fleetmip.solve(fleetmip.read(path, **fields))
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-3))

@@ -11,7 +11,6 @@ from fleetmip.models import values
 from fleetmip.models.building import build_model
 from fleetmip.models.evrp.bound import quick_bound
 from fleetmip.models.evrp.paper import Paper
-from fleetmip.models.evrp.relaxation import Relaxation
 from fleetmip.models.evrp.strong import Strong
 from fleetmip.models.formulation import Settings
 from fleetmip.models.matrix import compile_model
@@ -30,7 +29,7 @@ def lp_value(model):
 
 
 def write_start(kind, instance, start):
-    """Returns the model's price of the plan, having tested each row with Pyomo's own arithmetic."""
+    """Returns the model's cost of the plan, having tested each row with Pyomo's own arithmetic."""
     formulation = kind(instance, Settings(start=start))
     model = build_model(formulation, Clock())
     compiled = compile_model(model, Clock())
@@ -40,10 +39,10 @@ def write_start(kind, instance, start):
         assert variable.lb - 1e-6 <= variable.value <= variable.ub + 1e-6, variable.name
     for row in model.component_data_objects(pyo.Constraint):
         assert row.slack() >= -1e-6, row.name
-    price = pyo.value(next(model.component_data_objects(pyo.Objective)))
+    cost = pyo.value(next(model.component_data_objects(pyo.Objective)))
     verdict = fleetmip.check(instance, formulation.read(values.to_values(compiled, x)))
-    assert (verdict.valid, verdict.objective) == (True, pytest.approx(price))
-    return price
+    assert (verdict.valid, verdict.objective) == (True, pytest.approx(cost))
+    return cost
 
 
 def test_paper_carries_every_equation_number():
@@ -103,7 +102,7 @@ def test_no_bound_passes_the_optimum():
         document = enumeration.random_document(seed, 4)
         instance, optimum = fleetmip.read(document), enumeration.optimum(document)
         if math.isfinite(optimum):
-            for bound in (quick_bound(instance), lp_value(build_model(Relaxation(instance), Clock()))):
+            for bound in (quick_bound(instance), lp_value(fleetmip.build(instance))):
                 assert is_at_most(bound, optimum + 1e-9), seed
                 reached += bound > 0.99 * optimum
     assert reached > 50

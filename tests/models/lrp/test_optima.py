@@ -30,7 +30,7 @@ FORMULATIONS = ["strong", "paper"]
 
 
 @pytest.mark.parametrize("solver", IN_PROCESS)
-@pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.parametrize("formulation", ["strong", pytest.param("paper", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", LRP_CASES)
 def test_each_case_gets_its_optimum(name, formulation, solver):
     warm = solver == "scip"
@@ -67,6 +67,7 @@ def test_awkward_instances_agree_with_enumeration(seed, monkeypatch):
 
 @pytest.mark.parametrize("most_splits", [50_000, 0])
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_with_one_full_depot_the_sets_make_the_lp_exact(seed, most_splits, monkeypatch):
     monkeypatch.setattr(territories, "_MOST_SPLITS", most_splits)
     document = fleetmip.generate("lrp", seed, customers=5, depots=1, periods=1).to_dict()

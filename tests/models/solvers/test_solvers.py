@@ -116,7 +116,9 @@ def test_routing_on_every_solver(name):
 @pytest.mark.parametrize("name", [needs("cbc", "cbc")])
 def test_cbc_takes_a_start_for_the_paper_model(name):
     # With its default preprocessing, CBC 2.10 crashed here.
-    result = fleetmip.solve(case("evrp-asymmetric"), formulation="paper", solver=name, time_limit=4)
+    result = fleetmip.solve(
+        case("evrp-asymmetric"), formulation="paper", solver=name, solver_options={"maxNodes": 0}
+    )
     assert result.model["warm_start"] == "accepted"
 
 

@@ -23,7 +23,7 @@ FORMULATIONS = ["strong", "paper"]
 
 
 @pytest.mark.parametrize("solver", IN_PROCESS)
-@pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.parametrize("formulation", ["strong", pytest.param("paper", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", TDVRP_CASES)
 def test_each_case_gets_its_optimum(name, formulation, solver):
     warm = solver == "scip"

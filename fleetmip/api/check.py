@@ -1,0 +1,87 @@
+"""`fleetmip.check`: checking a plan, in whichever form it comes."""
+
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from fleetmip.api.result import Result
+from fleetmip.data import documents
+from fleetmip.data.instance import Instance
+from fleetmip.data.verdict import Verdict
+from fleetmip.models import solution_files
+from fleetmip.models.formulation import NotAPlan
+from fleetmip.problems.registry import problem_of
+from fleetmip.support.errors import InputError, quote, warn
+from fleetmip.support.files import PathLike, read_text
+
+
+def check(instance: Instance, plan: Mapping[str, Any] | Result | PathLike) -> Verdict:
+    """Work out a plan's objective from the instance alone, and list every rule that it breaks.
+
+    Args:
+        instance: What `read` or `generate` returned.
+        plan: A plan or a `Result`; or the path of either, of a VRPLIB .sol file, or of the solution file
+            that another solver wrote for an exported model.
+    """
+    return verdict_on(instance, plan, compare_objective=True)
+
+
+def verdict_on(instance: Instance, plan: Any, compare_objective: bool = False) -> Verdict:
+    problem = problem_of(instance)
+    checker, source = problem.check, "plan"
+    if isinstance(plan, str | os.PathLike):
+        source = os.fspath(plan)
+        text = read_text(source)
+        if not documents.looks_like_json(text):
+            if (form := problem.plan_format()) is None or not form.recognises(text):
+                return _check_solution_file(instance, text, source)
+            plan, stated, precision = form.parse(instance, text, source)
+            return _compared(
+                checker(instance, plan, source), stated if compare_objective else None, source, precision
+            )
+        plan = documents.parse(text, source)
+    elif isinstance(plan, Result):
+        plan = plan.to_dict()
+    if not (isinstance(plan, Mapping) and "plan" in plan):
+        return checker(instance, plan, source)
+
+    documents.require_known_format(plan, source)
+    if plan.get("problem", instance.problem) != instance.problem:
+        raise InputError(f"{source}: holds a plan for {quote(plan['problem'])}, not for {instance.problem!r}")
+    if plan["plan"] is None:
+        return Verdict(None, ["the result holds no plan"])
+    verdict = checker(instance, plan["plan"], source)
+    return _compared(verdict, plan.get("objective") if compare_objective else None, source)
+
+
+def _compared(verdict: Verdict, stated: object, source: str, precision: float = 2e-9) -> Verdict:
+    """Warn if a file states another objective, beyond the rounding of its last digit."""
+    if not isinstance(stated, float) or verdict.objective is None:
+        return verdict
+    if not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=precision / 2):
+        warn(
+            f"{source}: states the objective {stated:.10g}, but the plan's is {verdict.objective:.10g}; "
+            "was it solved with other --set values?"
+        )
+    return verdict
+
+
+def _check_solution_file(instance: Instance, text: str, source: str) -> Verdict:
+    if solution_files.says_no_solution(text):
+        return Verdict(None, ["the solver wrote no solution"])
+    problem, entries = problem_of(instance), list(solution_files.entries(text, source))
+    components = {component for _, component, _, _ in entries}
+    for kind in map(problem.formulation, problem.formulation_names):
+        if next(iter(kind.decisions)) in components:
+            formulation = kind.for_solution_files(instance)
+            try:
+                plan = formulation.read(solution_files.decode(entries, formulation))
+            except NotAPlan as fault:
+                return Verdict(None, [f"the solution is not a plan: {fault}"])
+            return problem.check(instance, plan, source)
+    other = "" if (form := problem.plan_format()) is None else f" or a {form.name},"
+    raise InputError(
+        f"{source}: neither a plan in JSON{other} nor a solver's solution "
+        f"for an exported {instance.problem} model"
+    )

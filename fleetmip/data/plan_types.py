@@ -1,0 +1,159 @@
+"""The keys of each problem's checked plans. A plan is plain JSON data, and these types describe it."""
+
+from typing import Literal, TypedDict
+
+
+class EvrpVisit(TypedDict):
+    stop: str
+    kind: Literal["depot", "customer", "station"]
+    distance: float
+    delivered: float
+    load: float
+    charge_on_arrival: float
+    charge_on_leaving: float
+
+
+class EvrpRoute(TypedDict):
+    stops: list[str]
+    load: float
+    distance: float
+    energy: float
+    charges: int
+    cost: float
+    visits: list[EvrpVisit]
+
+
+class EvrpPlan(TypedDict):
+    """A checked plan of `evrp`, as `Result.plan` and `Verdict.plan` hold it."""
+
+    routes: list[EvrpRoute]
+
+
+class TdvrpVisit(TypedDict):
+    stop: str
+    arrival: float | None
+    departure: float | None
+    period: int | None
+    load: float
+
+
+class PlacedItem(TypedDict):
+    customer: str
+    item: int
+    x: float
+    y: float
+    width: float
+    length: float
+
+
+class TdvrpRoute(TypedDict):
+    stops: list[str]
+    load: float
+    travel: float
+    service: float
+    return_time: float
+    floor_used_percent: float
+    visits: list[TdvrpVisit]
+    loading: list[PlacedItem]
+
+
+class TdvrpPlan(TypedDict):
+    """A checked plan of `tdvrp`, as `Result.plan` and `Verdict.plan` hold it."""
+
+    routes: list[TdvrpRoute]
+
+
+class FuelvrpVisit(TypedDict):
+    stop: str
+    arrival: float | None
+    start: float | None
+    departure: float | None
+    wait: float
+    late: float
+    delivered: float
+    load: float
+
+
+class FuelvrpRoute(TypedDict):
+    vehicle: str
+    stops: list[str]
+    load: float
+    distance: float
+    duration: float
+    return_time: float
+    cost: float
+    transport: float
+    fuel: float
+    waiting: float
+    lateness: float
+    visits: list[FuelvrpVisit]
+
+
+class FuelvrpPlan(TypedDict):
+    """A checked plan of `fuelvrp`, as `Result.plan` and `Verdict.plan` hold it."""
+
+    routes: list[FuelvrpRoute]
+
+
+class OpenStation(TypedDict):
+    station: str
+    existing: bool
+    cost: float
+    visits: float
+    fuel_sold: float
+
+
+class DrivenTrip(TypedDict):
+    origin: str
+    destination: str
+    flow: float
+    distance: float
+    clean_distance: float
+    fills: int
+    emissions: float
+    covered: bool
+
+
+class BifuelPlan(TypedDict):
+    """A checked plan of `bifuel`, as `Result.plan` and `Verdict.plan` hold it."""
+
+    stations: list[str]
+    emissions: float
+    all_fossil_emissions: float
+    emission_cut_percent: float
+    covered_flow_percent: float
+    sites: list[OpenStation]
+    trips: list[DrivenTrip]
+
+
+class LrpVisit(TypedDict):
+    stop: str
+    price: float | None
+    quantity: float
+    load: float
+
+
+class LrpRoute(TypedDict):
+    vehicle: str
+    stops: list[str]
+    load: float
+    distance: float
+    visits: list[LrpVisit]
+
+
+class LrpPeriod(TypedDict):
+    revenue: float
+    purchase_cost: float
+    travel_cost: float
+    vehicle_cost: float
+    profit: float
+    prices: dict[str, float]
+    quantities: dict[str, float]
+    routes: list[LrpRoute]
+
+
+class LrpPlan(TypedDict):
+    """A checked plan of `lrp`, as `Result.plan` and `Verdict.plan` hold it."""
+
+    depots: list[str]
+    periods: list[LrpPeriod]

@@ -1,0 +1,1 @@
+"""Benders decomposition as branch and cut in one SCIP tree, for any source of cuts."""

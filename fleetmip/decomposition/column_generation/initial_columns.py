@@ -1,0 +1,61 @@
+"""The routes for a master that stands alone: the search's, the LP's, and those of least reduced cost."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from fleetmip.data.verdict import Plan
+from fleetmip.decomposition.column_generation.column_pool import ColumnPool
+from fleetmip.decomposition.column_generation.master_rows import MasterRows
+from fleetmip.decomposition.column_generation.pricer import warm_up
+from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
+from fleetmip.decomposition.column_generation.routes import Routes
+from fleetmip.decomposition.column_generation.stabilised_generation import ColumnGeneration
+from fleetmip.heuristics.task import Heuristic, HeuristicTask
+from fleetmip.support.clock import Clock, DeterministicClock, OutOfTime
+from fleetmip.support.errors import InputError
+from fleetmip.support.jit import compile_first
+
+_ITERATIONS = 200_000
+_SECONDS = 20.0
+_ROUNDS_OF_CUTS = 3
+_MOST_ENUMERATED, _TRIES = 20_000, 20
+_ALL_UP_TO = 10  # customers
+
+
+def generate_columns(
+    pricing: PricingProblem, search: Heuristic, start: Plan | None, clock: Clock
+) -> tuple[MasterRows, Routes]:
+    """The routes of `start` are among them."""
+    compile_first(search.warm_up or (lambda: None), clock)
+    compile_first(warm_up, clock, "the pricing of routes")
+    clock, pool = clock.part(min(_SECONDS, 0.6 * clock.remaining)), ColumnPool()
+    iterations = min(_ITERATIONS, 100 * pricing.sites**2)
+    task = HeuristicTask(
+        clock.part(clock.remaining / 3), iterations=iterations, start=start, on_solution=pool.add_solution
+    )
+    search.run(pricing.instance, search.parameters(), task)
+    upper, best = pool.best
+    scale = 2 * upper if 0 < upper < math.inf else 1.0 + pricing.sites * float(pricing.graphs[0].length.max())
+    generation, enumerated = (
+        ColumnGeneration(pricing, best, scale, clock, lambda bound: None, DeterministicClock(_SECONDS)),
+        None,
+    )
+    with suppress(OutOfTime):
+        generation.converge(1e-4)
+        for _ in range(_ROUNDS_OF_CUTS):
+            if generation.strengthen(False):
+                generation.converge(1e-4)
+        cutoff = math.inf if pricing.sites - 1 <= _ALL_UP_TO else min(upper, scale)
+        enumerated = generation.enumerate_below(cutoff, generation.bound, _MOST_ENUMERATED, 1.0, _TRIES)
+    pool.add(generation.lp.routes.without_loops())
+    pool.add(list(enumerated[0]) if enumerated else [])
+    known = {(route.vehicle_type, *route.customers): route for route in pool.routes()}
+    known |= {
+        (route.vehicle_type, *route.customers): route for route in (pricing.routes_of(start) if start else ())
+    }
+    if not known:
+        raise InputError(f"{pricing.instance.name or 'instance'}: no route was found for the routes model")
+    routes = Routes.of(known.values())
+    return generation.lp.rows, routes[np.argsort(routes.cost, kind="stable")]

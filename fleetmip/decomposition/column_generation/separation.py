@@ -1,0 +1,59 @@
+"""Separating rounded capacity cuts and subset-row cuts.
+
+The latter are those of Jepsen, Petersen, Spoorendonk and Pisinger, "Subset-row inequalities applied to the
+vehicle-routing problem with time windows" (2008).
+"""
+
+import numpy as np
+
+from fleetmip.decomposition.column_generation.capacity_sets import grow_sets
+from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
+from fleetmip.decomposition.column_generation.routes import Routes
+from fleetmip.support.arrays import Bools, Floats, Ints
+
+_LEAST_BREACH = 0.04
+_MOST_SETS = 50
+_MOST_TRIPLES, _TRIPLES_EACH = 60, 4  # in all, and with one customer
+
+
+def capacity_cuts(pricing: PricingProblem, routes: Routes, shares: Floats) -> tuple[Bools, Floats]:
+    """Separate rounded capacity cuts: sets of customers, and the vehicles that each needs."""
+    sites, capacity = pricing.sites, max(graph.capacity for graph in pricing.graphs)
+    share, flow = pricing.graphs[0].demand / (capacity or 1.0), np.zeros((sites, sites))
+    np.add.at(flow, (routes.origins, routes.stops), shares[routes.owners])
+    flow += flow.T
+    found = []
+    for greed in (0.0, 1.0, 3.0):
+        found.append(np.zeros((sites, sites), dtype=bool))
+        grow_sets(flow, share, greed, found[-1], *np.zeros((3, sites)))
+    sets = np.unique(np.vstack(found), axis=0)
+    sets = sets[sets.any(axis=1)]
+    needs = np.maximum(1.0, np.ceil((sets * share).sum(axis=1) - 1e-9))
+    breach = needs - np.array([flow[inside][:, ~inside].sum() / 2 for inside in sets])
+    chosen = np.argsort(-breach / sets.sum(axis=1) ** 0.25, kind="stable")
+    chosen = chosen[breach[chosen] > _LEAST_BREACH][:_MOST_SETS]
+    return sets[chosen], needs[chosen]
+
+
+def subset_row_cuts(sites: int, routes: Routes, shares: Floats) -> Ints:
+    """Separate subset-row cuts, and return the three customers of each in a row."""
+    visits = routes.visits(sites).astype(float)
+    together = np.einsum("ir,jr->ij", visits * shares, visits)
+    found = []
+    for a in range(1, sites):
+        near = a + 1 + np.flatnonzero(together[a, a + 1 :] > 1e-6)
+        own = visits[near][:, visits[a] > 0]
+        all_three = np.einsum("ir,jr->ij", own * shares[visits[a] > 0], own)
+        sums = (
+            np.add.outer(together[a, near], together[a, near]) + together[np.ix_(near, near)] - 2 * all_three
+        )
+        found += [
+            (-sums[b, c], a, near[b], near[c]) for b, c in np.argwhere(np.triu(sums, 1) > 1 + _LEAST_BREACH)
+        ]
+    triples: list[list[int]] = []
+    uses = np.zeros(sites)
+    for _, *triple in sorted(found):
+        if uses[triple].max() < _TRIPLES_EACH and len(triples) < _MOST_TRIPLES:
+            uses[triple] += 1
+            triples.append(triple)
+    return np.array(triples, dtype=np.int64).reshape(-1, 3)

@@ -1,0 +1,78 @@
+"""No-good cuts, after Balas and Jeroslow, "Canonical cuts on the unit hypercube" (1972).
+
+Within its tolerances a solver can return a point that is no solution: a battery short by a millionth, a
+big M that leaks. The assignment of its binaries is cut off and the model solved again.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fleetmip.models.matrix import Matrix
+from fleetmip.models.own_rows import broken_rows
+from fleetmip.models.solvers.base import Answer
+from fleetmip.support.arrays import Bools, Floats
+
+MOST_ROUNDS, _MOST_UNPROVEN = 50, 5
+
+
+@dataclass(frozen=True)
+class NoGood:
+    #: The columns whose binaries are to blame.
+    columns: Bools
+    #: Whether it is proven that no solution has their values. If not, later bounds do not count.
+    is_proven: bool = True
+
+
+def solve_with_no_good_cuts(
+    matrix: Matrix, solve: Callable[[Matrix], Answer], accept_or_cut: Callable[[Floats], Floats | NoGood]
+) -> Answer:
+    """`accept_or_cut` returns the point, a repaired one, or a `NoGood`. Only its points are answered."""
+    binary = matrix.integer & (matrix.lower >= 0) & (matrix.upper <= 1)
+    bound, unproven = None, 0
+    for _ in range(MOST_ROUNDS):
+        answer = solve(matrix)
+        if not unproven:
+            if answer.stop_reason == "infeasible":
+                return answer
+            bound = max((b for b in (bound, answer.bound) if b is not None), default=None)
+        is_finished = answer.stop_reason in ("gap", "infeasible")
+        outcome = None if answer.x is None else accept_or_cut(answer.x)
+        if not isinstance(outcome, NoGood):
+            is_own_answer = not unproven and (outcome is None or outcome is answer.x)
+            stop_reason = "solver_limit" if is_finished and not is_own_answer else answer.stop_reason
+            return replace(answer, stop_reason=stop_reason, x=outcome, bound=bound)
+        if not is_finished:
+            return replace(answer, x=None, bound=bound)
+        unproven += not outcome.is_proven
+        if unproven > _MOST_UNPROVEN:
+            break
+        assert answer.x is not None
+        columns = binary & outcome.columns
+        ones = columns & (answer.x > 0.5)
+        matrix = matrix.with_row(np.where(ones, -1.0, columns), 1.0 - ones.sum(), np.inf)  # one must flip
+    return replace(answer, x=None, stop_reason="solver_limit", bound=bound)
+
+
+def solve_exactly(matrix: Matrix, solve: Callable[[Matrix], Answer], fixed: Bools, x: Floats) -> Answer:
+    """The best point with these columns as in x, that keeps every row once its integers are rounded."""
+
+    def accept_or_cut(point: Floats) -> Floats | NoGood:
+        if not broken_rows(rest, point, rest.integer).any():
+            return point
+        is_binary = bool(((rest.lower >= 0) & (rest.upper <= 1))[rest.integer].all())
+        answer = solve(rest.given(rest.integer, point))
+        if answer.x is None:
+            return NoGood(rest.integer, answer.stop_reason == "infeasible" and is_binary)
+        point = point.copy()
+        point[~rest.integer] = answer.x
+        return NoGood(rest.integer, False) if broken_rows(rest, point, rest.integer).any() else point
+
+    rest = matrix.given(fixed, x)
+    answer = solve_with_no_good_cuts(rest, solve, accept_or_cut)
+    if answer.x is None:
+        return answer
+    whole = x.copy()
+    whole[~fixed] = answer.x
+    return replace(answer, x=whole)

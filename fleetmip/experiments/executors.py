@@ -1,0 +1,89 @@
+"""Carrying out runs, here or on a Dask cluster. Both yield each run with its record as it ends."""
+
+import queue
+import threading
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from itertools import islice
+from typing import Any
+
+from fleetmip.experiments.grid import Run
+from fleetmip.experiments.worker_process import Record, WorkerProcess
+from fleetmip.support.errors import InputError
+
+Finished = Generator[tuple[Run, Record], None, None]
+
+_CONNECTING_SECONDS = 10
+_IN_FLIGHT = 500  # orders that the scheduler holds at one time
+
+_of_this_thread = threading.local()
+
+
+def locally(runs: Sequence[Run], workers: int) -> Finished:
+    processes = [WorkerProcess() for _ in range(min(workers, len(runs)))]
+    idle: queue.Queue[WorkerProcess] = queue.Queue()
+    for process in processes:
+        idle.put(process)
+
+    def carry_out(run: Run) -> tuple[Run, Record]:
+        process = idle.get()
+        try:
+            return run, process.run(run.order())
+        finally:
+            idle.put(process)
+
+    pool = ThreadPoolExecutor(max(1, len(processes)))
+    try:
+        for future in as_completed([pool.submit(carry_out, run) for run in runs]):
+            yield future.result()
+    finally:
+        for process in processes:
+            process.close()
+        pool.shutdown(cancel_futures=True)
+        for process in processes:
+            process.release()
+
+
+def on_cluster(runs: Sequence[Run], address: str) -> Finished:
+    """An order holds its instance and a record its result, so no disk is shared."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("scheduler: needs Dask; install fleetmip with the extra 'cluster'") from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler: cannot reach {address}: {error}") from None
+    with client:
+        waiting, under_way = iter(runs), {}
+        finishing = distributed.as_completed(loop=client.loop)
+
+        def submit(count: int) -> None:
+            for run in islice(waiting, count):
+                future = client.submit(_on_a_worker, _Parcel(run.order()), pure=False)
+                under_way[future.key] = run
+                finishing.add(future)
+
+        submit(_IN_FLIGHT)
+        for future in finishing:
+            try:
+                record = future.result()
+            except distributed.KilledWorker:
+                record = {"error": "every worker that took it up died"}
+            except Exception as error:  # the cluster's fault, so the run stays to be done
+                raise InputError(f"scheduler: {address}: {type(error).__name__}: {error}") from None
+            yield under_way.pop(future.key), record
+            submit(1)
+
+
+class _Parcel:
+    """A wrapper for an order, since Dask would search a plain dict for tasks."""
+
+    def __init__(self, order: dict[str, Any]) -> None:
+        self.order = order
+
+
+def _on_a_worker(parcel: _Parcel) -> Record:
+    if not hasattr(_of_this_thread, "runner"):
+        _of_this_thread.process = WorkerProcess()
+    return _of_this_thread.process.run(parcel.order)

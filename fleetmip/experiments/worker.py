@@ -1,0 +1,104 @@
+"""The process that carries out runs: it reads an order on each line, and answers with a line."""
+
+import contextlib
+import gc
+import json
+import os
+import platform
+import queue
+import re
+import sys
+import threading
+import time
+import warnings
+from importlib import metadata
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import fleetmip
+from fleetmip.experiments.peer import PEER, pyvrp_result
+from fleetmip.support import workers
+
+_LIBRARIES = ("pyomo", "highspy", "pyscipopt", "numba", "pyvrp")
+_LIGHT_MEGABYTES = 400
+_LOADING = ("method", "formulation", "solver", "heuristic", "cuts")  # options that decide what is imported
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # what a solver prints is no answer
+    orders: queue.Queue[str] = queue.Queue()
+    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+    loaded: set[str] = set()
+    while True:
+        record = carry_out(json.loads(orders.get()), loaded)
+        # A solver that was left running would slow the next run, and memory that is held would count for it.
+        is_spent = workers.any_running() or (record.get("memory_mb") or 0) > _LIGHT_MEGABYTES
+        print(json.dumps({"record": record, "is_spent": is_spent}), file=answers, flush=True)
+
+
+def _listen(orders: queue.Queue[str]) -> None:
+    """The end of the input means that whoever gave the orders is gone."""
+    with os.fdopen(os.dup(0)) as lines:
+        for line in lines:
+            orders.put(line)
+    os._exit(0)
+
+
+def carry_out(order: dict[str, Any], loaded: set[str]) -> dict[str, Any]:
+    record: dict[str, Any] = {"machine": _machine()}
+    options = order["options"]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            if order.get("problem") is not None:
+                fleetmip.register(resolve_name(order["problem"]))
+            instance: Any = fleetmip.read(order["instance"])
+            if options.get("method") == PEER:
+                record["result"] = pyvrp_result(instance, options)
+            else:
+                if (kind := str([instance.problem, *map(options.get, _LOADING)])) not in loaded:
+                    loaded.add(kind)  # imports and compiling are not to count against the first run
+                    fleetmip.solve(fleetmip.read(order["instance"]), **options | {"time_limit": 0})
+                    caught.clear()
+                _reset_peak_memory()
+                record["result"] = fleetmip.solve(instance, **options).to_dict()
+                record["memory_mb"] = _peak_memory()
+        except Exception as error:  # whatever it is, it belongs in the table and must not end the others
+            is_ours = isinstance(error, fleetmip.FleetmipError)
+            record["error"] = str(error) if is_ours else f"{type(error).__name__}: {error}"
+    ours = (str(own.message) for own in caught if issubclass(own.category, fleetmip.FleetmipWarning))
+    return record | {"warnings": list(dict.fromkeys(ours)), "finished": time.strftime("%Y-%m-%dT%H:%M:%S%z")}
+
+
+def _machine() -> dict[str, Any]:
+    versions = {"fleetmip": fleetmip.__version__, "python": platform.python_version()}
+    for name in _LIBRARIES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    cpu = _found_in("/proc/cpuinfo", r"model name\s*: (.*)") or platform.processor() or platform.machine()
+    return versions | {"cpu": cpu, "cores": os.cpu_count(), "system": sys.platform}
+
+
+def _found_in(path: str, pattern: str) -> str | None:
+    """The first match of a pattern in a system file that only Linux has, or None."""
+    with contextlib.suppress(OSError):
+        if found := re.search(pattern, Path(path).read_text()):
+            return found[1]
+    return None
+
+
+def _reset_peak_memory() -> None:
+    gc.collect()
+    with contextlib.suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def _peak_memory() -> int | None:
+    kilobytes = _found_in("/proc/self/status", r"VmHWM:\s*(\d+)")
+    return None if kilobytes is None else int(kilobytes) // 1024
+
+
+if __name__ == "__main__":
+    main()

@@ -1,1 +1,0 @@
-"""Ruin and recreate with annealing, for any problem that can price a route."""

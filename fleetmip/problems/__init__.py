@@ -1,0 +1,1 @@
+"""The `Problem` interface, a module for each problem, and the registry that finds them by key."""

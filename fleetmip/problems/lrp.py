@@ -1,0 +1,109 @@
+"""Location-routing over several periods, with prices on which the demand depends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from fleetmip.problems.base import Problem, TableRows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from fleetmip.data.generator import InstanceGenerator
+    from fleetmip.data.instance import Reader
+    from fleetmip.data.lrp.instance import LrpInstance
+    from fleetmip.data.verdict import Plan, Verdict
+    from fleetmip.heuristics.task import Heuristic
+    from fleetmip.models.formulation import Formulation, ModelBuilder
+    from fleetmip.reports.geojson import Feature
+
+
+class Lrp(Problem["LrpInstance"]):
+    key = "lrp"
+    formulation_names = ("strong", "paper")
+    heuristic_names = ("search", "four-phase", "pso")
+    maximises = True
+    has_relaxation = True
+
+    def instance_type(self) -> type[LrpInstance]:
+        from fleetmip.data.lrp.instance import LrpInstance
+
+        return LrpInstance
+
+    def check(self, instance: LrpInstance, plan: Any, source: object = "plan") -> Verdict:
+        from fleetmip.data.lrp.checker import check
+
+        return check(instance, plan, source)
+
+    def generator(self) -> type[InstanceGenerator]:
+        from fleetmip.data.lrp.generator import Generator
+
+        return Generator
+
+    def readers(self) -> Sequence[Reader]:
+        from fleetmip.data.lrp import prodhon
+
+        return (prodhon.READER,)
+
+    def infeasibility_reasons(self, instance: LrpInstance) -> list[str]:
+        from fleetmip.data.lrp.screening import infeasibility_reasons
+
+        return infeasibility_reasons(instance)
+
+    def formulation(self, name: str) -> type[Formulation]:
+        if name == "paper":
+            from fleetmip.models.lrp.paper import Paper
+
+            return Paper
+        from fleetmip.models.lrp.strong import Strong
+
+        return Strong
+
+    def heuristic(self, name: str) -> Heuristic:
+        if name == "pso":
+            from fleetmip.heuristics.lrp.paper import PSO
+
+            return PSO
+        if name == "four-phase":
+            from fleetmip.heuristics.lrp.paper import FOUR_PHASE
+
+            return FOUR_PHASE
+        from fleetmip.heuristics.lrp.search import HEURISTIC
+
+        return HEURISTIC
+
+    def quick_bound(self, instance: LrpInstance) -> float:
+        from fleetmip.models.lrp.bound import quick_bound
+
+        return quick_bound(instance)
+
+    def relaxation(self, instance: LrpInstance) -> ModelBuilder:
+        from fleetmip.models.lrp.bound import relaxation
+
+        return relaxation(instance)
+
+    def remarks(self, instance: LrpInstance) -> list[str]:
+        from fleetmip.data.lrp.market import remarks
+
+        return remarks(instance)
+
+    def tables(self, plan: Plan) -> dict[str, TableRows]:
+        from fleetmip.data.lrp.plan import period_rows, route_rows, stop_rows
+
+        return {"stops": stop_rows(plan), "routes": route_rows(plan), "periods": period_rows(plan)}
+
+    def describe(self, plan: Plan) -> list[str]:
+        from fleetmip.data.lrp.plan import describe
+
+        return describe(plan)
+
+    def draw(self, instance: LrpInstance, plan: Plan, figure: Figure) -> None:
+        from fleetmip.reports.lrp import draw
+
+        draw(instance, plan, figure)
+
+    def map_features(self, instance: LrpInstance, plan: Plan) -> Iterable[Feature]:
+        from fleetmip.reports.features import of_location_routing
+
+        return of_location_routing(instance, plan)

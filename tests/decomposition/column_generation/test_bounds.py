@@ -1,0 +1,116 @@
+"""Column generation against enumeration. A run that is stopped reports one of the bounds shown."""
+
+import math
+import random
+from itertools import combinations, permutations
+
+import numpy as np
+import pytest
+
+import fleetmip
+from fleetmip.decomposition.column_generation.master_rows import MasterRows
+from fleetmip.decomposition.column_generation.pricer import ALL, Duals, Pricer
+from fleetmip.decomposition.column_generation.pricing import ng_sets
+from fleetmip.problems.registry import BUILT_IN
+from fleetmip.support.clock import Clock
+from tests.enumeration import evrp, fuelvrp, tdvrp
+from tests.helpers import (
+    EVRP_CASES,
+    FUELVRP_CASES,
+    IN_PROCESS,
+    OPTIMA,
+    TDVRP_CASES,
+    case,
+    is_at_most,
+    optimum_of,
+)
+
+pytestmark = pytest.mark.filterwarnings("ignore:the windows are soft")
+
+SEEDS = range(20)
+DRAWS = {
+    "evrp": (evrp, lambda seed: evrp.random_document(seed, 6)),
+    "fuelvrp": (fuelvrp, lambda seed: fuelvrp.awkward_document(seed, 6)),
+    "tdvrp": (tdvrp, tdvrp.awkward_document),
+}
+
+
+@pytest.fixture(params=[1, 5], ids=["forgetful", "mindful"])
+def any_memory(request, monkeypatch):
+    """So few customers would otherwise all be remembered, and no path would have a loop."""
+    monkeypatch.setattr(ng_sets, "_FIRST_NG_SIZE", request.param)
+
+
+@pytest.mark.parametrize("solver", IN_PROCESS)
+@pytest.mark.parametrize("name", EVRP_CASES + FUELVRP_CASES)
+def test_every_case_is_proven(name, solver):
+    result = fleetmip.solve(case(name), method="columns", solver=solver)
+    expected = ("infeasible", None) if OPTIMA[name] is None else ("optimal", optimum_of(name))
+    assert (result.status, result.objective) == expected
+
+
+@pytest.mark.parametrize("name", TDVRP_CASES)
+def test_loading_is_only_bounded(name):
+    result = fleetmip.solve(case(name), method="columns")
+    assert result.objective == optimum_of(name)
+    assert 0.5 * result.objective < result.bound <= result.objective
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("problem", DRAWS)
+def test_no_bound_passes_the_optimum(problem, seed, any_memory):
+    """With no heuristic, or a single iteration, so that the lists must hold the best plan's routes."""
+    referee, draw = DRAWS[problem]
+    optimum, shown = referee.optimum(document := draw(seed)), []
+    weak = {"iterations": 1} if seed % 2 else {"warm_start": False}
+    result = fleetmip.solve(fleetmip.read(document), method="columns", progress=shown.append, **weak)
+    assert all(is_at_most(step.bound, optimum) for step in shown if step.bound is not None)
+    if problem == "tdvrp":
+        assert result.status != "infeasible" or math.isinf(optimum)
+    elif math.isinf(optimum):
+        assert result.status == "infeasible"
+    else:
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=2e-6, abs=1e-9))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("problem", DRAWS)
+def test_any_duals_and_any_width_give_a_bound(problem, seed, any_memory):
+    referee, draw = DRAWS[problem]
+    optimum, rng = referee.optimum(document := draw(seed)), np.random.default_rng(seed)
+    pricing = BUILT_IN[problem].pricing_problem(fleetmip.read(document))
+    pricer, rows = Pricer(pricing, Clock()), MasterRows.of(pricing)
+    for _ in range(10):
+        duals = rng.uniform(-0.5, 2, len(rows.sides)) * min(optimum, 500) / pricing.sites
+        pricer.set_duals(Duals(rows, duals := np.where(duals * rows.senses < 0, 0, duals)))
+        narrow, exact = pricer.price(1, 1.0), pricer.price(ALL, 1.0)
+        assert is_at_most(max(narrow.bound, exact.bound), optimum)
+        least = rows.reduced_costs(pricer.enumerate_routes(0.0, 1000, 1.0), duals).min(initial=0.0)
+        assert max(narrow.least, exact.least) <= least + 1e-9 * (1 + abs(least))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("problem", ["evrp", "fuelvrp"])
+def test_a_list_holds_each_set_of_customers_at_its_least_cost(problem, seed):
+    document = (DRAWS[problem][1])(seed)
+    if problem == "fuelvrp":
+        document["vehicles"] = document["vehicles"][:1]
+        for customer in document["customers"]:
+            customer |= {name: cost[0] for name, cost in customer.items() if isinstance(cost, list)}
+    pricing = BUILT_IN[problem].pricing_problem(fleetmip.read(document))
+    pricer, rows = Pricer(pricing, Clock()), MasterRows.of(pricing)
+    duals = np.append([random.Random(seed + n).uniform(0, 150) for n in range(1, pricing.sites)], [0, 0])
+    pricer.set_duals(Duals(rows, duals))
+    enumerated = {
+        frozenset(route.customers): route.cost for route in pricer.enumerate_routes(20.0, 1000, 1.0)
+    }
+
+    def cost_of(order):
+        return (
+            evrp.route_cost(document, order) if problem == "evrp" else fuelvrp.route_cost(document, 0, order)
+        )
+
+    sets = (own for size in range(1, pricing.sites) for own in combinations(range(1, pricing.sites), size))
+    costs = {frozenset(own): min(map(cost_of, permutations(own))) for own in sets}
+    wanted = {own: cost for own, cost in costs.items() if cost - sum(duals[c - 1] for c in own) < 20}
+    assert enumerated == pytest.approx(wanted)
