@@ -18,11 +18,16 @@ if TYPE_CHECKING:
     from fleetmip.api.benders import BendersResult, benders
     from fleetmip.api.build import build
     from fleetmip.api.check import check
+    from fleetmip.api.conflict import conflict
+    from fleetmip.api.describe import describe
     from fleetmip.api.export import export
     from fleetmip.api.generate import generate
     from fleetmip.api.read import read
+    from fleetmip.api.relax import Relaxation, relax
     from fleetmip.api.result import Result, read_result
     from fleetmip.api.solve import solve
+    from fleetmip.api.validate import Validation, validate
+    from fleetmip.api.violations import violations
     from fleetmip.api.write import write
     from fleetmip.data.bifuel.instance import BifuelInstance
     from fleetmip.data.evrp.instance import EvrpInstance
@@ -69,22 +74,29 @@ __all__ = [
     "Problem",
     "Progress",
     "Record",
+    "Relaxation",
     "Result",
     "SolverError",
     "TdvrpInstance",
     "TdvrpPlan",
+    "Validation",
     "Verdict",
     "benders",
     "build",
     "check",
+    "conflict",
+    "describe",
     "experiment",
     "export",
     "generate",
     "read",
     "read_result",
     "register",
+    "relax",
     "solve",
     "solvers",
+    "validate",
+    "violations",
     "write",
 ]
 
@@ -93,11 +105,16 @@ _HOMES = {
     "api.benders": ("BendersResult", "benders"),
     "api.build": ("build",),
     "api.check": ("check",),
+    "api.conflict": ("conflict",),
+    "api.describe": ("describe",),
     "api.export": ("export",),
     "api.generate": ("generate",),
     "api.read": ("read",),
+    "api.relax": ("Relaxation", "relax"),
     "api.result": ("Result", "read_result"),
     "api.solve": ("solve",),
+    "api.validate": ("Validation", "validate"),
+    "api.violations": ("violations",),
     "api.write": ("write",),
     "data.bifuel.instance": ("BifuelInstance",),
     "data.evrp.instance": ("EvrpInstance",),

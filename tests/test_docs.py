@@ -23,13 +23,20 @@ def blocks(language):
     ]
 
 
+def python_of(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
+
+
 @pytest.mark.filterwarnings("ignore:the warm start is dropped")
-@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code.split("\n")[0])
-def test_python(code, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", filter(python_of, PAGES), ids=lambda page: page.name)
+def test_python(page, tmp_path, monkeypatch):
+    """A page's examples run in turn, and every `result` that they leave is optimal."""
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "example"}
-    exec(code, names)
-    assert names["result"].status == "optimal"
+    for code in python_of(page):
+        exec(code, names)
+        assert "result" not in names or names["result"].status == "optimal"
+    assert "result" in names
 
 
 def toml_of(page):

@@ -9,15 +9,13 @@ import numpy as np
 from fleetmip.data.result import Status
 from fleetmip.decomposition.benders.branch_and_cut import BranchAndCut, zero_counts
 from fleetmip.decomposition.benders.pyomo_cuts import CutFunction, PyomoCuts
-from fleetmip.decomposition.no_good_cuts import NoGood, solve_with_no_good_cuts
+from fleetmip.decomposition.no_good_cuts import keeping_the_rows, solve_with_no_good_cuts
 from fleetmip.models import values
 from fleetmip.models.formulation import Model
-from fleetmip.models.matrix import Compiled, Matrix, compile_model
-from fleetmip.models.own_rows import broken_rows
+from fleetmip.models.matrix import Compiled, compile_model
 from fleetmip.models.solvers.base import Answer, Limits
 from fleetmip.models.solvers.scip import Scip
 from fleetmip.solving.options import configure
-from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import InputError, SolverFailure, quote
 from fleetmip.support.progress import relative_gap
@@ -80,7 +78,12 @@ def benders(
             answer = solve_with_no_good_cuts(
                 compiled.matrix,
                 lambda matrix: solver.solve(matrix, limits, clock, start),
-                lambda x: _judged(compiled.matrix, solver, limits, clock, x),
+                lambda x: keeping_the_rows(
+                    compiled.matrix,
+                    x,
+                    lambda part: solver.solve(part, limits, clock),
+                    lambda part: Scip().solve(part, Limits(), clock),
+                ),
             )
         finally:
             source.is_closed = True
@@ -91,18 +94,6 @@ def benders(
     counted = (solver.counts["cuts"], source.subproblems, solver.counts["nodes"])
     figures = (objective, bound, relative_gap(objective, bound))
     return BendersResult(answer.status, answer.stop_reason, *figures, answer.start, *counted, clock.elapsed)
-
-
-def _judged(matrix: Matrix, solver: BranchAndCut, limits: Limits, clock: Clock, x: Floats) -> Floats | NoGood:
-    """A point must keep the master's rows in their own units, with its integers rounded."""
-    if not broken_rows(matrix, x, matrix.integer).any():
-        return x
-    answer = solver.solve(matrix.with_fixed(matrix.integer, x), limits, clock)
-    if answer.x is not None and not broken_rows(matrix, answer.x, matrix.integer).any():
-        return answer.x
-    is_binary = bool(((matrix.lower >= 0) & (matrix.upper <= 1))[matrix.integer].all())
-    rest = Scip().solve(matrix.given(matrix.integer, x), Limits(), clock)
-    return NoGood(matrix.integer, is_binary and "infeasible" in (answer.stop_reason, rest.stop_reason))
 
 
 def _require_bounded(compiled: Compiled, clock: Clock) -> None:

@@ -1,13 +1,14 @@
 """`fleetmip.build`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from fleetmip.api.check import verdict_on
 from fleetmip.api.result import Result
 from fleetmip.data.instance import Instance
 from fleetmip.models.building import build_model
-from fleetmip.models.formulation import CutKind, Model, ModelOptions, Settings
+from fleetmip.models.components import deactivate
+from fleetmip.models.formulation import CutKind, Formulation, Model, ModelOptions, Settings
 from fleetmip.models.origin import take_snapshot
 from fleetmip.problems.base import Problem
 from fleetmip.problems.registry import problem_of
@@ -31,6 +32,7 @@ def build(
     plan: Mapping[str, Any] | Result | PathLike | None = None,
     quadratic: bool = False,
     reductions: bool = True,
+    without: str | Sequence[str] = (),
 ) -> Model:
     """Build a plain Pyomo ConcreteModel, to inspect, edit, export or pass to `solve`.
 
@@ -46,11 +48,14 @@ def build(
             Default: False.
         reductions: False gives a larger model that has every plan at its true values, whatever rows are
             added. Default: True.
+        without: Rows to deactivate, by patterns such as "eq12_*" and "fix_*", or by numbers such as "12".
 
     Raises:
         ModelTooLargeError: If the model would have more than a million variables and rows.
     """
-    options = configure(None, formulation=formulation, station_copies=station_copies, cuts=cuts)
+    options = configure(
+        None, formulation=formulation, station_copies=station_copies, cuts=cuts, without=without
+    )
     if cuts is not None and part != _MASTER:
         raise InputError(f"cuts: only the part {_MASTER!r} depends on them")
     if plan is not None and part in (None, _MASTER):
@@ -67,14 +72,21 @@ def build(
     given = options.model_options | (ModelOptions(quadratic=True) if quadratic else ModelOptions())
     warn_of_unsupported(whole := kind(instance, Settings(given, reductions=reductions)))
     if part is None or part == _MASTER:
-        with collector_paused():
-            take_snapshot(model := build_model(whole, Clock()))
-        return model
+        return editable_model(whole, options.without, Clock())
     verdict = None if plan is None else verdict_on(instance, plan)
     if verdict is not None and not verdict.valid:
         raise InputError(f"plan: {verdict.violations[0]}")
     settings = Settings(start=None if verdict is None else verdict.plan)
-    return build_model(problem.part(part)(instance, settings), Clock())
+    deactivate(model := build_model(problem.part(part)(instance, settings), Clock()), options.without)
+    return model
+
+
+def editable_model(formulation: Formulation, without: Sequence[str], clock: Clock) -> Model:
+    """Build a model that remembers how it was built, and deactivate some of its rows."""
+    with collector_paused():
+        take_snapshot(model := build_model(formulation, clock))
+    deactivate(model, without)
+    return model
 
 
 def _require_part(problem: Problem[Any], formulation: str, part: str) -> None:

@@ -123,6 +123,15 @@ class Result(ResultRecord):
             self, self._notes(), [] if self.plan is None else self._problem.describe(self.plan)
         )
 
+    def _repr_html_(self) -> str:
+        """A notebook shows the figures, and the plan's picture if the instance is known."""
+        from fleetmip.reports import page
+
+        if self._solved is None or self.plan is None:
+            return page.compact(self, self._notes(), None)
+        instance, result = self._checked("drawing")
+        return page.compact(self, self._notes(), partial(self._problem.draw, instance, result.plan or {}))
+
     @property
     def _problem(self) -> Problem[Any]:
         return problem_named(self.problem)

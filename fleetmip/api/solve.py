@@ -1,6 +1,7 @@
 """`fleetmip.solve`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from fleetmip.api.check import verdict_on
@@ -12,13 +13,14 @@ from fleetmip.problems.registry import problem_of
 from fleetmip.solving import dispatch
 from fleetmip.solving.context import SolveContext, SolveStats
 from fleetmip.solving.method_choice import requested_method
-from fleetmip.solving.options import FormulationName, Method, Options, SolverName, configure
+from fleetmip.solving.options import Config, FormulationName, Method, Options, SolverName, configure
 from fleetmip.solving.state import SolveState
 from fleetmip.solving.validation import validate_options
 from fleetmip.support.clock import Clock, collector_paused
 from fleetmip.support.errors import InputError, warn
 from fleetmip.support.files import PathLike
 from fleetmip.support.progress import Progress
+from fleetmip.support.solver_log import opened_log
 
 
 def solve(
@@ -38,8 +40,10 @@ def solve(
     station_copies: int | None = None,
     cuts: CutKind | None = None,
     core_set: float | None = None,
+    without: str | Sequence[str] | None = None,
     solver_options: Mapping[str, Any] | None = None,
     heuristic_options: Mapping[str, Any] | None = None,
+    log: PathLike | None = None,
     config: PathLike | None = None,
     model: Model | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -65,13 +69,16 @@ def solve(
             time limit stops it, or a long stretch without gain.
         threads: How many threads may be used. By default the solver chooses.
         warm_start: Whether the heuristic's plan is given to the solver. Default: True.
-        start: A plan to start from, in any form that `check` takes. An invalid one is dropped with a warning.
+        start: A plan to start from, in any form that `check` takes, a solved model included. An invalid one
+            is dropped with a warning.
         station_copies: How often the `paper` model of `evrp` may visit each station. Default: 2, or as
             often as the warm start does.
         cuts: The kind of Benders cuts, which implies the method "benders". By default it suits the size.
         core_set: For `bifuel`, keep only the sites whose value in the LP relaxation is above this.
+        without: Rows to deactivate, as for `build`. `Result.model` then shows what that does.
         solver_options: Passed to the solver as they are, after our own settings.
         heuristic_options: The heuristic's parameters, as the problem's page lists them.
+        log: A file for the logs of the solver and the decomposition, or "-" for standard error.
         config: A TOML file of these options.
         model: A model that `build` returned, perhaps edited. The result then speaks of the problem with the
             rows that were added.
@@ -98,6 +105,8 @@ def solve(
         station_copies=station_copies,
         cuts=cuts,
         core_set=core_set,
+        without=without,
+        log=log,
         solver_options=solver_options,
         heuristic_options=heuristic_options,
     )
@@ -113,7 +122,7 @@ def solve(
 
 def solve_with(
     instance: Instance,
-    options: Options,
+    options: Config,
     clock: Clock,
     model: Model | None = None,
     watcher: Callable[[Progress], object] | None = None,
@@ -121,10 +130,17 @@ def solve_with(
     """Solve under options that are read already, on a clock that may have started earlier."""
     problem, built = problem_of(instance), _formulation_of(model)
     validate_options(problem, instance, options, built)
-    choice, state = requested_method(problem, options, built), SolveState(instance, clock, watcher)
+    choice, start = requested_method(problem, options, built), _valid_start(instance, options)
     stats = SolveStats(method=choice.method if choice.method == "benders" else options.method)
-    context = SolveContext(problem, instance, options, choice, clock, state, stats, model)
-    return result_for(instance, dispatch.run(context, built, _valid_start(instance, options)), state.history)
+    with opened_log(options.log) as log:
+        state = SolveState(instance, clock, watcher, log)
+        context = SolveContext(problem, instance, options, choice, clock, state, stats, model, log)
+        if options.without:
+            from fleetmip.api.build import editable_model
+
+            built = context.formulation(None if start is None else start.plan)
+            context = replace(context, model=editable_model(built, options.without, Clock()))
+        return result_for(instance, dispatch.run(context, built, start), state.history)
 
 
 def _formulation_of(model: Model | None) -> Formulation | None:

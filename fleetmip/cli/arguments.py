@@ -8,6 +8,7 @@ import typer
 from fleetmip.data.documents import value_from
 from fleetmip.support.errors import InputError, quote
 from fleetmip.support.files import require_writable
+from fleetmip.support.solver_log import STANDARD_ERROR
 
 if TYPE_CHECKING:
     from fleetmip.data.instance import Instance
@@ -49,6 +50,17 @@ CutKind = Annotated[str | None, option("Benders cuts: single, multi or pareto.",
 StationCopies = Annotated[
     int | None, option("Visits to each station that `paper` allows.", "N", "--station-copies")
 ]
+Without = Annotated[
+    list[str] | None,
+    option("Deactivate the rows that match, such as 'eq12_*'; repeatable.", "GLOB", "--without"),
+]
+LogFile = Annotated[str | None, option("Write the solver's log here; - is standard error.", "FILE", "--log")]
+SolverName = Annotated[
+    str | None, option("highs (default), scip, or see `fleetmip solvers`.", "NAME", "--solver")
+]
+TimeLimit = Annotated[
+    float | None, option("Wall time for one solve (default 60).", "SECONDS", "--time-limit")
+]
 ResultFile = Annotated[
     str | None,
     option("Write the result as JSON; or its plan as .csv, .xlsx, .geojson or .sol.", "FILE", "--out"),
@@ -89,6 +101,11 @@ def instance_from(path: str, config: "Config") -> "Instance":
     for name in config.set.keys() & {"columns", "decimal"}:
         raise InputError(f"--set: {name} is no field of an instance; use --{name.removesuffix('s')}")
     return read(path, config.problem, columns=config.columns, decimal=config.decimal, **config.set)
+
+
+def require_log(config: "Config", *others: str | None) -> None:
+    if config.log != STANDARD_ERROR:
+        require_output(config.log, *others)
 
 
 def require_output(path: str | None, *inputs: str | None) -> None:

@@ -10,6 +10,7 @@ from fleetmip.cli import outputs
 from fleetmip.cli.arguments import argument, option
 from fleetmip.cli.experiment import experiment
 from fleetmip.cli.solve import solve
+from fleetmip.cli.workbench import inspect, validate
 from fleetmip.support.errors import EXIT_NO_PLAN
 
 app = typer.Typer(
@@ -20,6 +21,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command()(solve)
+app.command()(inspect)
+app.command()(validate)
 app.command()(experiment)
 
 
@@ -93,6 +96,7 @@ def export(
     decimal: shared.DecimalMark = None,
     formulation: shared.FormulationName = None,
     station_copies: shared.StationCopies = None,
+    without: shared.Without = None,
     part: Annotated[
         str | None, option("A piece of Benders: master, or of paper also subproblem, dual, pareto.", "NAME")
     ] = None,
@@ -117,6 +121,7 @@ def export(
         cuts=config.cuts if cuts or part == "master" else None,
         plan=plan,
         quadratic=quadratic,
+        without=without or config.without,
     )
     fleetmip.export(model, target)
     print(f"{target}: {model.nvariables()} variables, {model.nconstraints()} rows")

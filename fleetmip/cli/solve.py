@@ -25,14 +25,12 @@ def solve(
         str | None, option("auto (default), milp, benders, columns or heuristic.", "NAME")
     ] = None,
     formulation: shared.FormulationName = None,
-    solver: Annotated[str | None, option("highs (default), scip, or see `fleetmip solvers`.", "NAME")] = None,
+    solver: shared.SolverName = None,
     heuristic: Annotated[
         str | None,
         option(f"The first is the default. {_HEURISTICS}", "NAME"),
     ] = None,
-    time_limit: Annotated[
-        float | None, option("Wall time for the whole call (default 60).", "SECONDS")
-    ] = None,
+    time_limit: shared.TimeLimit = None,
     gap: Annotated[float | None, option("Relative gap that counts as optimal (default 1e-6).", "G")] = None,
     seed: Annotated[int | None, option("Random seed (default 0).", "N")] = None,
     iterations: Annotated[
@@ -52,6 +50,8 @@ def solve(
     core_set: Annotated[
         float | None, option("bifuel: keep only the sites whose LP value exceeds this.", "GAMMA")
     ] = None,
+    without: shared.Without = None,
+    log: shared.LogFile = None,
     out: shared.ResultFile = None,
     as_json: shared.AsJson = False,
     plot: shared.PlotFile = None,
@@ -82,12 +82,15 @@ def solve(
         station_copies=station_copies,
         cuts=cuts,
         core_set=core_set,
+        without=without or None,
+        log=log,
         out=out,
         plot=plot,
         report=report,
         print_json=as_json or None,
     )
     outputs.require_outputs(config.out, config.plot, config.report, path, config_file)
+    shared.require_log(config, path, config_file, config.start, config.out, config.plot, config.report)
     instance = shared.instance_from(path, config)
     outputs.require_suitable(config.out, instance)
 

@@ -8,6 +8,7 @@ from pydantic import Field, PrivateAttr
 
 from fleetmip.data.documents import Document
 from fleetmip.data.stated_value import StatedValue
+from fleetmip.support.html import table_of_values
 from fleetmip.support.schema import Record, validate
 
 Id = Annotated[str, Field(min_length=1, max_length=200)]
@@ -56,6 +57,18 @@ class Instance(Record):
     def to_dict(self) -> Document:
         """The instance as it stands in a JSON file."""
         return self.model_dump(mode="json", exclude_none=True, by_alias=True)
+
+    def _repr_html_(self) -> str:
+        """A notebook shows the single values, and how many entries each list has."""
+        values: dict[str, object] = {}
+        for name, value in self:
+            if isinstance(value, tuple | list):
+                values[name] = (
+                    f"{len(value):,} {'entry' if len(value) == 1 else 'entries'}" if value else None
+                )
+            elif name not in ("format", "name", "problem"):
+                values[name] = getattr(value, "id", value)
+        return table_of_values(f"{self.problem}: {self.name}".removesuffix(": "), values)
 
     def __eq__(self, other: object) -> bool:
         # Only the fields count: the arrays that instances cache cannot be compared with ==.

@@ -23,13 +23,24 @@ class CheckerReport(TypedDict):
     violations: list[str]
 
 
-class ModelReport(TypedDict):
+class ModelSize(TypedDict, total=False):
+    """The size of a model, once it is built; for `columns`, that of the last restricted master."""
+
+    variables: int
+    binaries: int
+    rows: int
+    nonzeros: int
+
+
+class ModelReport(ModelSize):
     """`Result.model`: what the solver said of the model that it was given, which may be a restricted one."""
 
     status: Status
     objective: float | None
     bound: float | None
     warm_start: WarmStartStatus
+    #: The nodes of the solver's search trees; None if it does not tell.
+    nodes: NotRequired[int | None]
     #: Only for a model whose rows were dropped or whose domains were relaxed.
     checker: NotRequired[CheckerReport]
 

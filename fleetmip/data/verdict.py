@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from fleetmip.support.html import table_of_values
+
 #: A plan is plain JSON data; each problem's page in the docs gives its keys.
 Plan = dict[str, Any]
 
@@ -32,6 +34,11 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.valid
+
+    def _repr_html_(self) -> str:
+        faults = {f"violation {number}": text for number, text in enumerate(self.violations[:10], 1)}
+        title = "valid" if self.valid else f"invalid: {len(self.violations)} violation(s)"
+        return table_of_values(title, {"objective": self.objective, **self.breakdown, **faults})
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -29,8 +29,7 @@ def solve_with_no_good_cuts(
     matrix: Matrix, solve: Callable[[Matrix], Answer], accept_or_cut: Callable[[Floats], Floats | NoGood]
 ) -> Answer:
     """`accept_or_cut` returns the point, a repaired one, or a `NoGood`. Only its points are answered."""
-    binary = matrix.integer & (matrix.lower >= 0) & (matrix.upper <= 1)
-    bound, unproven = None, 0
+    binary, bound, unproven = matrix.binary, None, 0
     for _ in range(MOST_ROUNDS):
         answer = solve(matrix)
         if not unproven:
@@ -61,7 +60,7 @@ def solve_exactly(matrix: Matrix, solve: Callable[[Matrix], Answer], fixed: Bool
     def accept_or_cut(point: Floats) -> Floats | NoGood:
         if not broken_rows(rest, point, rest.integer).any():
             return point
-        is_binary = bool(((rest.lower >= 0) & (rest.upper <= 1))[rest.integer].all())
+        is_binary = bool(rest.binary[rest.integer].all())
         answer = solve(rest.given(rest.integer, point))
         if answer.x is None:
             return NoGood(rest.integer, answer.stop_reason == "infeasible" and is_binary)
@@ -76,3 +75,20 @@ def solve_exactly(matrix: Matrix, solve: Callable[[Matrix], Answer], fixed: Bool
     whole = x.copy()
     whole[~fixed] = answer.x
     return replace(answer, x=whole)
+
+
+def keeping_the_rows(
+    matrix: Matrix, x: Floats, solve: Callable[[Matrix], Answer], solve_rows_alone: Callable[[Matrix], Answer]
+) -> Floats | NoGood:
+    """Accept a rounded point that keeps the rows in their own units, or repair it, or cut it off.
+
+    `solve` may add cuts of its own, and so is given every column. `solve_rows_alone` adds none.
+    """
+    if not broken_rows(matrix, x, matrix.integer).any():
+        return x
+    answer = solve(matrix.with_fixed(matrix.integer, x))
+    if answer.x is not None and not broken_rows(matrix, answer.x, matrix.integer).any():
+        return answer.x
+    rest = solve_rows_alone(matrix.given(matrix.integer, x))
+    is_proven = matrix.binary[matrix.integer].all() and "infeasible" in (answer.stop_reason, rest.stop_reason)
+    return NoGood(matrix.integer, bool(is_proven))

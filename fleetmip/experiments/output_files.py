@@ -7,6 +7,7 @@ from matplotlib import rc_context
 
 from fleetmip.experiments import summary, taguchi
 from fleetmip.experiments.charts import chart
+from fleetmip.experiments.paper_tables import PaperTable
 from fleetmip.experiments.spec import ExperimentSpec
 from fleetmip.reports import pictures
 from fleetmip.reports.sheets import write_table
@@ -35,6 +36,9 @@ def write_findings(plan: ExperimentSpec, table: pandas.DataFrame, out: Path) -> 
         for name, frame in own.items():
             parts[name].append(frame)
         text.append("\n\n".join([f"[{block.name}]", *map(_as_text, own.values())]))
+        by_instance = PaperTable.of(block, runs)
+        write_text(out / f"{block.name}.md", by_instance.markdown())
+        write_text(out / f"{block.name}.tex", by_instance.latex())
         with rc_context({"text.parse_math": False}):
             pictures.save(chart(block, runs, own.get("taguchi")), out / f"{block.name}.png")
     for name, frames in parts.items():

@@ -49,8 +49,27 @@ def totals(block: Block, runs: pandas.DataFrame) -> pandas.DataFrame:
             "most_mb": own["memory_mb"].max(),
         }
         means = {f"mean_{name}": own[name].mean() for name in measures_in(block, runs)}
-        rows.append(dict(zip(keys, key, strict=True)) | counts | figures | means)
-    return pandas.DataFrame(rows)
+        rows.append(dict(zip(keys, key, strict=True)) | counts | figures | means | _of_the_model(own, runs))
+    table = pandas.DataFrame(rows)
+    for name, before in (("model_proven", "proven"), ("mean_model_gap_%", "worst_gap_%")):
+        if name in table:
+            column = table.pop(name)
+            table.insert(table.columns.get_loc(before) + 1, name, column)
+    return table
+
+
+def _of_the_model(own: pandas.DataFrame, block_runs: pandas.DataFrame) -> dict[str, Any]:
+    """The figures by which formulations are compared. A restricted model may be solved without any proof."""
+    if not block_runs["used.method"].isin(["milp", "benders"]).any() or own["model.status"].isna().all():
+        return {}
+    return {
+        "model_proven": own["model.status"].isin(["optimal", "infeasible"]).sum(),
+        "mean_model_gap_%": 100 * own["model.gap"].mean(),
+        "mean_lp_gap_%": 100 * own["model.lp_gap"].mean(),
+        **{
+            f"mean_{name}": own[f"model.{name}"].mean() for name in ("variables", "binaries", "rows", "nodes")
+        },
+    }
 
 
 def measures_in(block: Block, runs: pandas.DataFrame) -> list[str]:

@@ -10,9 +10,11 @@ import pandas
 from fleetmip.experiments.grid import Run
 from fleetmip.experiments.worker_process import Record
 from fleetmip.problems.registry import problem_of
+from fleetmip.support.progress import relative_gap
 
 _OUTCOME = ("status", "stop_reason", "objective", "bound", "gap", "runtime", "iterations")
 _ALWAYS = ("objective", "bound", "gap", "runtime", "iterations", "memory_mb", "best_known")
+_OF_THE_MODEL = [f"model.{name}" for name in ("variables", "binaries", "rows", "nodes", "lp_bound", "gap")]
 
 
 def figures_of(record: Record) -> dict[str, Any]:
@@ -23,8 +25,15 @@ def figures_of(record: Record) -> dict[str, Any]:
     for part in ("model", "benders", "columns", "breakdown", "plan"):
         entries = (result.get(part) or {}).items()
         row |= {f"{part}.{name}": value for name, value in entries if isinstance(value, int | float | str)}
+    row |= {"model.lp_bound": record.get("lp_bound"), "model.gap": _model_gap(result)}
     row |= {"error": record.get("error"), "warnings": "; ".join(record.get("warnings", ())) or None}
     return row | {f"machine.{name}": value for name, value in record.get("machine", {}).items()}
+
+
+def _model_gap(result: Mapping[str, Any]) -> float | None:
+    """The gap of the model that the solver was given, which may be closed although the problem's is not."""
+    model = result.get("model") or {}
+    return relative_gap(model.get("objective"), model.get("bound"))
 
 
 def field_columns(table: pandas.DataFrame) -> list[str]:
@@ -37,7 +46,8 @@ def table_of(runs: Sequence[Run], figures: Mapping[str, Mapping[str, Any]]) -> p
     done = [run for run in runs if run.key in figures]
     labels = pandas.DataFrame([{name: _cell(value) for name, value in run.labels.items()} for run in done])
     table = pandas.concat([labels, pandas.DataFrame([figures[run.key] for run in done])], axis=1)
-    table = table.astype(dict.fromkeys(_ALWAYS, float))
+    table = table.reindex(columns=list(dict.fromkeys([*table.columns, *_OF_THE_MODEL, "model.status"])))
+    table = table.astype(dict.fromkeys([*_ALWAYS, *_OF_THE_MODEL], float))
     sign = np.array([-1 if problem_of(run.instance).maximises else 1 for run in done])
     cost = sign * table["objective"]
     best_found = cost.groupby([run.fingerprint for run in done]).transform("min")
@@ -45,6 +55,7 @@ def table_of(runs: Sequence[Run], figures: Mapping[str, Mapping[str, Any]]) -> p
     table.insert(
         table.columns.get_loc("gap") + 1, "excess", (cost - reference) / reference.abs().clip(lower=1e-9)
     )
+    table["model.lp_gap"] = (reference - sign * table["model.lp_bound"]) / reference.abs().clip(lower=1e-9)
     table["run"] = [run.key for run in done]
     return table
 

@@ -65,11 +65,23 @@ def carry_out(order: dict[str, Any], loaded: set[str]) -> dict[str, Any]:
                 _reset_peak_memory()
                 record["result"] = fleetmip.solve(instance, **options).to_dict()
                 record["memory_mb"] = _peak_memory()
+                if record["result"]["method"] == "milp" and {"method", "formulation"} & options.keys():
+                    record["lp_bound"] = _lp_bound(instance, options)
         except Exception as error:  # whatever it is, it belongs in the table and must not end the others
             is_ours = isinstance(error, fleetmip.FleetmipError)
             record["error"] = str(error) if is_ours else f"{type(error).__name__}: {error}"
     ours = (str(own.message) for own in caught if issubclass(own.category, fleetmip.FleetmipWarning))
     return record | {"warnings": list(dict.fromkeys(ours)), "finished": time.strftime("%Y-%m-%dT%H:%M:%S%z")}
+
+
+def _lp_bound(instance: Any, options: dict[str, Any]) -> float | None:
+    """The optimum of the formulation's own LP, without a solver's cuts. Its time is not the run's."""
+    shape = {name: options[name] for name in ("formulation", "station_copies", "without") if name in options}
+    with contextlib.suppress(fleetmip.FleetmipError):
+        return fleetmip.relax(
+            fleetmip.build(instance, **shape), time_limit=options.get("time_limit")
+        ).objective
+    return None
 
 
 def _machine() -> dict[str, Any]:

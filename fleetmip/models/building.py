@@ -34,7 +34,8 @@ def build_model(builder: ModelBuilder, clock: Clock) -> Model:
         builder.fill(m, clock)
     del vars(m)["Constraint"]
     if isinstance(builder, Formulation):
-        m._origin = Origin(builder, frozenset(m.component_map(pyo.Var)))
+        variables, rows = (frozenset(m.component_map(kind)) for kind in (pyo.Var, pyo.Constraint))
+        m._origin = Origin(builder, variables, rows)
     return m
 
 

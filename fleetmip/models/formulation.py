@@ -160,6 +160,10 @@ class Formulation(ModelBuilder):
         """The concave functions for which a model has tangents, if any."""
         return None
 
+    def has_its_tangents(self, m: Model) -> bool:
+        """Whether the rows that stand for the `curves` are still in force."""
+        return True
+
     @property
     def is_linear(self) -> bool:
         """Whether the model has tangents in place of any curves."""

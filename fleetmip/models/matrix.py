@@ -60,6 +60,10 @@ class Matrix:
             np.isfinite(self.lower[self.cost > 0]).all() and np.isfinite(self.upper[self.cost < 0]).all()
         )
 
+    @property
+    def binary(self) -> Bools:
+        return self.integer & (self.lower >= 0) & (self.upper <= 1)
+
     def relaxed(self) -> "Matrix":
         return replace(self, integer=np.zeros_like(self.integer))
 
@@ -142,6 +146,28 @@ def compile_model(model: Model, clock: Clock) -> Compiled:
     lower, upper, integer = bounds[:, 0], bounds[:, 1], bounds[:, 2] > 0
     matrix = Matrix(sign * cost, sign * float(constant), lower, upper, integer, rows, row_lower, row_upper)
     return Compiled(matrix, variables, constraints, sign, column)
+
+
+def compile_with_fixed_columns(model: Model) -> Compiled:
+    """Compile so that a fixed variable keeps its coefficients, and is held by its bounds alone."""
+    compiled = compile_model(model, Clock())
+    fixed = [variable for variable in compiled.variables if variable.fixed]
+    if not fixed:
+        return compiled
+    try:
+        for variable in fixed:
+            variable.fixed = False
+        loose = compile_model(model, Clock())
+    except InputError:  # the model is linear only because they are fixed
+        return compiled
+    finally:
+        for variable in fixed:
+            variable.fixed = True
+    domains = domains_of(loose.variables)
+    return replace(
+        loose,
+        matrix=replace(loose.matrix, lower=domains[:, 0], upper=domains[:, 1], integer=domains[:, 2] > 0),
+    )
 
 
 def compile_rows(

@@ -46,8 +46,9 @@ class Snapshot:
 @dataclass(frozen=True)
 class Origin:
     formulation: Formulation
-    #: The names of its variables.
+    #: The names of its variables, and of its families of rows.
     variables: frozenset[str]
+    rows: frozenset[str]
     #: Only a model that is handed to a user has one.
     snapshot: Snapshot | None = None
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from fleetmip.data.lines import Line, lines_of
-from fleetmip.models import names
+from fleetmip.models import glpk_files, names
 from fleetmip.models.formulation import Formulation, Values
 from fleetmip.support.errors import quote
 
@@ -32,11 +32,15 @@ Entry = tuple[Line, str, tuple[str, ...], str]  # the line, the component, its e
 
 
 def says_no_solution(text: str) -> bool:
-    return bool(_NO_SOLUTION.search(text[:1000] + "\n" + text[-1000:]))
+    return glpk_files.says_no_solution(text) or bool(_NO_SOLUTION.search(text[:1000] + "\n" + text[-1000:]))
 
 
 def entries(text: str, source: object) -> Iterator[Entry]:
     """Every line that gives a name a value. Rows and headings may be among them."""
+    if glpk_files.is_report(text):
+        for line, name, value in glpk_files.report_entries(text, source):
+            yield line, *names.split(name), value
+        return
     for line in lines_of(text, source):
         if line.text.startswith(("# Dual solution", "# Basis")):  # HiGHS goes on to use the same names again
             return

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.models.formulation import DoesNotFit, Index, Model, Values
+from fleetmip.models.formulation import DoesNotFit, Formulation, Index, Model, Values
 from fleetmip.models.matrix import Compiled
+from fleetmip.models.origin import origin_of
 from fleetmip.support.arrays import Floats
+from fleetmip.support.errors import InputError
 
 
 def key_of(part: Any) -> tuple[str, Index]:
@@ -45,3 +47,21 @@ def load(compiled: Compiled, x: Floats) -> None:
     for variable, value in zip(compiled.variables, x.tolist(), strict=True):
         if not variable.fixed:
             variable.set_value(value, skip_validation=True)
+
+
+def solution_in(model: Model) -> tuple[Formulation, Values]:
+    """The formulation of a model that someone has solved, and the values of its decisions."""
+    formulation = origin_of(model).formulation
+    components = (model.component(name) for name in formulation.decisions)
+    variables = [
+        variable for component in components if component is not None for variable in component.values()
+    ]
+    if all(variable.value is None or variable.fixed for variable in variables) and not all(
+        v.fixed for v in variables
+    ):
+        raise InputError("model: its variables have no values; solve it, and load the solution into it")
+    values: Values = defaultdict(dict)
+    for variable in (variable for variable in variables if variable.value):
+        name, index = key_of(variable)
+        values[name][index] = float(variable.value)
+    return formulation, values

@@ -17,6 +17,7 @@ from fleetmip.reports.sheets import PlanTables, flattened, single_values
 from fleetmip.reports.text import STOPPED, figure, percent
 from fleetmip.support.errors import printable
 from fleetmip.support.files import PathLike, write_text
+from fleetmip.support.html import table_of_values
 from fleetmip.support.progress import Progress
 from fleetmip.support.workbooks import Table
 
@@ -56,6 +57,26 @@ def write(
         path,
         f'<!doctype html>\n<html lang="en">\n<head>\n{head}\n</head>\n<body>\n{body}\n</body>\n</html>\n',
     )
+
+
+def compact(result: ResultRecord, notes: Sequence[str], draw: Callable[[Figure], None] | None) -> str:
+    """A piece of HTML for a notebook."""
+    used = ", ".join(
+        name for name in (result.method, result.formulation, result.solver, result.heuristic) if name
+    )
+    values = {
+        "objective": result.objective,
+        "bound": result.bound,
+        "gap": None if result.gap is None else percent(result.gap),
+        "method": used,
+        "seconds": result.runtime,
+        "note": "; ".join(note for note in (STOPPED.get(result.stop_reason), *notes) if note) or None,
+    }
+    table = table_of_values(f"{result.instance or result.problem}: {result.status}", values)
+    if draw is None:
+        return table
+    data = base64.b64encode(pictures.rendered(pictures.drawing(draw), "png")).decode()
+    return f'{table}<img alt="The plan" style="max-width:min(100%,900px)" src="data:image/png;base64,{data}">'
 
 
 def _text(value: object) -> str:

@@ -44,6 +44,10 @@ def summary(result: ResultRecord, notes: Iterable[str], plan_lines: Iterable[str
     if model := result.model:
         figures = f"objective {figure(model['objective'])}, bound {figure(model['bound'])}"
         lines.append(f"model      {model['status']}  ({figures}, warm start {model['warm_start']})")
+        if "variables" in model:
+            size = f"variables {model['variables']}, binaries {model['binaries']}, rows {model['rows']}"
+            nodes = "" if model.get("nodes") is None else f", nodes {model['nodes']}"
+            lines.append(f"           {size}, nonzeros {model['nonzeros']}{nodes}")
         if "checker" in model and (violations := model["checker"]["violations"]):
             lines.append(f"           its solution is refused: {listing(violations, 2, '; ')}")
     if counts := result.benders:

@@ -100,6 +100,8 @@ class _Run:
                 "objective": state.objective,
                 "bound": bound,
                 "warm_start": "accepted" if self.had_start else "none",
+                **generation.lp.size,
+                "nodes": None,
             }
         if self.context.state.infeasible:
             stats.message = "no choice among all the routes serves every customer"

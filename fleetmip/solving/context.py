@@ -1,6 +1,6 @@
 """One call of `solve`: what it was given, how it is to be solved, and what has been found so far."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ from fleetmip.solving.method_choice import MethodChoice
 from fleetmip.solving.options import Options
 from fleetmip.solving.state import SolveState
 from fleetmip.support.clock import Clock
+from fleetmip.support.solver_log import Log
 
 if TYPE_CHECKING:
     from fleetmip.models.solvers.base import Limits, Solver
@@ -46,6 +47,7 @@ class SolveContext:
     stats: SolveStats
     #: The user's own model, whose rows redefine the problem.
     model: Model | None = None
+    log: Log | None = None
 
     def formulation(self, start: Plan | None = None) -> Formulation:
         """The chosen formulation, or its Benders master. A restricted one makes room for `start`."""
@@ -59,7 +61,7 @@ class SolveContext:
 
     @cached_property
     def limits(self) -> "Limits":
-        return limits_of(self.options, self.choice)
+        return replace(limits_of(self.options, self.choice), log=self.log)
 
     @cached_property
     def solver(self) -> "Solver":

@@ -62,7 +62,7 @@ def choose_method(
     if options.method != "auto" or requested.method == "benders":
         return requested
     if built is not None:
-        return replace(requested, reason="only the solver can honour a model that is passed in")
+        return replace(requested, reason="only a solver can honour an edited model")
 
     # Whoever names a formulation or a solver, or wants no heuristic, means it for a compact model.
     wants_a_model = options.formulation or _names_a_solver(options) or not options.warm_start

@@ -39,6 +39,9 @@ class ModelRun:
             default_gap=self.formulation.default_gap,
         )
         self.solver = context.solver
+        self._nodes: int | None = None
+        if context.log is not None and self.compiled.sign < 0:
+            context.log("fleetmip: the solver minimises, and so shows the profit with the opposite sign\n")
         if isinstance(self.formulation, Master):
             from fleetmip.decomposition.benders.branch_and_cut import zero_counts  # only a master needs SCIP
 
@@ -98,9 +101,13 @@ class ModelRun:
 
     def record(self, answer: Answer, had_start: bool, matrix: Matrix | None = None) -> None:
         """Enter the solver's figures in `result.model`. `matrix` is what was solved, if not this run's."""
-        objective = None if answer.x is None else (matrix or self.matrix).objective(answer.x)
+        solved = matrix or self.matrix
+        objective = None if answer.x is None else solved.objective(answer.x)
         self.report["status"] = answer.status
         self.report["objective"], self.report["bound"] = self.in_model(objective), self.in_model(answer.bound)
+        self.report["variables"], self.report["binaries"] = len(solved.cost), int(solved.binary.sum())
+        self.report["rows"], self.report["nonzeros"] = len(solved.row_lower), int(solved.rows.count_nonzero())
+        self.report["nodes"] = self._nodes
         if had_start:
             self.report["warm_start"] = answer.start
 
@@ -141,9 +148,17 @@ class ModelRun:
         elif bound is not None and self.problem.has_true_cost:
             self.context.state.update_dual_bound(bound)
 
+    def counted(self, answer: Answer) -> Answer:
+        """Add the answer's nodes to those of the earlier rounds, and return it."""
+        if answer.nodes is not None:
+            self._nodes = (self._nodes or 0) + answer.nodes
+        return answer
+
     def _solve_linear(self, matrix: Matrix, first: Floats | None) -> Answer:
         def run(matrix: Matrix) -> Answer:
-            return self.solver.solve(matrix, self.limits, self.context.clock, first, self._show_progress)
+            return self.counted(
+                self.solver.solve(matrix, self.limits, self.context.clock, first, self._show_progress)
+            )
 
         return solve_with_no_good_cuts(matrix, run, self._accept_or_cut)
 

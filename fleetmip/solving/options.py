@@ -14,8 +14,9 @@ from fleetmip.models.formulation import CutKind, ModelOptions
 from fleetmip.support.errors import InputError
 from fleetmip.support.files import PathLike, read_text
 from fleetmip.support.schema import MAX_MAGNITUDE, Count, NonNegative, Record, Seed, Share, validate
+from fleetmip.support.solver_log import STANDARD_ERROR
 
-_PATHS = ("start", "out", "plot", "report")
+_PATHS = ("start", "out", "plot", "report", "log")
 
 _Seconds = Annotated[
     NonNegative, BeforeValidator(lambda value: MAX_MAGNITUDE if value == math.inf else value)
@@ -50,6 +51,9 @@ class Options(Record):
     station_copies: Count | None = None
     cuts: CutKind | None = None
     core_set: Share | None = None
+    without: Annotated[
+        tuple[str, ...], BeforeValidator(lambda own: [own] if isinstance(own, str) else own)
+    ] = ()
     solver_options: dict[str, Any] = Field(default_factory=dict)
     heuristic_options: dict[str, Any] = Field(default_factory=dict)
 
@@ -65,6 +69,9 @@ class Config(Options, TableHints):
 
     problem: str | None = None
     set: dict[str, Any] = Field(default_factory=dict)
+    log: Annotated[
+        str | None, BeforeValidator(lambda path: str(path) if isinstance(path, Path) else path)
+    ] = None
     out: str | None = None
     plot: str | None = None
     report: str | None = None
@@ -105,7 +112,8 @@ def _read(path: PathLike) -> dict[str, Any]:
             name, value = "warm_start", not value if isinstance(value, bool) else value
         if name in fields:
             raise InputError(f"{path}: {key}: this option is given twice")
-        fields[name] = str(Path(path).parent / value) if name in _PATHS and isinstance(value, str) else value
+        is_path = name in _PATHS and isinstance(value, str) and value != STANDARD_ERROR
+        fields[name] = str(Path(path).parent / value) if is_path else value
     if not isinstance(fields.get("start", ""), str):
         raise InputError(f"{path}: start: should be the name of a file")
     validate(Config, fields, path)

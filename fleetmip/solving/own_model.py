@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from fleetmip.data.verdict import Verdict
-from fleetmip.decomposition.outer_approximation import OuterApproximation
 from fleetmip.models import values
 from fleetmip.models.edits import Edits
 from fleetmip.models.formulation import NotAPlan
@@ -14,6 +13,7 @@ from fleetmip.models.origin import origin_of
 from fleetmip.models.problem_model import ProblemModel, as_edited
 from fleetmip.models.solvers.base import Answer
 from fleetmip.solving import milp
+from fleetmip.solving.as_it_stands import solve_as_it_stands
 from fleetmip.solving.context import SolveContext
 from fleetmip.solving.heuristic import search
 from fleetmip.solving.model_run import ModelRun
@@ -38,7 +38,7 @@ def solve(context: SolveContext, start: Verdict | None) -> None:
     first = _warm_start(run, start, context.choice.is_automatic)
 
     if edits.is_weakened:
-        first = _solve_as_it_stands(run, edits, first)
+        first = _solve_weakened(run, edits, first)
         if context.state.is_settled(context.options.gap) or context.clock.expired:
             return
         answer = run.solve(first)
@@ -85,7 +85,7 @@ def _warm_start(run: ModelRun, start: Verdict | None, improve: bool) -> Floats |
     return first
 
 
-def _solve_as_it_stands(run: ModelRun, edits: Edits, first: Floats | None) -> Floats | None:
+def _solve_weakened(run: ModelRun, edits: Edits, first: Floats | None) -> Floats | None:
     """Solve the user's model with no cut of ours, for `result.model`.
 
     Returns the best start for the restored model.
@@ -96,16 +96,12 @@ def _solve_as_it_stands(run: ModelRun, edits: Edits, first: Floats | None) -> Fl
     start = start if start is not None and matrix.admits(start) else None
 
     def solve(matrix: Matrix, start: Floats | None) -> Answer:
-        return context.solver.solve(matrix, run.limits, context.clock, start)
+        return run.counted(context.solver.solve(matrix, run.limits, context.clock, start))
 
     context.state.begin(context.solver.name)
     try:
-        if not formulation.is_linear and (curves := formulation.curves(edits.model)) is not None:
-            answer = OuterApproximation(curves, compiled).solve(
-                matrix, solve, lambda x: None, lambda x: True, start, run.limits.relative_gap
-            )
-        else:
-            answer = solve(matrix, start)
+        curves = None if formulation.is_linear else formulation.curves(edits.model)
+        answer = solve_as_it_stands(compiled, matrix, solve, start, curves, run.limits.relative_gap)
     except SolverFailure as failure:  # without our rows it may well be unbounded
         warn(f"the model as it stands was not solved: {failure}")
         return first

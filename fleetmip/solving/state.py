@@ -12,6 +12,7 @@ from fleetmip.problems.registry import problem_of
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import warn
 from fleetmip.support.progress import DEFAULT_GAP, Progress, relative_gap
+from fleetmip.support.solver_log import Log
 
 #: How far, relatively, a solver's figures may be from exact ones.
 SOLVER_TOLERANCE = 1e-6
@@ -19,10 +20,15 @@ SOLVER_TOLERANCE = 1e-6
 
 class SolveState:
     def __init__(
-        self, instance: Instance, clock: Clock, watcher: Callable[[Progress], object] | None
+        self,
+        instance: Instance,
+        clock: Clock,
+        watcher: Callable[[Progress], object] | None,
+        log: Log | None = None,
     ) -> None:
         problem = problem_of(instance)
         self._instance, self._clock, self._watcher = instance, clock, watcher
+        self._log = log
         self._checker = problem.check
         self._sign = -1 if problem.maximises else 1
         self._lock = threading.RLock()
@@ -50,6 +56,7 @@ class SolveState:
         with self._lock:
             if verdict.valid and self._improves(verdict.objective, self.objective):
                 self.incumbent = verdict
+                self._write(f"a checked plan of {verdict.objective:.10g}")
                 self.report(best=verdict.objective)
 
     def drop_incumbent(self) -> None:
@@ -98,6 +105,7 @@ class SolveState:
     def begin(self, stage: str) -> None:
         with self._lock:
             self._show(replace(self._shown, stage=stage))
+            self._write(stage)
 
     def report(self, best: float | None = None, bound: float | None = None) -> None:
         """Show a figure to the watcher. Nothing reported here reaches the result."""
@@ -106,6 +114,10 @@ class SolveState:
                 self._show(replace(self._shown, best=best))
             if bound is not None and (self._shown.bound is None or self._improves(self._shown.bound, bound)):
                 self._show(replace(self._shown, bound=bound))
+
+    def _write(self, event: str) -> None:
+        if self._log is not None:
+            self._log(f"fleetmip: {self._clock.elapsed:.2f} s: {event}\n")
 
     def _improves(self, value: float | None, other: float | None) -> bool:
         return value is not None and (other is None or self._sign * value < self._sign * other)

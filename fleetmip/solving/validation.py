@@ -32,6 +32,10 @@ def validate_options(
         chosen_heuristic(problem, options)
     if built is not None:
         _validate_model(problem, instance, options, built)
+    if options.without and built is not None:
+        raise InputError("without: the model is built already; give this option to build")
+    if options.without and (choice.method in ("heuristic", "columns") or options.core_set is not None):
+        raise InputError("without: needs a whole model; use the method 'milp' or 'auto', and no core set")
     if options.cuts is not None and options.method not in ("auto", "benders"):
         raise InputError(f"cuts: only the method 'benders' makes them, not {options.method!r}")
     if choice.method == "benders":

@@ -30,6 +30,10 @@ class SolverFailure(SolverError):
     """A solver that was set up rightly, but broke down on the model."""
 
 
+class UnboundedModel(SolverFailure):
+    """A model that the solver found unbounded, or else infeasible."""
+
+
 class FleetmipWarning(UserWarning):
     """Something that was dropped or assumed, and that the user should know of."""
 

@@ -182,6 +182,11 @@ class _Handler(pyscipopt.Conshdlr):
 
     def _counted(self, cuts: Cuts) -> Iterator[tuple[list[tuple[Any, float]], float]]:
         self.rounds += 1
+        if (log := self._run.limits.log) is not None:
+            value = self._run.scaling.original_cost(self.model.getSolObjVal(None))
+            log(
+                f"benders: round {self.rounds} at node {self.nodes}: {len(cuts.lower)} cuts at {value:.10g}\n"
+            )
         starts, indices, data = cuts.rows.indptr.tolist(), cuts.rows.indices.tolist(), cuts.rows.data.tolist()
         for row, lower in enumerate(cuts.lower.tolist()):
             self.cuts += 1

@@ -8,13 +8,16 @@ from typing import Any, ClassVar
 import pyomo.environ as pyo
 
 from fleetmip.data.route import Route
+from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.verdict import Plan
 from fleetmip.decomposition.column_generation.initial_columns import generate_columns
 from fleetmip.decomposition.column_generation.pricer import MAX_CUSTOMERS
 from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
 from fleetmip.decomposition.column_generation.set_partitioning_model import SetPartitioningModel
 from fleetmip.heuristics.task import Heuristic
+from fleetmip.models.arcs import add_used
 from fleetmip.models.formulation import DoesNotFit, Formulation, Index, Model, Settings, Values, chosen
+from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours
 from fleetmip.support.clock import Clock
 
@@ -29,6 +32,7 @@ class RouteFormulation(Formulation):
     decisions: ClassVar = {"leg": 3}
     pricing_type: ClassVar[Any]
     search: ClassVar[Heuristic]
+    instance: RoutingInstance
 
     def __init__(self, instance: Any, settings: Settings) -> None:
         super().__init__(instance, settings)
@@ -70,6 +74,11 @@ class RouteFormulation(Formulation):
         @m.Constraint(m.legs, doc="A leg is driven if a route that has it is.")
         def leg_of_routes(m: Model, i: str, j: str, vehicle_type: str) -> Any:
             return m.leg[i, j, vehicle_type] == sum(m.use[number] for number in users[i, j, vehicle_type])
+
+        ids, between = self.instance.ids[: self._pricing.sites], grouped(users, slice(2))
+        add_used(m, ids, between, lambda i, j: sum(m.leg[leg] for leg in between[i, j]))
+        first_legs = (m.leg[leg] for leg in users if leg[0] == ids[0])
+        m.vehicles = pyo.Expression(expr=sum(first_legs), doc="The number of routes.")
 
     def write(self, plan: Plan) -> Values:
         numbers = {

@@ -67,7 +67,7 @@ class PriceAndEnumerate:
         fixed = pricing.fixed_cost
         self._scale = (2 * (self._upper - fixed) if start else 100 * (floor - fixed)) or 1.0
         self.generation = ColumnGeneration(
-            pricing, start, self._scale, clock, self._update_dual_bound, work_clock
+            pricing, start, self._scale, clock, self._update_dual_bound, work_clock, limits.log
         )
         self._meter, self._repeats = self.generation.meter, work_clock is not None
         #: The longest list of routes so far.

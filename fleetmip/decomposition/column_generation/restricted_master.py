@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from fleetmip.data.result import ModelSize
 from fleetmip.decomposition.column_generation.master_rows import MasterRows
 from fleetmip.decomposition.column_generation.routes import Routes
 from fleetmip.support.arrays import Bools, Floats
@@ -37,7 +38,7 @@ class RestrictedMaster:
     """
 
     def __init__(self, rows: MasterRows, artificial_cost: float) -> None:
-        self.rows, self.routes = rows, Routes.of([])
+        self.rows, self.routes = self._last_solved = rows, Routes.of([])
         customers = self._customers = rows.pricing.sites - 1
         self._unit = artificial_cost / customers / _MEAN_DUAL
         #: A reduced cost above minus this is not worth a column.
@@ -51,6 +52,13 @@ class RestrictedMaster:
         highs.changeColCost(2 * customers, artificial_cost / self._unit)
         self._has_new_rows = True
         self._add_rows(0)
+
+    @property
+    def size(self) -> ModelSize:
+        """Its size as it was last solved, without the columns of the box and the artificial one."""
+        rows, routes = self._last_solved
+        count, nonzeros = len(routes), int(rows.matrix(routes).nnz)
+        return ModelSize(variables=count, binaries=count, rows=len(rows.sides), nonzeros=nonzeros)
 
     def add(self, routes: Routes) -> None:
         matrix, count = self.rows.matrix(routes), len(routes)
@@ -95,6 +103,7 @@ class RestrictedMaster:
         highs, status = self._highs, highspy.HighsModelStatus
         highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX if self._has_new_rows else _PRIMAL_SIMPLEX)
         self._has_new_rows = has_failed = False
+        self._last_solved = self.rows, self.routes
         while True:
             if clock.expired:
                 raise OutOfTime

@@ -19,6 +19,7 @@ from fleetmip.decomposition.column_generation.routes import Routes
 from fleetmip.decomposition.column_generation.separation import capacity_cuts
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock, DeterministicClock
+from fleetmip.support.solver_log import Log
 
 _WIDTHS, _WIDER = (2, 32), (64, 1024, ALL)  # of the first try, from and to; of the further ones
 _RADIUS = 0.05  # of the box, as a share of the mean dual
@@ -38,6 +39,7 @@ class ColumnGeneration:
         clock: Clock,
         on_bound: Callable[[float], None],
         work_clock: DeterministicClock | None = None,
+        log: Log | None = None,
     ) -> None:
         """`plan` may be empty. `scale` is well above the cost of a good plan.
 
@@ -56,7 +58,7 @@ class ColumnGeneration:
         self._next_certificate, self._width = 0.0, 8
         #: The best bound, and the duals that prove it.
         self.bound, self.dual_point = -math.inf, Duals(self.lp.rows, self._centre)
-        self.rounds, self.scale = 0, scale
+        self.rounds, self.scale, self._log = 0, scale, log
 
     def converge(self, gap: float) -> None:
         """Generate columns until the LP is within a relative gap of the bound, or pricing finds no more."""
@@ -78,6 +80,11 @@ class ColumnGeneration:
                 if promise - self.bound > allowed and self.meter.elapsed >= self._next_certificate:
                     self._certify(dual_point, priced, 3 * (self.meter.elapsed - began))
             new = priced.routes[lp.rows.reduced_costs(priced.routes, solution.duals) < -lp.tolerance]
+            if self._log is not None:
+                master = f"{len(lp.routes)} routes, {len(lp.rows.sets)} cuts, LP {solution.objective:.10g}"
+                self._log(
+                    f"columns: round {self.rounds}: {master}, bound {self.bound:.10g}, {len(new)} new\n"
+                )
             if len(new):
                 lp.shed_routes(solution)
                 lp.add(new)
@@ -122,6 +129,10 @@ class ColumnGeneration:
         self.pricer.set_duals(self.dual_point)
         for _ in range(tries):
             if (routes := self.pricer.enumerate_routes(cutoff - self.bound, most, seconds)) is not None:
+                if self._log is not None:
+                    self._log(
+                        f"columns: {len(routes)} routes enumerated, for all plans below {cutoff:.10g}\n"
+                    )
                 return routes, cutoff
             cutoff = self.bound + _SHRINKING * min(cutoff - self.bound, 0.1 * self.scale)
             if cutoff <= floor:

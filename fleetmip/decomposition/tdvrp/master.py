@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import count
 
 import numpy as np
+import pyomo.environ as pyo
 from scipy import sparse
 
 from fleetmip.data.tdvrp.plan import Corners, tours_of
@@ -40,6 +41,10 @@ class RoutingMaster(Flows, Master):
     @property
     def exact_size(self) -> int:
         return MAX_SIZE if len(self.instance.customers) <= _MOST_CUSTOMERS else 0
+
+    def fill(self, m: Model, clock: Clock) -> None:
+        super().fill(m, clock)
+        m.vehicles = pyo.Expression(expr=m.route_count, doc="The number of routes.")
 
     def cuts(self, clock: Clock) -> str:
         return "loading"

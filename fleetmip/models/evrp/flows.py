@@ -6,6 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.models.arcs import add_used
 from fleetmip.models.evrp.links import Link
 from fleetmip.models.formulation import Index, Model
 from fleetmip.models.rows import grouped, possibly_empty
@@ -40,9 +41,7 @@ def add_flows(m: Model, instance: EvrpInstance, links: Mapping[Index, Link], clo
 
     m.arcs = pyo.Set(initialize=list(parallel), dimen=2)
 
-    @m.Expression(m.arcs, doc="j is served next after i, by whichever way.")
-    def used(m: Model, i: str, j: str) -> Any:
-        return sum(m.drive[link] for link in parallel[i, j])
+    add_used(m, [depot, *demand], parallel, lambda i, j: sum(m.drive[link] for link in parallel[i, j]))
 
     @m.Objective(sense=pyo.minimize, doc="The cost of energy, vehicles and charging stops.")
     def cost(m: Model) -> Any:

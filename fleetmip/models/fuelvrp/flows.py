@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 
 from fleetmip.data.fuelvrp.plan import plan_from, tours_of
 from fleetmip.data.verdict import Plan
+from fleetmip.models.arcs import add_used
 from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.fuelvrp.routing import FleetRouting
 from fleetmip.models.rows import grouped, margin, possibly_empty
@@ -85,13 +86,13 @@ class Flows(FleetRouting):
         )
         clock.check()
 
-        @m.Expression(m.links, doc="Any vehicle drives the arc.")
-        def used(m: Model, i: str, j: str) -> Any:
-            return sum(m.drive[arc] for arc in between[i, j])
+        add_used(m, instance.ids, between, lambda i, j: sum(m.drive[arc] for arc in between[i, j]))
 
         @m.Expression(m.kinds, doc="The number of routes of the type.")
         def routes(m: Model, k: str) -> Any:
             return sum(m.drive[arc] for arc in leaving[depot, k])
+
+        m.vehicles = pyo.Expression(expr=sum(m.routes.values()), doc="The number of routes.")
 
         @m.Constraint(m.customers, doc="Each customer is entered once.")
         def enter_once(m: Model, j: str) -> Any:

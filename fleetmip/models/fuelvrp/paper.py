@@ -252,6 +252,7 @@ def _on_short_clock(m: Model, times: Any, skipped: Callable[[str], float], bound
     """A twin of a variable for the rows to use, on the clock that skips the lull."""
     short = pyo.Var(times.index_set(), bounds=bounds, doc=f"{times.name}, less the lull before it.")
     m.add_component(f"{times.name}_short", short)
-    rows = pyo.Constraint(times.index_set(), rule=lambda m, i: times[i] == short[i] + skipped(i))
-    m.add_component(f"fix_clock_of_{times.name}", rows)
+    doc = f"(14a) {times.name} is its twin plus the lull."
+    rows = pyo.Constraint(times.index_set(), rule=lambda m, i: times[i] == short[i] + skipped(i), doc=doc)
+    m.add_component(f"eq14a_clock_of_{times.name}", rows)
     return short

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 
 from fleetmip.data.lrp.plan import quantities_of
 from fleetmip.data.verdict import SLACK, Plan
+from fleetmip.models.arcs import add_used
 from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.lrp.selling import Selling
 from fleetmip.models.rows import grouped, margin
@@ -111,9 +112,17 @@ class Flows(Selling):
         )
         clock.check()
 
-        @m.Expression(m.arcs, m.periods, doc="Any vehicle drives the arc.")
-        def used(m: Model, i: str, j: str, t: str) -> Any:
-            return sum(m.drive[i, j, k, t] for k in m.kinds)
+        add_used(
+            m,
+            instance.ids,
+            m.arcs * m.periods,
+            lambda i, j, t: sum(m.drive[i, j, k, t] for k in m.kinds),
+            m.periods,
+        )
+
+        @m.Expression(m.periods, doc="The number of routes in the period.")
+        def vehicles(m: Model, t: str) -> Any:
+            return sum(m.routes[i, k, t] for i in m.depots for k in m.kinds)
 
         def load_out(i: str, t: str) -> Any:
             return sum(

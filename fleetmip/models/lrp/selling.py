@@ -181,6 +181,9 @@ class Selling(Formulation):
     def curves(self, m: Model) -> Curves | None:
         return self._curves(m) if self._priced else None
 
+    def has_its_tangents(self, m: Model) -> bool:
+        return not self.is_linear or getattr(m.component(m._tangent_rows), "active", False)
+
     @cached_property
     def _steady_revenue(self) -> float:
         return float(self.market.revenue(self.market.least)[~self.market.varies].sum())

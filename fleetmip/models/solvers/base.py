@@ -16,6 +16,7 @@ from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import SolverError
 from fleetmip.support.progress import DEFAULT_GAP, Report, ignore
+from fleetmip.support.solver_log import Log
 
 StopReason = Literal["gap", "infeasible", "time_limit", "interrupt", "solver_limit"]
 
@@ -34,6 +35,9 @@ class Limits:
     #: Advice to spend less on cuts and restarts and, given a start, on heuristics. `options` overrule it.
     plain_branching: bool = False
     default_gap: float = DEFAULT_GAP
+    log: Log | None = None
+    #: Whether the duals of an LP are wanted.
+    wants_duals: bool = False
 
     @property
     def relative_gap(self) -> float:
@@ -51,6 +55,10 @@ class Answer:
     x: Floats | None = None
     bound: float | None = None
     start: WarmStartStatus = "none"
+    #: The nodes of the search tree, if the solver tells.
+    nodes: int | None = None
+    #: For each row of an LP, by how much the optimum rises with its side.
+    duals: Floats | None = None
 
     @property
     def status(self) -> Status:
@@ -75,6 +83,8 @@ class Run:
     start_status: WarmStartStatus = "none"
     #: Set when the solver's later bounds do not hold, as under a cutoff or after a callback has failed.
     bounds_are_void: bool = False
+    nodes: int | None = None
+    duals: Floats | None = None
     _objective: float = math.inf
 
     def note_start(self, accepted: bool) -> None:
@@ -146,10 +156,18 @@ class Solver(ABC):
     ) -> Answer:
         if not len(matrix.cost):  # nothing to decide, which solvers take for an error
             empty = np.zeros(0)
-            return Answer("gap", empty, matrix.offset) if matrix.admits(empty) else Answer("infeasible")
+            return (
+                Answer("gap", empty, matrix.offset, duals=np.zeros(len(matrix.row_lower)))
+                if matrix.admits(empty)
+                else Answer("infeasible")
+            )
         if (matrix.lower > matrix.upper + 1e-9 * abs(matrix.upper)).any():  # and so they take this
             return Answer("infeasible")
         scaling = self._scaling(matrix)
+        if limits.log is not None:
+            size = f"{len(matrix.cost)} variables and {len(matrix.row_lower)} rows"
+            scaled = f", with the objective divided by {scaling.cost:g}" * (scaling.cost != 1)
+            limits.log(f"fleetmip: {self.name} gets {size}{scaled}\n")
 
         def unscaled(best: float | None = None, bound: float | None = None) -> None:
             report(scaling.original_cost(best), scaling.original_cost(bound))
@@ -172,6 +190,6 @@ class Solver(ABC):
             x = scaling.original(run.x)
             x[matrix.integer] = np.round(x[matrix.integer])
         bound = None if stop_reason == "infeasible" else scaling.original_cost(run.bound)
-        return Answer(
-            clock.stop_reason if stop_reason == "time_limit" else stop_reason, x, bound, run.start_status
-        )
+        duals = None if run.duals is None else scaling.original_duals(matrix, run.duals)
+        stop_reason = clock.stop_reason if stop_reason == "time_limit" else stop_reason
+        return Answer(stop_reason, x, bound, run.start_status, run.nodes, duals)

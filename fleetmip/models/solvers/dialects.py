@@ -30,6 +30,9 @@ class Dialect:
     was_stopped: Callable[[Any], bool] = lambda model: False
     #: Says what an exception means when it has no text.
     name_of_error: Callable[[Exception], str] = repr
+    #: The nodes of the search tree: the last match in the log, or else the count in the solver's own model.
+    nodes: str | None = None
+    node_count: Callable[[Any], int | None] = lambda model: None
     #: Pyomo misses or rounds the bound of some solvers; the last match in the log is used for those.
     bound: str | None = None
 
@@ -67,6 +70,7 @@ DIALECTS = {
         start_file=True,
         start_taken=r"MIPStart provided solution with cost",
         option_refused=r".*(No match|Short match|was provided|is illegal|Possible options) for .*",
+        nodes=r"Enumerated nodes: +(\d+)",
         bound=rf"best possible {_NUMBER}",
     ),
     "glpk": Dialect(
@@ -75,6 +79,7 @@ DIALECTS = {
         seconds=lambda seconds: max(1, math.floor(seconds)),
         gap="mipgap",
         option_refused=r"Invalid .*",
+        nodes=r"mip = .*\(\d+; (\d+)\)",
         bound=rf"mip = .* >= +{_NUMBER}",
     ),
     "gurobi": Dialect(
@@ -86,6 +91,7 @@ DIALECTS = {
         start_taken=r"Loaded user MIP start|User MIP start produced solution",
         option_refused=r"No parameters matching .*",
         log_file="LogFile",
+        nodes=r"Explored (\d+) nodes",
         stop=lambda model: model.terminate(),
     ),
     "cplex": Dialect(
@@ -95,6 +101,7 @@ DIALECTS = {
         threads="threads",
         start_taken=r"defined initial solution",
         option_refused=r"Command '.*' does not exist.*",
+        node_count=lambda model: model.solution.progress.get_num_nodes_processed(),
         stop=_stop_cplex,
         was_stopped=_cplex_was_stopped,
     ),
@@ -106,6 +113,7 @@ DIALECTS = {
         start_taken=r"User solution .* (stored|accepted)",
         # By default Xpress discards whatever gains less than these, which voids a smaller gap.
         always=(("miprelcutoff", 0.0), ("mipaddcutoff", 0.0)),
+        node_count=lambda model: model.attributes.nodes,
         stop=lambda model: model.interrupt(),
     ),
 }

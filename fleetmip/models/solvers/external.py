@@ -6,6 +6,7 @@ import signal
 import subprocess
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,9 @@ from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
 from fleetmip.models.solvers.dialects import DIALECTS, Dialect
 from fleetmip.support.clock import Clock, OutOfTime
-from fleetmip.support.errors import SolverError, SolverFailure
+from fleetmip.support.errors import SolverError, SolverFailure, UnboundedModel
 from fleetmip.support.logs import silenced
+from fleetmip.support.solver_log import following
 from fleetmip.support.workers import GRACE_SECONDS, Worker
 
 _SHARE = 0.95  # of the time left is the solver's; the rest is for the files
@@ -72,16 +74,29 @@ class External(Solver):
                 accepted=bool(re.search(dialect.start_taken, log)) and run.matrix.admits(run.start)
             )
         _take_solution(model, results, run)
+        if dialect.nodes is not None and (counts := re.findall(dialect.nodes, log)):
+            run.nodes = int(counts[-1])
+        elif self.in_process and dialect.interfaces and run.matrix.integer.any():
+            run.nodes = dialect.node_count(solver._solver_model)
 
         ended = results.solver.termination_condition
         timed_out = ended == Ended.maxTimeLimit or "TIME LIMIT" in log or budget.expired
         if not dialect.interfaces:  # nothing says that this solver's claims are proofs: it may be a local one
             return "time_limit" if timed_out else "solver_limit"
+        if ended == Ended.infeasible and not run.matrix.is_bounded and not timed_out:
+            # CBC says so of an unbounded model too.
+            without_cost = self.solve(replace(run.matrix, cost=0 * run.matrix.cost), run.limits, run.clock)
+            if without_cost.x is not None:
+                raise UnboundedModel(f"{self.name} found the model unbounded")
+            return without_cost.stop_reason
         if ended == Ended.infeasible or (ended == Ended.infeasibleOrUnbounded and run.matrix.is_bounded):
             return "time_limit" if timed_out else "infeasible"  # CBC says both if stopped in preprocessing
         was_stopped = run.clock.expired or results.solver.status == pyo.SolverStatus.aborted
         if ended in _FAILURES and not was_stopped:  # Pyomo calls an interrupted solve an error too
-            raise SolverFailure(f"{self.name} ended with the status: {ended}")
+            is_unbounded = ended in (Ended.unbounded, Ended.infeasibleOrUnbounded)
+            raise (UnboundedModel if is_unbounded else SolverFailure)(
+                f"{self.name} ended with the status: {ended}"
+            )
         self._take_bound(results, log, run)
         if run.x is not None and run.bound is not None:
             objective = run.matrix.objective(run.x)
@@ -135,7 +150,8 @@ class External(Solver):
             try:
                 if hasattr(solver, "set_instance"):  # a persistent interface
                     solver.set_instance(model)
-                results = solver.solve(model, **arguments)
+                with following(log_file, run.limits.log):
+                    results = solver.solve(model, **arguments)
             except Exception as error:  # each interface has exceptions of its own
                 failure = error
             log = log_file.read_text(errors="replace") if log_file.exists() else ""
@@ -166,6 +182,8 @@ def _take_solution(model: Model, results: Any, run: Run) -> None:
     x = np.clip([variable.value or 0.0 for variable in model.x.values()], matrix.lower, matrix.upper)
     if matrix.admits(x, tolerance=1e-4):  # a solver that is stopped early may offer its last LP point
         run.found(x)
+        if run.limits.wants_duals:
+            run.duals = np.array([model.dual.get(row, 0.0) for row in model.rows.values()])
 
 
 def _as_pyomo(run: Run) -> Model:
@@ -183,6 +201,8 @@ def _as_pyomo(run: Run) -> Model:
         expr=LinearExpression(constant=matrix.offset, linear_coefs=matrix.cost.tolist(), linear_vars=columns)
     )
     m.rows = pyo.ConstraintList()
+    if run.limits.wants_duals:
+        m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     starts, indices, data = matrix.rows.indptr, matrix.rows.indices.tolist(), matrix.rows.data.tolist()
     for row, (lower, upper) in enumerate(
         zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)

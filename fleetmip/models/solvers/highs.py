@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
-from fleetmip.support.errors import SolverError, SolverFailure, quote
+from fleetmip.support.errors import SolverError, SolverFailure, UnboundedModel, quote
 from fleetmip.support.workers import Worker
 
 # HiGHS tells the fate of a start only in its log, in words that depend on its version.
@@ -54,7 +54,7 @@ class Highs(Solver):
 
     def _solve(self, run: Run) -> StopReason:
         highs = _configured(run.limits, has_start=run.start is not None)
-        _pass(run.matrix, highs)
+        pass_matrix(run.matrix, highs)
         is_mip = bool(run.matrix.integer.any())
         if run.start is not None:
             highs.setSolution(len(run.start), np.arange(len(run.start), dtype=np.int32), run.start)
@@ -71,13 +71,20 @@ class Highs(Solver):
         if status == _Status.kUnboundedOrInfeasible and run.matrix.is_bounded:
             status = _Status.kInfeasible
         if status not in _STOP_REASONS:
-            raise SolverFailure(f"highs ended with the status: {highs.modelStatusToString(status)}")
+            is_unbounded = status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible)
+            failure = UnboundedModel if is_unbounded else SolverFailure
+            raise failure(f"highs ended with the status: {highs.modelStatusToString(status)}")
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             run.found(np.array(highs.getSolution().col_value))
         if is_mip:
             run.proved(info.mip_dual_bound)
+            run.nodes = max(info.mip_node_count, 0)
         elif status == _Status.kOptimal:
             run.proved(info.objective_function_value)
+            run.nodes, run.duals = (
+                0,
+                np.array(highs.getSolution().row_dual) if run.limits.wants_duals else None,
+            )
         return _STOP_REASONS[status]
 
 
@@ -99,7 +106,7 @@ def _configured(limits: Limits, has_start: bool = False) -> Any:
     return highs
 
 
-def _pass(matrix: Matrix, highs: Any) -> None:
+def pass_matrix(matrix: Matrix, highs: Any) -> None:
     rows = matrix.rows
     status = highs.passModel(
         rows.shape[1],
@@ -124,6 +131,8 @@ def _pass(matrix: Matrix, highs: Any) -> None:
 
 def _follow(highs: Any, run: Run, is_mip: bool) -> None:
     def on_log(event: Any) -> None:
+        if run.limits.log is not None:
+            run.limits.log(event.message)
         if run.start_status == "unconfirmed":
             taken = bool(_START_TAKEN.search(event.message))
             if taken or _START_REFUSED.search(event.message):

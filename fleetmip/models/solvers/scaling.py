@@ -56,9 +56,7 @@ class Scaling:
 
     def apply(self, matrix: Matrix) -> Matrix:
         rows = sparse.csr_array(matrix.rows @ sparse.diags_array(self.columns))
-        smallest, largest = _extremes(rows)
-        most = np.exp2(np.floor(np.log2(np.maximum(smallest / _LEAST_COEFFICIENT, 1.0))))
-        divisors, moved = np.minimum(_excess(largest), most), matrix.rows @ self.shift
+        divisors, moved = _row_divisors(rows), matrix.rows @ self.shift
         return Matrix(
             cost=matrix.cost * self.columns / self.cost,
             offset=matrix.objective(self.shift) / self.cost,
@@ -76,8 +74,21 @@ class Scaling:
     def original(self, x: Floats) -> Floats:
         return self.shift + x * self.columns
 
+    def original_duals(self, matrix: Matrix, duals: Floats) -> Floats:
+        return (
+            duals
+            * self.cost
+            / _row_divisors(sparse.csr_array(matrix.rows @ sparse.diags_array(self.columns)))
+        )
+
     def original_cost(self, value: float | None) -> float | None:
         return None if value is None else value * self.cost
+
+
+def _row_divisors(rows: sparse.csr_array) -> Floats:
+    smallest, largest = _extremes(rows)
+    most = np.exp2(np.floor(np.log2(np.maximum(smallest / _LEAST_COEFFICIENT, 1.0))))
+    return np.minimum(_excess(largest), most)
 
 
 def _extremes(rows: sparse.csr_array) -> tuple[Floats, Floats]:

@@ -1,7 +1,10 @@
 """SCIP, in process. The model and its variables are ours to hold, as callbacks need them to be."""
 
 import math
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +16,8 @@ from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import SolverError, SolverFailure, quote
+from fleetmip.support.errors import SolverError, SolverFailure, UnboundedModel, quote
+from fleetmip.support.solver_log import Log, following
 from fleetmip.support.workers import Worker
 
 _STOP_REASONS: dict[str, StopReason] = {
@@ -38,8 +42,11 @@ class Scip(Solver):
         self._configured(limits)
 
     def _solve(self, run: Run) -> StopReason:
+        if run.limits.wants_duals:
+            return _solve_lp(run)
         scip = self._configured(run.limits, has_start=run.start is not None)
-        return self._optimise(scip, _pass(run.matrix, scip, run.clock), run)
+        with _logging(scip, run.limits.log):
+            return self._optimise(scip, _pass(run.matrix, scip, run.clock), run)
 
     def _optimise(self, scip: Any, columns: list[Any], run: Run) -> StopReason:
         """The place for a subclass to add its plugins."""
@@ -60,9 +67,10 @@ class Scip(Solver):
         if status == "inforunbd" and run.matrix.is_bounded:
             status = "infeasible"
         if status in ("unbounded", "inforunbd"):
-            raise SolverFailure(f"scip ended with the status: {status}")
+            raise UnboundedModel(f"scip ended with the status: {status}")
         _take_solution(scip, columns, run)
         _take_bound(scip, run)
+        run.nodes = scip.getNTotalNodes()
         return _STOP_REASONS.get(status, "solver_limit")
 
     def _advise(self, scip: Any, limits: Limits, has_start: bool) -> None:
@@ -82,6 +90,51 @@ class Scip(Solver):
         scip.setParams({"misc/catchctrlc": False, "randomization/randomseedshift": limits.seed})
         _set_options(scip, limits.options)
         return scip
+
+
+@contextmanager
+def _logging(scip: Any, log: Log | None) -> Iterator[None]:
+    if log is None:
+        yield
+        return
+    with tempfile.TemporaryDirectory(prefix="fleetmip-", ignore_cleanup_errors=True) as folder:
+        scip.setLogfile(str(path := Path(folder, "scip.log")))
+        with following(path, log):
+            yield
+
+
+def _solve_lp(run: Run) -> StopReason:
+    """Solve by SCIP's own LP solver alone, since SCIP's presolve and propagation would lose the duals."""
+    if run.limits.options:
+        raise SolverError("solver_options: those of scip do not reach the LP solver that gives its duals")
+    matrix, lp = run.matrix, pyscipopt.LP()
+    starts, entries = (
+        matrix.rows.indptr,
+        list(zip(matrix.rows.indices.tolist(), matrix.rows.data.tolist(), strict=True)),
+    )
+
+    def finite(values: Floats) -> list[float]:
+        return np.clip(values, -lp.infinity(), lp.infinity()).tolist()
+
+    for cost, lower, upper in zip(
+        matrix.cost.tolist(), finite(matrix.lower), finite(matrix.upper), strict=True
+    ):
+        lp.addCol([], cost, lower, upper)
+    for row, sides in enumerate(zip(finite(matrix.row_lower), finite(matrix.row_upper), strict=True)):
+        lp.addRow([entry for entry in entries[starts[row] : starts[row + 1]] if entry[1]], *sides)
+    lp.setRealParam(pyscipopt.SCIP_LPPARAM.LPTILIM, min(max(run.clock.remaining, 1e-3), 1e20))
+    lp.solve()
+    if lp.isOptimal():
+        run.found(x := np.array(lp.getPrimal()))
+        run.proved(matrix.objective(x))
+        run.duals = np.array(lp.getDual())
+        return "gap"
+    run.clock.check()
+    if lp.getDualRay() is not None:
+        return "infeasible"
+    raise (UnboundedModel if lp.getPrimalRay() is not None else SolverFailure)(
+        "scip found no optimum of the LP"
+    )
 
 
 def _set_options(scip: Any, options: Mapping[str, Any]) -> None:

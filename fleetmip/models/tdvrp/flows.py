@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 from fleetmip.data.tdvrp.plan import Tour, tours_of
 from fleetmip.data.tdvrp.scales import fewest_vehicles, load_shares
 from fleetmip.data.verdict import Plan
+from fleetmip.models.arcs import add_used
 from fleetmip.models.formulation import Index, Model, Values, chosen
 from fleetmip.models.rows import grouped, possibly_empty
 from fleetmip.models.tdvrp.routing import TimedRouting
@@ -77,9 +78,10 @@ class Flows(TimedRouting):
         def leg(i: str, j: str, p: str) -> Any:
             return legs[int(p)][site[i]][site[j]] * m.drive[i, j, p]
 
-        @m.Expression(m.arcs, doc="The arc is driven.")
-        def used(m: Model, i: str, j: str) -> Any:
-            return sum(m.drive[arc] for arc in between[i, j])
+        add_used(m, ids, m.arcs, lambda i, j: sum(m.drive[arc] for arc in between[i, j]))
+        m.route_count = pyo.Expression(
+            expr=sum(m.drive[arc] for arc in leaving[depot]), doc="The number of routes."
+        )
 
         @m.Objective(sense=pyo.minimize, doc="The sum of the return times, as that of all legs and services.")
         def return_times(m: Model) -> Any:

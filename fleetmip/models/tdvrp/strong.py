@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from fleetmip.data.tdvrp.plan import tours_of
 from fleetmip.data.verdict import Plan
+from fleetmip.models.arcs import FloorsAndCount
 from fleetmip.models.formulation import Model, Values
 from fleetmip.models.reductions import Reduction, mentions
 from fleetmip.models.rows import possibly_empty
@@ -36,7 +37,7 @@ class Strong(Flows):
     def fill(self, m: Model, clock: Clock) -> None:
         super().fill(m, clock)
         instance, site = self.instance, self.site
-        m.vehicles = pyo.Set(initialize=[str(k) for k in range(instance.most_vehicles)])
+        m.vehicles = FloorsAndCount(initialize=[str(k) for k in range(instance.most_vehicles)])
         m.goods = pyo.Set(initialize=item_labels(instance), dimen=2)
         m.inner_arcs = pyo.Set(initialize=[(i, j) for i, j in m.arcs if site[i] and site[j]], dimen=2)
         m.on_floor = pyo.Var(
