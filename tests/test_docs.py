@@ -28,7 +28,8 @@ def python_of(page):
 
 
 @pytest.mark.filterwarnings("ignore:the warm start is dropped")
-@pytest.mark.parametrize("page", filter(python_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(python_of, PAGES)), ids=lambda page: page.name)
+@pytest.mark.slow
 def test_python(page, tmp_path, monkeypatch):
     """A page's examples run in turn, and every `result` that they leave is optimal."""
     monkeypatch.chdir(tmp_path)

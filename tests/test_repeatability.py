@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from numpy._core._multiarray_umath import __cpu_dispatch__, __cpu_features__
 
 from tests.helpers import ROOT
@@ -34,6 +35,7 @@ def test_every_sort_that_gives_an_order_is_stable():
     assert unstable == []
 
 
+@pytest.mark.slow
 def test_plans_do_not_depend_on_vector_instructions(compiled):
     optional = " ".join(name for name in __cpu_dispatch__ if __cpu_features__[name])
     with_them, without = (

@@ -61,8 +61,8 @@ class Instance(Record):
     def _repr_html_(self) -> str:
         """A notebook shows the single values, and how many entries each list has."""
         values: dict[str, object] = {}
-        for name, value in self:
-            if isinstance(value, tuple | list):
+        for name in type(self).model_fields:
+            if isinstance(value := getattr(self, name), tuple | list):
                 values[name] = (
                     f"{len(value):,} {'entry' if len(value) == 1 else 'entries'}" if value else None
                 )

@@ -17,6 +17,7 @@ def output_of(*arguments):
 
 
 @pytest.mark.parametrize("problem", BUILT_IN)
+@pytest.mark.slow
 def test_generate_convert_solve_check_and_export(problem, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     size = ("--nodes", "12") if problem == "bifuel" else ("--customers", "4")

@@ -106,6 +106,7 @@ def test_every_bundled_plan_finds_its_files(name):
     assert {own.labels["block"] for own in found} == {block.name for block in plan.blocks}
 
 
+@pytest.mark.slow
 def test_the_peer_is_judged_by_our_checker_and_names_stay_text(tmp_path):
     document = fleetmip.generate("evrp", 1, customers=7).to_dict()
     fields = {"name": "=1+$x^$", "vehicles": [{"id": "V", "capacity": 60, "count": 7}]}

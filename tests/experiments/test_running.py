@@ -53,6 +53,7 @@ def test_a_study_that_is_ended_resumes_and_repeats_nothing(undisturbed, tmp_path
     pandas.testing.assert_frame_equal(comparable(tmp_path), table)
 
 
+@pytest.mark.slow
 def test_a_changed_plan_or_instance_is_noticed(undisturbed, tmp_path):
     shutil.copytree(undisturbed[1], out := tmp_path / "out")
     (tmp_path / "plan.toml").write_text(PLAN.replace("iterations = 3", "iterations = 4"))
@@ -68,6 +69,7 @@ def test_a_changed_plan_or_instance_is_noticed(undisturbed, tmp_path):
         assert fleetmip.experiment(plan, tmp_path / "day")["objective"][0] > first + 900
 
 
+@pytest.mark.slow
 def test_a_run_that_fails_or_crashes_is_recorded_and_the_rest_go_on(tmp_path):
     start = WorkerProcess._started
 

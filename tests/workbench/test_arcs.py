@@ -6,6 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 import fleetmip
+from fleetmip.models.origin import origin_of
 from tests.helpers import lane, line
 
 MODELS = [(problem, {}) for problem in ("evrp", "tdvrp", "fuelvrp", "lrp")]
@@ -16,6 +17,13 @@ MODELS += [
 ]
 
 
+def is_a_route(model, customers):
+    return any(
+        list(customers) == [f"C{site}" for site in route.customers]
+        for route in origin_of(model).formulation._routes
+    )
+
+
 @pytest.mark.parametrize(("problem", "shape"), MODELS, ids=str)
 def test_they_are_the_arcs_and_the_routes_of_the_plan(problem, shape):
     sizes = {"evrp": {}, "lrp": {"periods": 1, "vehicles": 3}}.get(problem, {"vehicles": 3})
@@ -23,13 +31,16 @@ def test_they_are_the_arcs_and_the_routes_of_the_plan(problem, shape):
     model = fleetmip.build(instance, **shape)
     vehicles = model.vehicles["1"] if period else model.vehicles
     model.three = pyo.Constraint(expr=vehicles >= 3)
-    model.forced = pyo.Constraint(expr=model.used["C1", "C2", *period] == 1)
+    # The model `routes` holds only some routes, so the arc comes from one that has two customers.
+    pairs = (key[:2] for key in model.used if all(end.startswith("C") for end in key[:2]))
+    arc = next(pair for pair in pairs if not hasattr(model, "leg") or is_a_route(model, pair))
+    model.forced = pyo.Constraint(expr=model.used[*arc, *period] == 1)
     result = fleetmip.solve(instance, model=model, warm_start=False)
     routes = (result.plan["periods"][0] if period else result.plan)["routes"]
     sites = [name for name in instance.ids if not name.startswith("S")]
     driven = {arc for route in routes for arc in pairwise(stop for stop in route["stops"] if stop in sites)}
     assert {arc for arc in permutations(sites, 2) if pyo.value(model.used[*arc, *period]) > 0.5} == driven
-    assert ("C1", "C2") in driven and pyo.value(vehicles) == pytest.approx(len(routes)) == 3
+    assert arc in driven and pyo.value(vehicles) == pytest.approx(len(routes)) == 3
 
 
 def test_an_arc_that_no_plan_can_drive_is_zero_and_an_unknown_id_is_an_error():

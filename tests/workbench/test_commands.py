@@ -135,6 +135,7 @@ def test_a_notebook_shows_tables_in_which_text_stays_text():
     for html in (thing._repr_html_() for thing in shown):
         assert "<table>" in html and "<i>" not in html and "$a$" not in html
     assert "2 entries" in instance._repr_html_() and "data:image/png" in result._repr_html_()
+    assert "distance_matrix" not in instance._repr_html_()
 
 
 def test_an_experiment_tells_a_solved_model_from_a_proven_problem(tmp_path):

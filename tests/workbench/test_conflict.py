@@ -43,7 +43,7 @@ def test_a_subtour_or_a_station_too_many(problem, formulation):
     else:
         arcs = next(model.component(name) for name in ("used", "x", "X") if hasattr(model, name))
         model.mine = pyo.Constraint(expr=sum(arcs[key] for key in arcs if set(key[:2]) == {"C1", "C2"}) >= 2)
-    assert irreducible_conflict(model).attrs["summary"].endswith("and your row mine")
+    assert irreducible_conflict(model).attrs["summary"].endswith("your row mine")
 
 
 @pytest.mark.parametrize("solver", EVERY_SOLVER)

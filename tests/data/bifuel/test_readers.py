@@ -171,6 +171,7 @@ def test_the_public_networks_have_their_published_sizes(path, nodes, links, flow
 
 
 @pytest.mark.parametrize(("files", "entry"), [(FOLDER, ""), (TNTP, "Town_net.tntp")])
+@pytest.mark.slow
 def test_damaged_files_give_an_instance_or_a_clear_error(tmp_path, files, entry):
     draw, refused = random.Random(0), 0
     for _ in range(300):

@@ -49,6 +49,7 @@ def test_a_workbook_reads_back_and_so_do_its_sheets_as_files_and_frames(tmp_path
 
 @pytest.mark.parametrize("seed", range(15))
 @pytest.mark.parametrize("problem", [fuelvrp, lrp, tdvrp], ids=["fuelvrp", "lrp", "tdvrp"])
+@pytest.mark.slow
 def test_awkward_instances_survive_a_workbook(tmp_path, problem, seed):
     instance = fleetmip.read(problem.awkward_document(seed), name="x")
     assert through_a_workbook(instance, tmp_path) == instance

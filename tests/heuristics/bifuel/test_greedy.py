@@ -27,6 +27,7 @@ def test_no_swap_improves_its_plan(seed):
     assert result.objective == pytest.approx(min(neighbours))
 
 
+@pytest.mark.slow
 def test_shaking_improves_on_swaps_and_repeats_with_its_seed():
     gains = []
     for seed in range(8):

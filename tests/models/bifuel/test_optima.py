@@ -54,6 +54,7 @@ def test_awkward_instances_agree_with_enumeration(seed):
 
 @each_route
 @pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.slow
 def test_symmetric_sites_keep_their_optimum(formulation, route):
     # To a master without cuts all twelve sites are alike, but only some of the rotations are symmetries.
     ids = [f"N{k}" for k in range(12)]

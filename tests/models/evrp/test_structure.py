@@ -64,6 +64,7 @@ def test_the_printed_model_lets_customers_without_demand_form_a_loop():
 
 
 @pytest.mark.parametrize("heuristic", ["search", "sweep", "annealing"])
+@pytest.mark.slow
 def test_a_heuristic_plan_breaks_no_row(heuristic):
     instances = [case(name) for name in EVRP_CASES] + [fleetmip.generate("evrp", customers=15, stations=5)]
     instances += [fleetmip.read(enumeration.random_document(seed, 7, 4)) for seed in range(40)]

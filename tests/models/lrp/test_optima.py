@@ -49,6 +49,7 @@ def test_tangents_bring_other_solvers_to_the_same_proof(name, solver):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_awkward_instances_agree_with_enumeration(seed, monkeypatch):
     if seed % 4 > 1:  # as with many customers
         monkeypatch.setattr(strong, "_MOST_TERRITORIES", 0)
@@ -127,6 +128,7 @@ def test_a_linear_export_is_within_the_error_that_it_states(tmp_path, name, form
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.slow
 def test_scip_solves_the_quadratic_export_as_it_is(tmp_path, formulation):
     instance, path = case("lrp-unit-cost"), tmp_path / "model.lp"
     fleetmip.write(instance, tmp_path / "instance.json")

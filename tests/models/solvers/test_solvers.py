@@ -77,6 +77,7 @@ def test_the_fate_of_a_start_is_reported(name):
 
 
 @pytest.mark.parametrize("name", EVERY_SOLVER)
+@pytest.mark.slow
 def test_a_time_limit_leaves_a_solution_and_a_bound(name):
     matrix = market_split()
     answer = solver_named(name).solve(matrix, Limits(), Clock(2))
