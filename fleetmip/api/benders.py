@@ -1,29 +1,36 @@
-"""`fleetmip.benders`: branch and cut on a master of the user's own."""
+"""`fleetmip.benders`: the decomposition of any linear model, or branch and cut with the user's own cuts."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base import Component, VarData
 
 from fleetmip.data.result import Status
+from fleetmip.decomposition.benders.block_lp import UnboundedBlock
 from fleetmip.decomposition.benders.branch_and_cut import BranchAndCut, zero_counts
 from fleetmip.decomposition.benders.pyomo_cuts import CutFunction, PyomoCuts
-from fleetmip.decomposition.no_good_cuts import keeping_the_rows, solve_with_no_good_cuts
+from fleetmip.decomposition.benders.two_stage import TwoStageBenders
+from fleetmip.decomposition.no_good_cuts import NoGood, keeping_the_rows, solve_with_no_good_cuts
 from fleetmip.models import values
-from fleetmip.models.formulation import Model
+from fleetmip.models.formulation import CutKind, Model
 from fleetmip.models.matrix import Compiled, compile_model
-from fleetmip.models.solvers.base import Answer, Limits
+from fleetmip.models.solvers.base import Answer, Limits, Solver
 from fleetmip.models.solvers.scip import Scip
 from fleetmip.solving.options import configure
-from fleetmip.support.clock import Clock
-from fleetmip.support.errors import InputError, SolverFailure, quote
-from fleetmip.support.progress import relative_gap
+from fleetmip.support.arrays import Bools, Floats
+from fleetmip.support.clock import Clock, collector_paused
+from fleetmip.support.errors import InputError, SolverFailure, UnboundedModel, listing, quote
+from fleetmip.support.files import PathLike
+from fleetmip.support.progress import Progress, relative_gap
+from fleetmip.support.solver_log import opened_log
 
 
 @dataclass(frozen=True)
 class BendersResult:
-    """`objective` and `bound` are the master's, and hold for the master together with all of its cuts."""
+    """`objective` and `bound` hold for the whole model, or for a master together with all of its cuts."""
 
     status: Status
     stop_reason: str
@@ -32,68 +39,172 @@ class BendersResult:
     gap: float | None
     warm_start: str
     cuts: int
+    #: The calls of the user's function, or the blocks that were solved.
     calls: int
     nodes: int
     runtime: float
+    #: "single", "multi" or "pareto"; or "own" for the cuts of a function.
+    kind: str = "own"
+    #: The independent blocks of the second stage.
+    blocks: int = 0
+    #: The best objective and the bound, whenever one of them improved.
+    progress: tuple[Progress, ...] = field(default=(), repr=False)
 
 
 def benders(
     master: Model,
-    cuts: CutFunction,
+    cuts: CutKind | CutFunction | None = None,
     *,
+    first_stage: Iterable[Any] | None = None,
     fractional: bool = True,
     time_limit: float | None = None,
     gap: float | None = None,
     seed: int | None = None,
     solver_options: Mapping[str, Any] | None = None,
+    log: PathLike | None = None,
 ) -> BendersResult:
-    """Solve a linear Pyomo model in one SCIP tree, adding the cuts that a function of yours gives.
+    """Solve a linear Pyomo model by Benders decomposition in one SCIP tree.
 
     Args:
-        master: The model. Values that all its variables hold are tried as a warm start. Afterwards they hold
-            the best solution, or else what they held before.
-        cuts: A function of the master. It finds a point in the variables, and returns or yields linear
-            relations that hold for every true solution. An integer point that keeps them all is accepted.
-        fractional: Whether the function is also called on fractional points. Default: True.
+        master: The whole model, or only its master if `cuts` is a function. Values that its first stage holds
+            are tried as a warm start. Afterwards all variables hold the best solution, or else what they held
+            before.
+        cuts: "single" sums the cuts of the blocks, "multi" keeps them apart, and "pareto" sums the cuts that
+            are best at a core point. By default it is "multi" for 2 to 5000 blocks, and otherwise "pareto".
+            It may also be a function of the master, which finds a point in the variables, and returns or
+            yields linear relations that hold for every true solution. An integer point that keeps them all
+            is accepted.
+        first_stage: The variables of the master, as components, slices or single variables. It must have all
+            integer variables, and by default it has no others.
+        fractional: Whether cuts are also made at fractional points. Default: True.
         time_limit: Seconds of wall time. Default: 60.
         gap: The relative gap within which a solution is called optimal. Default: 1e-06.
         seed: The seed of SCIP. Default: 0.
         solver_options: SCIP's parameters, by name.
+        log: A file for SCIP's log and the rounds of cuts, or "-" for standard error.
+
+    Raises:
+        InputError: If the model is not linear or is unbounded, or a block has an integer variable.
     """
     if not hasattr(master, "component_data_objects"):
         raise InputError(f"master: expected a Pyomo model, got {quote(master)}")
-    if not callable(cuts):
-        raise InputError(f"cuts: expected a function of the master, got {quote(cuts)}")
-    options = configure(None, time_limit=time_limit, gap=gap, seed=seed, solver_options=solver_options)
-    clock, limits = Clock(options.time_limit), Limits(options.gap, None, options.seed, options.solver_options)
-    compiled = compile_model(master, Clock())
-    source = PyomoCuts(master, compiled, cuts, fractional)
-    solver = BranchAndCut(source, zero_counts("own"))
-    solver.require(limits)
-    before = [variable.value for variable in compiled.variables]
-    start, answer = None if None in before else np.array(before, float), Answer("solver_limit")
-    with clock.catching_ctrl_c():
-        _require_bounded(compiled, clock)
+    if not (cuts is None or isinstance(cuts, str) or callable(cuts)):
+        raise InputError(f"cuts: expected a function of the master, or a kind of cut, got {quote(cuts)}")
+    if callable(cuts) and first_stage is not None:
+        raise InputError("first_stage: with a function for the cuts, the whole model is the master")
+    given = {"time_limit": time_limit, "gap": gap, "seed": seed, "solver_options": solver_options, "log": log}
+    options = configure(None, cuts=None if callable(cuts) else cuts, **given)
+    clock, counts = Clock(options.time_limit), zero_counts("own" if callable(cuts) else options.cuts or "")
+    with collector_paused():
+        compiled = compile_model(master, Clock())
+    source = PyomoCuts(master, compiled, cuts) if callable(cuts) else None
+    is_first = np.ones(len(compiled.variables), dtype=bool) if source else _first_stage(compiled, first_stage)
+    solver = (
+        BranchAndCut(source, counts, fractional)
+        if source
+        else TwoStageBenders(is_first, options.cuts, counts, fractional)
+    )
+    solver.require(Limits(options=options.solver_options))
+    before = np.array([variable.value for variable in compiled.variables], dtype=object)
+    start = None if None in before[is_first].tolist() else np.where(is_first, before, 0.0).astype(float)
+
+    history, answer = _History(compiled.sign, clock), Answer("solver_limit")
+    with opened_log(options.log) as lines, clock.catching_ctrl_c():
         try:
-            answer = solve_with_no_good_cuts(
-                compiled.matrix,
-                lambda matrix: solver.solve(matrix, limits, clock, start),
-                lambda x: keeping_the_rows(
-                    compiled.matrix,
-                    x,
-                    lambda part: solver.solve(part, limits, clock),
-                    lambda part: Scip().solve(part, Limits(), clock),
-                ),
-            )
+            if source:
+                _require_bounded(compiled, clock)
+            limits = Limits(options.gap, None, options.seed, options.solver_options, log=lines)
+            answer = _solve(compiled, solver, limits, clock, start, history)
         finally:
-            source.is_closed = True
-            values.load(compiled, np.array(before, dtype=object) if answer.x is None else answer.x)
+            if source:
+                source.is_closed = True
+            values.load(compiled, before if answer.x is None else answer.x)
 
     objective = None if answer.x is None else compiled.sign * compiled.matrix.objective(answer.x)
     bound = None if answer.bound is None else compiled.sign * answer.bound
-    counted = (solver.counts["cuts"], source.subproblems, solver.counts["nodes"])
-    figures = (objective, bound, relative_gap(objective, bound))
-    return BendersResult(answer.status, answer.stop_reason, *figures, answer.start, *counted, clock.elapsed)
+    return BendersResult(
+        answer.status,
+        answer.stop_reason,
+        *(objective, bound, relative_gap(objective, bound)),
+        answer.start,
+        *(counts["cuts"], source.subproblems if source else counts["subproblems"], counts["nodes"]),
+        clock.elapsed,
+        counts["kind"],
+        solver.blocks if isinstance(solver, TwoStageBenders) else 0,
+        (*history.entries, Progress("benders", clock.elapsed, objective, bound)),
+    )
+
+
+class _History:
+    """Collects what a solver reports, in the model's own sense."""
+
+    def __init__(self, sign: int, clock: Clock) -> None:
+        self._sign, self._clock = sign, clock
+        self._last = Progress("benders", 0.0)
+        self.entries: list[Progress] = []
+
+    def __call__(self, best: float | None = None, bound: float | None = None) -> None:
+        best = self._last.best if best is None else self._sign * best
+        bound = self._last.bound if bound is None else self._sign * bound
+        if (best, bound) != (self._last.best, self._last.bound):
+            self._last = Progress("benders", self._clock.elapsed, best, bound)
+            self.entries.append(self._last)
+
+
+def _solve(
+    compiled: Compiled, solver: Solver, limits: Limits, clock: Clock, start: Floats | None, history: _History
+) -> Answer:
+    """The solution keeps the model's rows in their own units."""
+
+    def checked(x: Floats) -> Floats | NoGood:
+        return keeping_the_rows(
+            compiled.matrix,
+            x,
+            lambda part: solver.solve(part, limits, clock),
+            lambda part: Scip().solve(part, Limits(), clock),
+        )
+
+    try:
+        return solve_with_no_good_cuts(
+            compiled.matrix, lambda matrix: solver.solve(matrix, limits, clock, start, history), checked
+        )
+    except UnboundedBlock as failure:
+        name = compiled.variables[failure.column].name
+        raise InputError(
+            f"model: the block of {name} is unbounded: {name} improves the objective without end"
+        ) from None
+    except UnboundedModel:
+        raise InputError(
+            "model: its LP relaxation is unbounded; bound the variables of the first stage"
+        ) from None
+
+
+def _first_stage(compiled: Compiled, named: Any) -> Bools:
+    matrix = compiled.matrix
+    is_integer = matrix.integer & (matrix.lower < matrix.upper)
+    if named is None:
+        return is_integer
+    is_first = np.zeros(len(is_integer), dtype=bool)
+    for variable in _variables_in(named):
+        if id(variable) not in compiled.column:
+            raise InputError(f"first_stage: {variable.name} is not a variable of this model")
+        is_first[compiled.column[id(variable)]] = True
+    if len(left := np.flatnonzero(is_integer & ~is_first & (abs(matrix.rows).sum(axis=0) > 0))):
+        names = listing((compiled.variables[column].name for column in left), 3)
+        raise InputError(
+            f"first_stage: lacks the integer {names}; the variables of a block must be continuous"
+        )
+    return is_first | is_integer
+
+
+def _variables_in(named: Any) -> Iterator[Any]:
+    if isinstance(named, pyo.Var | VarData):
+        yield from named.values() if isinstance(named, pyo.Var) else [named]
+    elif isinstance(named, Iterable) and not isinstance(named, str | Component):
+        for part in named:
+            yield from _variables_in(part)
+    else:
+        raise InputError(f"first_stage: expected variables such as [model.open], got {quote(str(named))}")
 
 
 def _require_bounded(compiled: Compiled, clock: Clock) -> None:

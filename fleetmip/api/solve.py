@@ -39,6 +39,8 @@ def solve(
     start: Mapping[str, Any] | Result | PathLike | None = None,
     station_copies: int | None = None,
     cuts: CutKind | None = None,
+    plain_cuts: bool | None = None,
+    master_loop: bool | None = None,
     core_set: float | None = None,
     without: str | Sequence[str] | None = None,
     solver_options: Mapping[str, Any] | None = None,
@@ -74,6 +76,10 @@ def solve(
         station_copies: How often the `paper` model of `evrp` may visit each station. Default: 2, or as
             often as the warm start does.
         cuts: The kind of Benders cuts, which implies the method "benders". By default it suits the size.
+        plain_cuts: For the `paper` model of `bifuel`, take the cuts straight from the duals, without
+            strengthening them. Default: False.
+        master_loop: For `bifuel`, solve the master again after each round of cuts, and stop as the paper
+            does: after 100 rounds, or 3 without a better plan. Default: False.
         core_set: For `bifuel`, keep only the sites whose value in the LP relaxation is above this.
         without: Rows to deactivate, as for `build`. `Result.model` then shows what that does.
         solver_options: Passed to the solver as they are, after our own settings.
@@ -104,6 +110,8 @@ def solve(
         start=start,
         station_copies=station_copies,
         cuts=cuts,
+        plain_cuts=plain_cuts,
+        master_loop=master_loop,
         core_set=core_set,
         without=without,
         log=log,

@@ -14,7 +14,7 @@ from fleetmip.api.solve import solve_with
 from fleetmip.api.violations import COLUMNS, columns_of_plan, violations
 from fleetmip.data.instance import Instance
 from fleetmip.data.verdict import Plan, Verdict
-from fleetmip.decomposition.benders.branch_and_cut import zero_counts
+from fleetmip.decomposition.benders.branch_and_cut import BranchAndCut, zero_counts
 from fleetmip.decomposition.benders.master import Master
 from fleetmip.models import values
 from fleetmip.models.components import as_linear, label_of
@@ -152,7 +152,9 @@ def _solved(
     limits = replace(tool.limits, plain_branching=is_small, default_gap=formulation.default_gap / 2)
     tool = replace(tool, limits=limits)
     if isinstance(formulation, Master):
-        tool = replace(tool, solver=formulation.solver(model, compiled, zero_counts(""), Clock()))
+        tool = replace(
+            tool, solver=BranchAndCut(formulation.source(model, compiled, Clock()), zero_counts(""))
+        )
     start = start if start is not None and matrix.admits(start) else None
     curves = formulation.curves(model) if formulation.has_its_tangents(model) else None
     try:

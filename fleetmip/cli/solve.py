@@ -47,6 +47,12 @@ def solve(
     decimal: shared.DecimalMark = None,
     station_copies: shared.StationCopies = None,
     cuts: shared.CutKind = None,
+    plain_cuts: Annotated[
+        bool, option("bifuel: do not strengthen the dual cuts of `paper`.", "", "--plain-cuts")
+    ] = False,
+    master_loop: Annotated[
+        bool, option("bifuel: solve the master again each round, as the paper does.", "", "--master-loop")
+    ] = False,
     core_set: Annotated[
         float | None, option("bifuel: keep only the sites whose LP value exceeds this.", "GAMMA")
     ] = None,
@@ -81,6 +87,8 @@ def solve(
         start=start,
         station_copies=station_copies,
         cuts=cuts,
+        plain_cuts=plain_cuts or None,
+        master_loop=master_loop or None,
         core_set=core_set,
         without=without or None,
         log=log,

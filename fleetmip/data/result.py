@@ -64,6 +64,14 @@ class ColumnCounts(TypedDict):
     searched: int
 
 
+class CoreSetSize(TypedDict):
+    """`Result.core_set`: the sites that were kept, and the trips that pass one of them."""
+
+    sites: int
+    sites_percent: float
+    trips: int
+
+
 class ResultRecord(Record):
     """A result without the means to draw or to write it."""
 
@@ -87,6 +95,7 @@ class ResultRecord(Record):
     model: Annotated[ModelReport | None, _WITH_ANY_KEYS] = None
     benders: Annotated[BendersCounts | None, _WITH_ANY_KEYS] = None
     columns: Annotated[ColumnCounts | None, _WITH_ANY_KEYS] = None
+    core_set: Annotated[CoreSetSize | None, _WITH_ANY_KEYS] = None
     breakdown: dict[str, float] | None = None
     plan: Plan | None = Field(default=None, repr=False)
 

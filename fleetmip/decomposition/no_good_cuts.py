@@ -25,6 +25,12 @@ class NoGood:
     is_proven: bool = True
 
 
+def no_good_row(binaries: Bools, x: Floats) -> tuple[Floats, float]:
+    """The coefficients and the lower side of the row by which one of these binaries must differ from x."""
+    ones = binaries & (x > 0.5)
+    return np.where(ones, -1.0, binaries), 1.0 - ones.sum()
+
+
 def solve_with_no_good_cuts(
     matrix: Matrix, solve: Callable[[Matrix], Answer], accept_or_cut: Callable[[Floats], Floats | NoGood]
 ) -> Answer:
@@ -48,9 +54,7 @@ def solve_with_no_good_cuts(
         if unproven > _MOST_UNPROVEN:
             break
         assert answer.x is not None
-        columns = binary & outcome.columns
-        ones = columns & (answer.x > 0.5)
-        matrix = matrix.with_row(np.where(ones, -1.0, columns), 1.0 - ones.sum(), np.inf)  # one must flip
+        matrix = matrix.with_row(*no_good_row(binary & outcome.columns, answer.x), np.inf)
     return replace(answer, x=None, stop_reason="solver_limit", bound=bound)
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fleetmip.data.generator import InstanceGenerator
     from fleetmip.data.instance import Instance, Reader
     from fleetmip.data.plan_format import PlanFormat
+    from fleetmip.data.result import CoreSetSize
     from fleetmip.data.verdict import Plan, Verdict
     from fleetmip.decomposition.benders.master import Master
     from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
@@ -148,6 +149,8 @@ class Problem(ABC, Generic[InstanceT]):
         """A bound from subgradient steps, which the objective of any plan steers."""
         raise NotImplementedError
 
-    def core_set(self, instance: InstanceT, relaxed: Values, threshold: float) -> tuple[InstanceT, str]:
+    def core_set(
+        self, instance: InstanceT, relaxed: Values, threshold: float
+    ) -> tuple[InstanceT, CoreSetSize]:
         """The instance narrowed to what an LP solution favours, and what is kept, in words."""
         raise NotImplementedError

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fleetmip.data.bifuel.instance import BifuelInstance
     from fleetmip.data.generator import InstanceGenerator
     from fleetmip.data.instance import Reader
+    from fleetmip.data.result import CoreSetSize
     from fleetmip.data.verdict import Plan, Verdict
     from fleetmip.decomposition.benders.master import Master
     from fleetmip.heuristics.task import Heuristic
@@ -99,7 +100,7 @@ class Bifuel(Problem["BifuelInstance"]):
 
     def core_set(
         self, instance: BifuelInstance, relaxed: Values, threshold: float
-    ) -> tuple[BifuelInstance, str]:
+    ) -> tuple[BifuelInstance, CoreSetSize]:
         from fleetmip.models.bifuel.siting import core_set
 
         return core_set(instance, relaxed, threshold)

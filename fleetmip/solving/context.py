@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from fleetmip.data.instance import Instance
-from fleetmip.data.result import BendersCounts, ColumnCounts, ModelReport
+from fleetmip.data.result import BendersCounts, ColumnCounts, CoreSetSize, ModelReport
 from fleetmip.data.verdict import Plan
 from fleetmip.models.formulation import Formulation, Model, Settings
 from fleetmip.problems.base import Problem
@@ -34,6 +34,7 @@ class SolveStats:
     model: ModelReport | None = None
     benders: BendersCounts | None = None
     columns: ColumnCounts | None = None
+    core_set: CoreSetSize | None = None
 
 
 @dataclass(frozen=True)

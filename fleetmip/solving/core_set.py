@@ -23,7 +23,9 @@ def solve(context: SolveContext, threshold: float) -> None:
         stats.stop_reason, stats.message = answer.stop_reason, "the LP for the core set was not solved"
         return
     relaxed = values.to_values(relaxation.compiled, answer.x)
-    instance, kept = context.problem.core_set(context.instance, relaxed, threshold)
+    instance, size = context.problem.core_set(context.instance, relaxed, threshold)
+    stats.core_set, sites = size, len(list(relaxation.formulation.labels()))
+    kept = f"{size['sites']} of {sites} sites"
 
     narrowed = SolveState(instance, clock, _plans_only(state))
     if state.incumbent is not None:

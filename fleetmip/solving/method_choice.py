@@ -43,7 +43,7 @@ def requested_method(
 
     Under `auto` that is `milp`, which `choose_method` may overrule.
     """
-    is_benders = options.method == "benders" or options.cuts is not None or (built and built.is_master)
+    is_benders = options.method == "benders" or options.benders_options or (built and built.is_master)
     method = "benders" if is_benders else "milp" if options.method == "auto" else options.method
     return MethodChoice(
         method,

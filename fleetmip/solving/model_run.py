@@ -6,7 +6,6 @@ import numpy as np
 
 from fleetmip.data.result import ModelReport
 from fleetmip.data.verdict import Verdict
-from fleetmip.decomposition.benders.master import Master
 from fleetmip.decomposition.no_good_cuts import NoGood, solve_with_no_good_cuts
 from fleetmip.decomposition.outer_approximation import OuterApproximation
 from fleetmip.models.formulation import DoesNotFit
@@ -42,12 +41,10 @@ class ModelRun:
         self._nodes: int | None = None
         if context.log is not None and self.compiled.sign < 0:
             context.log("fleetmip: the solver minimises, and so shows the profit with the opposite sign\n")
-        if isinstance(self.formulation, Master):
-            from fleetmip.decomposition.benders.branch_and_cut import zero_counts  # only a master needs SCIP
+        if context.choice.method == "benders":
+            from fleetmip.solving.benders import benders_solver  # only this method needs SCIP
 
-            counts = context.stats.benders or zero_counts("")
-            context.stats.benders, counts["kind"] = counts, self.formulation.cuts(setup_clock)
-            self.solver = self.formulation.solver(problem.model, self.compiled, counts, setup_clock)
+            self.solver = benders_solver(context, problem, self.check, setup_clock)
             self.solver.require(self.limits)
 
     def solve_relaxed(self, clock: Clock) -> Answer:

@@ -50,12 +50,19 @@ class Options(Record):
     start: Any = None  # a plan, a result, or the path of a file that `check` takes
     station_copies: Count | None = None
     cuts: CutKind | None = None
+    plain_cuts: StrictBool = False
+    master_loop: StrictBool = False
     core_set: Share | None = None
     without: Annotated[
         tuple[str, ...], BeforeValidator(lambda own: [own] if isinstance(own, str) else own)
     ] = ()
     solver_options: dict[str, Any] = Field(default_factory=dict)
     heuristic_options: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def benders_options(self) -> list[str]:
+        """The names of those given options that imply the method `benders`."""
+        return [name for name in ("cuts", "plain_cuts", "master_loop") if getattr(self, name)]
 
     @property
     def model_options(self) -> ModelOptions:

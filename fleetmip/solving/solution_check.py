@@ -72,6 +72,11 @@ class SolutionCheck:
             return x if blamed is None else NoGood(self._named([blamed]))
         return self.repaired(x, checked, heights)
 
+    def completed(self, x: Floats) -> Floats | NoGood:
+        """The true values of a solution's plan, with the best values for the user's variables."""
+        checked = self.of(self.columns(self._formulation.write(self._formulation.read(self._values(x)))))
+        return NoGood(self._problem.is_ours, checked.is_certain) if checked.point is None else checked.point
+
     def repaired(self, x: Floats, checked: CheckedSolution, heights: Bools | None = None) -> Floats | NoGood:
         """A plan that breaks the user's rows may keep them on the same routes, at other prices or places."""
         assert self._problem.own is not None

@@ -36,8 +36,10 @@ def validate_options(
         raise InputError("without: the model is built already; give this option to build")
     if options.without and (choice.method in ("heuristic", "columns") or options.core_set is not None):
         raise InputError("without: needs a whole model; use the method 'milp' or 'auto', and no core set")
-    if options.cuts is not None and options.method not in ("auto", "benders"):
-        raise InputError(f"cuts: only the method 'benders' makes them, not {options.method!r}")
+    if options.benders_options and options.method not in ("auto", "benders"):
+        raise InputError(
+            f"{options.benders_options[0]}: only the method 'benders' has this, not {options.method!r}"
+        )
     if choice.method == "benders":
         _validate_benders(problem, options, choice.formulation)
     if choice.method == "columns":
@@ -71,8 +73,14 @@ def _validate_model(problem: Problem[Any], instance: Instance, options: Options,
     for name in options.model_options.keys() - {"cuts"}:
         raise InputError(f"{name}: the model is built already; give this option to build")
     if not isinstance(built, Master):
-        if problem.decompositions and (options.method == "benders" or options.cuts is not None):
-            raise InputError("model: benders needs a master; add your rows to build(instance, part='master')")
+        is_decomposed = built.name in problem.decompositions and (
+            options.method == "benders" or options.benders_options
+        )
+        if is_decomposed and (options.master_loop or not problem.master(built.name).first_stage):
+            needs = "master_loop" if options.master_loop else "benders"
+            raise InputError(
+                f"model: {needs} needs a master; add your rows to build(instance, part='master')"
+            )
     elif options.method == "milp":
         raise InputError("model: a master is nothing without its cuts; use the method 'benders' or 'auto'")
     elif options.cuts not in (None, kind := built.cuts(Clock())):
@@ -87,8 +95,14 @@ def _validate_benders(problem: Problem[Any], options: Options, formulation: str)
         raise InputError(f"method: {problem.key} has no Benders decomposition; {others} have one")
     if formulation not in masters:
         raise InputError(f"formulation: benders decomposes {' or '.join(masters)}, not {formulation}")
-    if options.cuts is not None and "cuts" not in problem.master(formulation).supported_options:
-        raise InputError(f"cuts: {problem.key} has only one kind, so leave this option out")
+    master = problem.master(formulation)
+    if options.benders_options and "cuts" not in master.supported_options:
+        name = options.benders_options[0]
+        raise InputError(f"{name}: {problem.key} has only one kind of cut, so leave this option out")
+    if options.plain_cuts and not master.has_plain_cuts:
+        raise InputError(
+            f"plain_cuts: the cuts of {formulation} are not strengthened; use the formulation 'paper'"
+        )
     if options.solver is not None and solver_named(options.solver).name != "scip":
         raise SolverError(f"solver: benders runs in the callbacks of scip, and cannot use {options.solver}")
 

@@ -36,6 +36,8 @@ class Covering:
     savings: Floats
     #: The emissions when every set has one.
     least: float
+    #: If it was asked for: a row for each trip, with its part of each set's saving.
+    by_trip: sparse.csr_array | None = None
 
     def __len__(self) -> int:
         return len(self.savings)
@@ -52,14 +54,14 @@ class Covering:
         return sparse.csr_array(self.sets.T)
 
 
-def covering_of(instance: BifuelInstance, clock: Clock) -> Covering:
+def covering_of(instance: BifuelInstance, clock: Clock, by_trip: bool = False) -> Covering:
     """The instance's covering sets, worked out once. Raises `OutOfTime` soon after the clock runs out."""
-    if "covering" not in instance._derived:
-        instance._derived["covering"] = _build(instance, clock)
-    return instance._derived["covering"]
+    if (key := "covering by trip" if by_trip else "covering") not in instance._derived:
+        instance._derived[key] = _build(instance, clock, by_trip)
+    return instance._derived[key]
 
 
-def _build(instance: BifuelInstance, clock: Clock) -> Covering:
+def _build(instance: BifuelInstance, clock: Clock, by_trip: bool) -> Covering:
     """Cut the trips into pieces, and match those by the sum of a random 64-bit key for each of their sites.
 
     Among a million different sets, two have the same sum in fewer than one instance in 10⁷.
@@ -71,9 +73,9 @@ def _build(instance: BifuelInstance, clock: Clock) -> Covering:
     parts = []
     for some, nodes, lengths in trips.blocks():
         clock.check()
-        parts.append(_pieces(instance, some, keys[nodes], lengths))
-    sums, amounts, windows = (np.concatenate(column) for column in zip(*parts, strict=True))
-    first, amounts = _merged(sums, amounts)
+        parts.append(_pieces(instance, some, keys[nodes], lengths, merged=not by_trip))
+    sums, of_pieces, windows = (np.concatenate(column) for column in zip(*parts, strict=True))
+    first, amounts = _merged(sums, of_pieces)
 
     if windows[first, 2].sum() > MAX_MEMBERS:
         raise ModelTooLargeError(
@@ -83,20 +85,26 @@ def _build(instance: BifuelInstance, clock: Clock) -> Covering:
     # A window may hold a node twice, on the way out and back, so some of them are still the same set.
     batches = np.array_split(windows[first], 1 + len(first) // _SETS_AT_ONCE)
     sets = sparse.vstack([_sets_of(instance, batch, clock) for batch in batches], format="csr")
-    first, amounts = _merged(sets @ keys, amounts)
+    first, amounts = _merged(set_keys := sets @ keys, amounts)
     savings, is_empty = instance.saving_rate * amounts, np.diff(sets.indptr)[first] == 0
     least = instance.all_clean_emissions + math.fsum(savings[is_empty])
     savings[is_empty] = 0
     order = np.argsort(-savings, kind="stable")[: np.count_nonzero(savings)]
-    return Covering(sets[first[order]].astype(float), savings[order], least)
+    shares = None
+    if by_trip:  # `_merged` numbers its sums in rising order, as `np.unique` does
+        set_of_piece = np.unique(set_keys, return_inverse=True)[1][np.unique(sums, return_inverse=True)[1]]
+        entries = instance.saving_rate * of_pieces, (windows[:, 0], set_of_piece)
+        shares = sparse.csr_array(entries, shape=(len(trips), len(savings)))[:, order]
+    return Covering(sets[first[order]].astype(float), savings[order], least, shares)
 
 
 def _pieces(
-    instance: BifuelInstance, trips: Ints, keys: _Keys, lengths: Floats
+    instance: BifuelInstance, trips: Ints, keys: _Keys, lengths: Floats, merged: bool
 ) -> tuple[_Keys, Floats, Ints]:
-    """The distinct pieces of some trips of equally many arcs: sum of keys, flow times length, and window.
+    """The pieces of some trips of equally many arcs: sum of keys, flow times length, and window.
 
     A window is a trip, a first position on it, and a number of positions; it may run on past the end.
+    Pieces with the same sum are `merged` if that is asked for.
     """
     count = lengths.shape[1]
     ends = np.cumsum(lengths, axis=1)
@@ -113,8 +121,10 @@ def _pieces(
     sums += (keys * carried).sum(axis=1, keepdims=True)
 
     row, piece = np.nonzero(length > _SLIVER * total)
-    first, amounts = _merged(sums[row, piece], instance.round_trips.flow[trips[row]] * length[row, piece])
-    row, piece = row[first], piece[first]
+    amounts = instance.round_trips.flow[trips[row]] * length[row, piece]
+    if merged:
+        first, amounts = _merged(sums[row, piece], amounts)
+        row, piece = row[first], piece[first]
     passed = np.cumsum(order < count, axis=1)[row, piece]
     spent = piece + 1 - passed - carried.sum(axis=1)[row]
     return sums[row, piece], amounts, np.column_stack([trips[row], spent % count, passed - spent])

@@ -10,10 +10,10 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
-from scipy import sparse
 
 from fleetmip.data.result import BendersCounts
 from fleetmip.decomposition.benders.cut_source import Cuts, CutSource
+from fleetmip.decomposition.benders.tailing_off import TailingOff
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Limits, Run, StopReason
 from fleetmip.models.solvers.scaling import Scaling
@@ -21,13 +21,13 @@ from fleetmip.models.solvers.scip import Scip, interrupt, solution_of, values_in
 from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import SolverError
 
+FEASIBILITY_TOLERANCE = 1e-7
 _LAST = -5_000_000  # a priority below integrality and the master's own rows, so the source is asked last
-_MOST_COEFFICIENT = 1e4
 
 # Each of these would draw conclusions from the rows alone, and the rows are not the whole problem.
 _REQUIRED = {"misc/usesymmetry": 0, "misc/allowstrongdualreds": False, "misc/allowweakdualreds": False}
 _ADVISED = {
-    "numerics/feastol": 1e-7,
+    "numerics/feastol": FEASIBILITY_TOLERANCE,
     "presolving/maxrestarts": 0,
     "separating/maxstallroundsroot": 50,
     "separating/maxstallrounds": 5,
@@ -38,20 +38,24 @@ def zero_counts(kind: str) -> BendersCounts:
     return BendersCounts(kind=kind, cuts=0, rounds=0, subproblems=0, nodes=0)
 
 
+def require_lazy_settings(limits: Limits) -> None:
+    for name, value in _REQUIRED.items():
+        if limits.options.get(name, value) != value:
+            raise SolverError(f"solver_options: {name!r} must be {value}, or cuts could lose the optimum")
+
+
 class BranchAndCut(Scip):
     """SCIP on a master whose solutions must also satisfy a source of cuts.
 
-    The work of each solve is added to `counts`.
+    The work of each solve is added to `counts`. `fractional` asks the source at fractional points too.
     """
 
-    def __init__(self, source: CutSource, counts: BendersCounts) -> None:
-        self.source, self.counts = source, counts
+    def __init__(self, source: CutSource, counts: BendersCounts, fractional: bool = True) -> None:
+        self.source, self.counts, self._fractional = source, counts, fractional
 
     def require(self, limits: Limits) -> None:
         super().require(limits)
-        for name, value in _REQUIRED.items():
-            if limits.options.get(name, value) != value:
-                raise SolverError(f"solver_options: {name!r} must be {value}, or cuts could lose the optimum")
+        require_lazy_settings(limits)
 
     def _scaling(self, matrix: Matrix) -> Scaling:
         return Scaling.of(matrix, self.source.sizes(len(matrix.cost)))
@@ -63,7 +67,12 @@ class BranchAndCut(Scip):
     def _optimise(self, scip: Any, columns: list[Any], run: Run) -> StopReason:
         handler = _Handler(self.source, columns, run)
         scip.includeConshdlr(
-            handler, "cut_source", "cuts on demand", enfopriority=_LAST, chckpriority=_LAST, sepafreq=1
+            handler,
+            "cut_source",
+            "cuts on demand",
+            enfopriority=_LAST,
+            chckpriority=_LAST,
+            sepafreq=1 if self._fractional else -1,
         )
         scip.addPyCons(scip.createCons(handler, "cut_source", initial=False, propagate=False))
         solved_before = self.source.subproblems
@@ -86,6 +95,9 @@ class _Handler(pyscipopt.Conshdlr):
     def __init__(self, source: CutSource, columns: list[Any], run: Run) -> None:
         self._source, self._columns, self._run = source, columns, run
         self.cuts = self.rounds = self.nodes = 0
+        self._tailing_off = TailingOff(
+            int((run.matrix.integer & (run.matrix.lower < run.matrix.upper)).sum())
+        )
         #: SCIP would print an exception and carry on, so the first is kept here for the caller.
         self.error: BaseException | None = None
 
@@ -140,7 +152,10 @@ class _Handler(pyscipopt.Conshdlr):
     def _separate(self) -> Any:
         scip, x = self.model, self._at_node()
         self._try_near(x)
-        for batch in self._source.separate(self._run.scaling.original(x), scip.getDepth() == 0):
+        at_root, best = scip.getDepth() == 0, scip.getPrimalbound() if scip.getNSols() else np.inf
+        if self._tailing_off.has_begun(self.nodes, at_root, self._run.matrix.objective(x), best):
+            return SCIP_RESULT.DIDNOTFIND
+        for batch in self._source.separate(self._run.scaling.original(x), at_root):
             if len((cuts := self._broken(batch, x)).lower):
                 return SCIP_RESULT.CUTOFF if self._add_rows(cuts) else SCIP_RESULT.SEPARATED
         return SCIP_RESULT.DIDNOTFIND
@@ -167,18 +182,8 @@ class _Handler(pyscipopt.Conshdlr):
         return self._broken(self._source.lazy_cuts(self._run.scaling.original(whole)), x)
 
     def _broken(self, cuts: Cuts, x: Floats) -> Cuts:
-        """The cuts that x breaks, scaled.
-
-        The margin is wider than SCIP's, so no cut is added twice running.
-        """
-        rows = cuts.rows @ sparse.diags_array(self._run.scaling.columns)
-        largest = abs(rows).max(axis=1).toarray().ravel() if rows.nnz else np.zeros(len(cuts.lower))
-        largest[largest == 0] = 1
-        factor = np.clip(largest, 1, _MOST_COEFFICIENT) / largest
-        activity, lower = factor * (rows @ x), factor * (cuts.lower - cuts.rows @ self._run.scaling.shift)
-        size = np.maximum(1.0, np.maximum(abs(activity), abs(lower)))
-        broken = np.flatnonzero(lower - activity > 2 * self.model.feastol() * size)
-        return Cuts(sparse.csr_array(rows[broken] * factor[broken, None]), lower[broken])
+        """The margin is wider than SCIP's, so no cut is added twice running."""
+        return cuts.broken_by(x, self._run.scaling, 2 * self.model.feastol())
 
     def _counted(self, cuts: Cuts) -> Iterator[tuple[list[tuple[Any, float]], float]]:
         self.rounds += 1

@@ -4,9 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import sparse
 
+from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.support.arrays import Floats
+
+_MOST_COEFFICIENT = 1e4
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,20 @@ class Cuts:
 
     rows: sparse.csr_array
     lower: Floats
+
+    def __add__(self, other: "Cuts") -> "Cuts":
+        return Cuts(sparse.vstack([self.rows, other.rows], format="csr"), np.append(self.lower, other.lower))
+
+    def broken_by(self, x: Floats, scaling: Scaling, margin: float) -> "Cuts":
+        """The cuts that a point of the scaled master breaks by a relative margin, scaled likewise."""
+        rows = self.rows @ sparse.diags_array(scaling.columns)
+        largest = abs(rows).max(axis=1).toarray().ravel() if rows.nnz else np.zeros(len(self.lower))
+        largest[largest == 0] = 1
+        factor = np.clip(largest, 1, _MOST_COEFFICIENT) / largest
+        activity, lower = factor * (rows @ x), factor * (self.lower - self.rows @ scaling.shift)
+        size = np.maximum(1.0, np.maximum(abs(activity), abs(lower)))
+        broken = np.flatnonzero(lower - activity > margin * size)
+        return Cuts(sparse.csr_array(rows[broken] * factor[broken, None]), lower[broken])
 
 
 class CutSource(ABC):

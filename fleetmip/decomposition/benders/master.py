@@ -3,11 +3,10 @@
 from abc import abstractmethod
 from typing import ClassVar
 
-from fleetmip.data.result import BendersCounts
 from fleetmip.decomposition.benders.cut_source import CutSource
+from fleetmip.decomposition.benders.optimality_cuts import ObjectiveCut
 from fleetmip.models.formulation import MAX_SIZE, Formulation, Model
 from fleetmip.models.matrix import Compiled
-from fleetmip.models.solvers.base import Solver
 from fleetmip.support.clock import Clock
 
 
@@ -17,6 +16,11 @@ class Master(Formulation):
     is_master = True
     #: Whether it beats the whole formulation at any size, so that `auto` tries it first.
     is_preferred: ClassVar[bool] = False
+    #: Whether its cuts are strengthened, so that `plain_source` gives others.
+    has_plain_cuts: ClassVar[bool] = False
+    #: The variables that it shares with the whole formulation, if they leave that an LP. A whole model with
+    #: the user's rows can then be decomposed too.
+    first_stage: ClassVar[tuple[str, ...]] = ()
 
     @property
     def exact_size(self) -> int:
@@ -30,7 +34,9 @@ class Master(Formulation):
     def source(self, model: Model, compiled: Compiled, clock: Clock) -> CutSource:
         """The cuts, over the columns of a model that this master filled."""
 
-    def solver(self, model: Model, compiled: Compiled, counts: BendersCounts, clock: Clock) -> Solver:
-        from fleetmip.decomposition.benders.branch_and_cut import BranchAndCut
+    def plain_source(self, model: Model, compiled: Compiled, clock: Clock) -> CutSource:
+        return self.source(model, compiled, clock)
 
-        return BranchAndCut(self.source(model, compiled, clock), counts)
+    def objective_cut(self, clock: Clock) -> ObjectiveCut | None:
+        """Its cuts as bounds on the problem's objective, which hold whatever rows are added."""
+        return None

@@ -1,4 +1,4 @@
-"""Single, multi and Pareto optimality cuts, for subproblems that are feasible whatever the master decides.
+"""Single, multi and Pareto optimality cuts, and feasibility cuts.
 
 The cuts are those of Benders (1962), and the Pareto-optimal ones those of Magnanti and Wong (1981). The root
 is stabilised as in Fischetti, Ljubić and Sinnl, "Redesigning Benders decomposition for large-scale facility
@@ -6,7 +6,7 @@ location" (2017).
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +14,10 @@ from scipy import sparse
 
 from fleetmip.decomposition.benders.cut_source import Cuts, CutSource
 from fleetmip.models.formulation import CutKind
-from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.arrays import Bools, Floats, Ints
 
+#: Beyond so many subproblems, a variable and a cut for each make the master too slow.
+MOST_FOR_MULTI = 5000
 _TOWARD_LP = 0.2
 
 
@@ -34,16 +36,44 @@ class OptimalityCuts:
             self.constant.sum(keepdims=True), sparse.csr_array(self.slopes.sum(axis=0)[None, :])
         )
 
+    def only(self, kept: Bools) -> "OptimalityCuts":
+        return OptimalityCuts(self.constant[kept], self.slopes[np.flatnonzero(kept)])
+
+    def where(self, kept: Bools, others: "OptimalityCuts") -> "OptimalityCuts":
+        """These cuts where `kept`, and the others elsewhere."""
+        if kept.all():
+            return self
+        both, rows = self.stacked([self, others]), np.arange(len(kept)) + len(kept) * ~kept
+        return OptimalityCuts(both.constant[rows], both.slopes[rows])
+
+    @classmethod
+    def stacked(cls, parts: Sequence["OptimalityCuts"]) -> "OptimalityCuts":
+        if len(parts) == 1:
+            return parts[0]
+        slopes = sparse.vstack([part.slopes for part in parts], format="csr")
+        return cls(np.concatenate([part.constant for part in parts]), slopes)
+
+
+Aggregate = Callable[[Floats, Floats | None], OptimalityCuts]
+#: Given z, one cut that the whole objective keeps.
+ObjectiveCut = Callable[[Floats], OptimalityCuts]
+
+
+class InfeasibleSubproblem(Exception):
+    def __init__(self, cuts: OptimalityCuts) -> None:
+        #: The feasibility cuts: wherever the subproblems are feasible, `cuts.at(z) <= 0`.
+        self.cuts = cuts
+
 
 class Subproblems(ABC):
     """Linear programmes whose right-hand sides depend on the master's decisions."""
 
-    #: The greatest cost of each; the least is 0.
-    most: Floats
+    @abstractmethod
+    def __len__(self) -> int: ...
 
     @abstractmethod
     def optimality_cuts(self, z: Floats, core: Floats | None = None) -> OptimalityCuts:
-        """A cut for each subproblem from duals that are optimal at z.
+        """A cut for each subproblem from duals that are optimal at z. May raise `InfeasibleSubproblem`.
 
         Given a core point, they are the Pareto-optimal ones, which are the best there.
         """
@@ -52,9 +82,9 @@ class Subproblems(ABC):
         """The sum of `optimality_cuts`."""
         return self.optimality_cuts(z, core).summed()
 
-    def costs(self, z: Floats, kind: CutKind) -> Floats:
-        """The true value of each recourse variable."""
-        return np.maximum((self.optimality_cuts(z) if kind == "multi" else self.aggregated_cut(z)).at(z), 0.0)
+    def separating_cut(self, z: Floats, core: Floats | None) -> OptimalityCuts:
+        """An aggregated cut for a fractional z, where it need not be quite tight."""
+        return self.aggregated_cut(z, core)
 
 
 class OptimalityCutSource(CutSource):
@@ -64,66 +94,54 @@ class OptimalityCutSource(CutSource):
     """
 
     def __init__(
-        self,
-        subproblems: Subproblems,
-        kind: CutKind,
-        decisions: Ints,
-        recourse: Ints,
-        core: Floats,
-        rounded: Callable[[Floats], Floats],
+        self, subproblems: Subproblems, kind: CutKind, decisions: Ints, recourse: Ints, core: Floats
     ) -> None:
-        self._subproblems, self._kind, self._rounded = subproblems, kind, rounded
+        self._subproblems, self._kind = subproblems, kind
         self._decisions, self._recourse = decisions, recourse
         #: Inside the hull of the master's solutions. It moves halfway to each.
         self.core = core
         self._anchor = core
-        self._tried: set[int] = set()
 
     def lazy_cuts(self, x: Floats) -> Cuts:
         z = x[self._decisions]
-        cuts = self._cuts_at(z, len(x))
-        self.core = (self.core + z) / 2
+        cuts = self._cuts_at(z, len(x), self._subproblems.aggregated_cut)
+        self._move_core(z)
         return cuts
-
-    def sizes(self, columns: int) -> Floats:
-        most, sizes = self._subproblems.most, np.full(columns, np.nan)
-        sizes[self._recourse] = most if self._kind == "multi" else most.sum()
-        return sizes
 
     def separate(self, x: Floats, at_root: bool) -> Iterator[Cuts]:
         """Separate by the in-out method.
 
         One cut a round sends the LP from corner to corner, so it is first made at a steadier point.
         """
-        if at_root and self._kind != "multi":
-            z = x[self._decisions]
+        z, aggregate = x[self._decisions], self._subproblems.separating_cut
+        if at_root and len(self._recourse) == 1:
             self._anchor = (self._anchor + z) / 2
-            yield self._cuts_at(self._anchor + _TOWARD_LP * (z - self._anchor), len(x))
-        yield self.lazy_cuts(x)
+            yield self._cuts_at(self._anchor + _TOWARD_LP * (z - self._anchor), len(x), aggregate)
+        cuts = self._cuts_at(z, len(x), aggregate)
+        self._move_core(z)
+        yield cuts
 
-    def solution_near(self, x: Floats, relaxed: bool) -> Floats | None:
-        z = x[self._decisions] if relaxed else self._rounded(x[self._decisions])
-        if (key := hash(z.tobytes())) in self._tried:
-            return None
-        self._tried.add(key)
-        self.subproblems += len(self._subproblems.most)
-        near = x.copy()
-        near[self._decisions], near[self._recourse] = z, self._subproblems.costs(z, self._kind)
-        return near
+    def _move_core(self, z: Floats) -> None:
+        self.core = (self.core + z) / 2
 
-    def _cuts_at(self, z: Floats, width: int) -> Cuts:
-        self.subproblems += len(self._subproblems.most)
+    def _cuts_at(self, z: Floats, width: int, aggregate: Aggregate) -> Cuts:
+        try:
+            return self._in_master(self._solve(z, aggregate), width)
+        except InfeasibleSubproblem as failure:
+            return self._in_master(failure.cuts, width, with_recourse=False)
+
+    def _solve(self, z: Floats, aggregate: Aggregate) -> OptimalityCuts:
+        """A cut for each recourse variable."""
+        self.subproblems += len(self._subproblems)
         if self._kind == "multi":
-            optimality_cuts = self._subproblems.optimality_cuts(z)
-        else:
-            optimality_cuts = self._subproblems.aggregated_cut(
-                z, self.core if self._kind == "pareto" else None
-            )
-        terms = sparse.hstack(
-            [-optimality_cuts.slopes, sparse.eye_array(len(self._recourse), format="csr")], format="csr"
-        )
+            return self._subproblems.optimality_cuts(z)
+        return aggregate(z, self.core if self._kind == "pareto" else None)
+
+    def _in_master(self, cuts: OptimalityCuts, width: int, with_recourse: bool = True) -> Cuts:
+        terms = -cuts.slopes
+        if with_recourse:
+            terms = sparse.hstack([terms, sparse.eye_array(len(self._recourse), format="csr")], format="csr")
         columns = np.concatenate([self._decisions, self._recourse])[terms.indices]
         return Cuts(
-            sparse.csr_array((terms.data, columns, terms.indptr), (terms.shape[0], width)),
-            optimality_cuts.constant,
+            sparse.csr_array((terms.data, columns, terms.indptr), (terms.shape[0], width)), cuts.constant
         )

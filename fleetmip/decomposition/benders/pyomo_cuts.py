@@ -22,13 +22,8 @@ CutFunction = Callable[[Model], Iterable[Any] | None]
 class PyomoCuts(CutSource):
     """The function finds the point in the master's variables, and gives linear relations among them."""
 
-    def __init__(self, master: Model, compiled: Compiled, function: CutFunction, fractional: bool) -> None:
-        self._master, self._compiled, self._function, self._fractional = (
-            master,
-            compiled,
-            function,
-            fractional,
-        )
+    def __init__(self, master: Model, compiled: Compiled, function: CutFunction) -> None:
+        self._master, self._compiled, self._function = master, compiled, function
         #: Set once the caller has the master back, for a solver that was left running must not write to it.
         self.is_closed = False
 
@@ -45,8 +40,7 @@ class PyomoCuts(CutSource):
         return Cuts(both[np.isfinite(sides)], sides[np.isfinite(sides)])
 
     def separate(self, x: Floats, at_root: bool) -> Iterator[Cuts]:
-        if self._fractional:
-            yield self.lazy_cuts(x)
+        yield self.lazy_cuts(x)
 
 
 def _constraint(relation: Any) -> Any:

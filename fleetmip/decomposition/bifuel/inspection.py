@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from fleetmip.data.bifuel.checker import check
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.plan import plan_from
-from fleetmip.decomposition.bifuel.masters import first_core_point
+from fleetmip.decomposition.bifuel.subproblems import first_core_point
 from fleetmip.models.bifuel.fuel import SIZE_PER_ARC, Itinerary, add_fuel
 from fleetmip.models.bifuel.siting import site_ids
 from fleetmip.models.formulation import Model, ModelBuilder, Settings

@@ -3,16 +3,22 @@
 from abc import abstractmethod
 from typing import Any, ClassVar
 
-import numpy as np
 import pyomo.environ as pyo
+from scipy import sparse
 
 from fleetmip.data.bifuel.instance import BifuelInstance
 from fleetmip.data.bifuel.plan import open_nodes
 from fleetmip.data.verdict import Plan
 from fleetmip.decomposition.benders.cut_source import CutSource
 from fleetmip.decomposition.benders.master import Master
-from fleetmip.decomposition.benders.optimality_cuts import OptimalityCutSource
+from fleetmip.decomposition.benders.optimality_cuts import (
+    MOST_FOR_MULTI,
+    ObjectiveCut,
+    OptimalityCuts,
+)
 from fleetmip.decomposition.bifuel.sets import Sets
+from fleetmip.decomposition.bifuel.strengthened_trips import StrengthenedTrips
+from fleetmip.decomposition.bifuel.subproblems import SitingCutSource, SitingSubproblems
 from fleetmip.decomposition.bifuel.trips import Trips
 from fleetmip.models.bifuel.siting import Siting
 from fleetmip.models.bifuel.strong import Strong
@@ -21,21 +27,21 @@ from fleetmip.models.matrix import Compiled
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 
-_MOST_TRIPS_FOR_MULTI = 5000
-
 
 class _SitingMaster(Siting, Master):
     supported_options = ("cuts",)
+    first_stage = ("z",)
     plain_branching_columns = MAX_SIZE
-    _SUBPROBLEMS: ClassVar[type[Sets] | type[Trips]]
+    _SUBPROBLEMS: ClassVar[type[Sets] | type[StrengthenedTrips]]
 
     def __init__(self, instance: BifuelInstance, settings: Settings) -> None:
         super().__init__(instance, settings)
         self._asked_for = settings.options.get("cuts")
-        self._made: Sets | Trips | None = None
+        self._made: SitingSubproblems | None = None
 
-    def subproblems(self, clock: Clock) -> Sets | Trips:
-        self._made = self._made or self._SUBPROBLEMS(self.instance, clock)
+    def subproblems(self, clock: Clock) -> SitingSubproblems:
+        if self._made is None:
+            self._made = self._SUBPROBLEMS(self.instance, clock)
         return self._made
 
     def cuts(self, clock: Clock) -> CutKind:
@@ -77,16 +83,22 @@ class _SitingMaster(Siting, Master):
         }
 
     def source(self, model: Model, compiled: Compiled, clock: Clock) -> CutSource:
-        decisions, recourse = compiled.columns_of(model.z), compiled.columns_of(model.recourse)
-        core = first_core_point(self.instance)
-        return OptimalityCutSource(
-            self.subproblems(clock), self.cuts(clock), decisions, recourse, core, self._rounded
-        )
+        return self._source_for(self.subproblems(clock), model, compiled, clock)
 
-    def _rounded(self, z: Floats) -> Floats:
-        whole = np.zeros_like(z)
-        whole[np.argsort(-z, kind="stable")[: self.instance.stations]] = 1
-        return whole
+    def objective_cut(self, clock: Clock) -> ObjectiveCut:
+        instance, sets = self.instance, Sets(self.instance, clock)
+
+        def cut(z: Floats) -> OptimalityCuts:
+            emissions, costs = sets.aggregated_cut(z), instance.building_costs[instance.is_site]
+            return OptimalityCuts(emissions.constant + sets.least, sparse.csr_array(emissions.slopes + costs))
+
+        return cut
+
+    def _source_for(
+        self, subproblems: SitingSubproblems, model: Model, compiled: Compiled, clock: Clock
+    ) -> CutSource:
+        decisions, recourse = compiled.columns_of(model.z), compiled.columns_of(model.recourse)
+        return SitingCutSource(self.instance, subproblems, self.cuts(clock), decisions, recourse)
 
 
 class StrongMaster(_SitingMaster):
@@ -100,13 +112,11 @@ class StrongMaster(_SitingMaster):
 
 class PaperMaster(_SitingMaster):
     name = "paper"
-    _SUBPROBLEMS = Trips
+    has_plain_cuts = True
+    _SUBPROBLEMS = StrengthenedTrips
 
     def _suits_multi(self, clock: Clock) -> bool:
-        return len(self.instance.round_trips) <= _MOST_TRIPS_FOR_MULTI
+        return len(self.instance.round_trips) <= MOST_FOR_MULTI
 
-
-def first_core_point(instance: BifuelInstance) -> Floats:
-    """The stations spread evenly over the sites, but for those that exist."""
-    existing = instance.is_existing[instance.is_site]
-    return np.where(existing, 1.0, (instance.stations - existing.sum()) / max(1, np.count_nonzero(~existing)))
+    def plain_source(self, model: Model, compiled: Compiled, clock: Clock) -> CutSource:
+        return self._source_for(Trips(self.instance, clock), model, compiled, clock)

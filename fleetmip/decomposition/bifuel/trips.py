@@ -17,7 +17,8 @@ import numpy as np
 from scipy import sparse
 
 from fleetmip.data.bifuel.instance import BifuelInstance
-from fleetmip.decomposition.benders.optimality_cuts import OptimalityCuts, Subproblems
+from fleetmip.decomposition.benders.optimality_cuts import OptimalityCuts
+from fleetmip.decomposition.bifuel.subproblems import SitingSubproblems
 from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
 
@@ -35,20 +36,28 @@ class _Table:
     length: Floats
 
 
-class Trips(Subproblems):
+class TripCosts(SitingSubproblems):
     """The cost of a trip is its emissions beyond those on clean fuel. One that passes no site is left out."""
 
-    def __init__(self, instance: BifuelInstance, clock: Clock) -> None:
-        self._instance, trips, roads = instance, instance.round_trips, instance.roads
-        self._sites = int(instance.is_site.sum())
-        weight = instance.saving_rate * trips.flow
-        most = weight * np.maximum(trips.distance - instance.initial_range, 0)
-        passes_site = np.logical_or.reduceat(instance.is_site[roads.tail][trips.links], trips.starts[:-1])
+    def __init__(self, instance: BifuelInstance) -> None:
+        self._instance, trips = instance, instance.round_trips
+        most = instance.saving_rate * trips.flow * np.maximum(trips.distance - instance.initial_range, 0)
+        passes_site = np.logical_or.reduceat(
+            instance.is_site[instance.roads.tail][trips.links], trips.starts[:-1]
+        )
         matters = passes_site & (most > 0)
         #: The number of each subproblem's trip.
         self.trips = np.flatnonzero(matters)
         self.least, self.most = instance.all_clean_emissions + float(most[~matters].sum()), most[matters]
 
+
+class Trips(TripCosts):
+    """The plain cuts, straight from the duals."""
+
+    def __init__(self, instance: BifuelInstance, clock: Clock) -> None:
+        super().__init__(instance)
+        trips, roads, self._sites = instance.round_trips, instance.roads, int(instance.is_site.sum())
+        weight = instance.saving_rate * trips.flow
         place = np.where(instance.is_site, np.cumsum(instance.is_site) - 1, self._sites).astype(np.int32)
         order = np.argsort(trips.arcs[self.trips], kind="stable")
         self._back, self._tables = np.argsort(order, kind="stable"), []

@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from fleetmip.data.bifuel.instance import BifuelInstance
+from fleetmip.data.result import CoreSetSize
 from fleetmip.data.verdict import Plan
 from fleetmip.models.bifuel.bound import least_building_cost
 from fleetmip.models.formulation import Formulation, Model, Values, chosen
@@ -71,10 +72,15 @@ class Siting(Formulation):
         return site_ids(self.instance)
 
 
-def core_set(instance: BifuelInstance, relaxed: Values, threshold: float) -> tuple[BifuelInstance, str]:
+def core_set(
+    instance: BifuelInstance, relaxed: Values, threshold: float
+) -> tuple[BifuelInstance, CoreSetSize]:
     """The paper's core set: only the sites whose LP value passes the threshold, or else the P highest."""
     z = np.array([relaxed["z"].get((name,), 0.0) for name in instance.ids])
     z = np.where(instance.is_existing, np.inf, np.where(instance.is_site, z, -np.inf))
     kept = z > threshold
     kept[np.argsort(-z, kind="stable")[: instance.stations]] = True
-    return instance.with_candidates(kept), f"{kept.sum()} of {instance.is_site.sum()} sites"
+    trips, sites = instance.round_trips, int(kept.sum())
+    passing = int(np.logical_or.reduceat(kept[instance.roads.tail][trips.links], trips.starts[:-1]).sum())
+    share = 100 * sites / max(int(instance.is_site.sum()), 1)
+    return instance.with_candidates(kept), CoreSetSize(sites=sites, sites_percent=share, trips=passing)

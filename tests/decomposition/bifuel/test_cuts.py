@@ -6,8 +6,8 @@ import pytest
 
 import fleetmip
 from fleetmip.data.bifuel.covering import covering_of
-from fleetmip.decomposition.bifuel.masters import first_core_point
 from fleetmip.decomposition.bifuel.sets import Sets
+from fleetmip.decomposition.bifuel.subproblems import first_core_point
 from fleetmip.decomposition.bifuel.trips import Trips
 from fleetmip.models import values
 from fleetmip.models.matrix import compile_model
