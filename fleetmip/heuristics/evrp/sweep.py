@@ -79,8 +79,13 @@ def _clusters(net: Network, order: list[int]) -> list[list[int]]:
 
 
 def _central_station(net: Network, positions: Floats, cluster: list[int]) -> int | None:
-    """(17), (18) The station nearest to the centroid."""
+    """(17), (18) The station nearest to the centroid.
+
+    The paper's instances have none at the depot, so such a station is taken only if there is no other.
+    """
     away = np.linalg.norm(positions[net.first_station :] - positions[cluster].mean(axis=0), axis=1)
+    if not (is_at_depot := net.distance[0, net.first_station :] == 0).all():
+        away[is_at_depot] = np.inf
     return net.first_station + int(away.argmin()) if len(away) else None
 
 

@@ -46,7 +46,7 @@ class Scip(Solver):
             return _solve_lp(run)
         scip = self._configured(run.limits, has_start=run.start is not None)
         with _logging(scip, run.limits.log):
-            return self._optimise(scip, _pass(run.matrix, scip, run.clock), run)
+            return self._optimise(scip, pass_matrix(run.matrix, scip, run.clock), run)
 
     def _optimise(self, scip: Any, columns: list[Any], run: Run) -> StopReason:
         """The place for a subclass to add its plugins."""
@@ -151,7 +151,7 @@ def _set_options(scip: Any, options: Mapping[str, Any]) -> None:
             raise SolverError(f"solver_options: scip refuses the value {quote(value)} for {quote(name)}")
 
 
-def _pass(matrix: Matrix, scip: Any, clock: Clock) -> list[Any]:
+def pass_matrix(matrix: Matrix, scip: Any, clock: Clock) -> list[Any]:
     def finite(side: float) -> float | None:
         return side if math.isfinite(side) else None
 
