@@ -2,10 +2,16 @@
 
 import random
 from abc import abstractmethod
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
 
 from fleetmip.data.documents import Document
 from fleetmip.support.schema import Record, Seed
+
+#: The path of a public file on which an instance is built.
+BaseFile = Annotated[str | None, BeforeValidator(lambda path: str(path) if isinstance(path, Path) else path)]
 
 
 class InstanceGenerator(Record):

@@ -1,7 +1,8 @@
-"""The picture of one block of an experiment."""
+"""The pictures of one block of an experiment."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas
@@ -31,6 +32,27 @@ def chart(block: Block, runs: pandas.DataFrame, effects: pandas.DataFrame | None
         _draw_curves(canvas, runs, along, measures_in(block, runs), way_columns(block, runs) + others)
     else:
         _draw_ways(canvas, runs, way_columns(block, runs) + varied)
+    return canvas
+
+
+def convergence_chart(block: Block, runs: pandas.DataFrame, progress: Mapping[str, Any]) -> Figure:
+    """For each instance, the objective of each run's best plan over time. `progress` has them by `run`."""
+    canvas = Figure(layout="constrained")
+    canvas.suptitle(block.name)
+    subjects = list(runs.groupby(["instance", *field_columns(runs)], sort=False, dropna=False))[:_MOST_PANELS]
+    ways = [name for name, _ in _groups(runs, way_columns(block, runs))][:_MOST_LINES]
+    lines = {}
+    for panel, (key, own) in zip(_panels(canvas, len(subjects), share_y=False), subjects, strict=True):
+        for name, way in (group for group in _groups(own, way_columns(block, runs)) if group[0] in ways):
+            for run, end in zip(way["run"], way["runtime"], strict=True):
+                if points := progress[run]:
+                    seconds, best = np.array([*points, (max(end, points[-1][0]), points[-1][1])]).T
+                    (lines[name],) = panel.step(
+                        np.maximum(seconds, 1e-3), best, where="post", color=f"C{ways.index(name) % 10}"
+                    )
+        panel.set(xscale="log", xlabel="seconds", ylabel="best objective")
+        panel.set_title(printable(", ".join(map(text_of, key)))[:40], fontsize="medium")
+    canvas.legend(list(lines.values()), list(lines), loc="outside lower center", ncols=4, frameon=False)
     return canvas
 
 

@@ -1,12 +1,14 @@
 """The files that sum an experiment up. They are written anew from the saved runs each time."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas
 from matplotlib import rc_context
 
 from fleetmip.experiments import summary, taguchi
-from fleetmip.experiments.charts import chart
+from fleetmip.experiments.charts import chart, convergence_chart
 from fleetmip.experiments.paper_tables import PaperTable
 from fleetmip.experiments.spec import ExperimentSpec
 from fleetmip.reports import pictures
@@ -17,7 +19,10 @@ from fleetmip.support.files import write_text
 SUMMARY = "summary.txt"
 
 
-def write_findings(plan: ExperimentSpec, table: pandas.DataFrame, out: Path) -> None:
+def write_findings(
+    plan: ExperimentSpec, table: pandas.DataFrame, out: Path, progress: Callable[[str], Any]
+) -> None:
+    """`progress` gives the times and values of the plans of a run, by its key."""
     _write_csv(table, out / "results.csv")
     parts: dict[str, list[pandas.DataFrame]] = {"summary": [], "tests": [], "taguchi": []}
     text = [printable(plan.title)] * bool(plan.title)
@@ -41,6 +46,9 @@ def write_findings(plan: ExperimentSpec, table: pandas.DataFrame, out: Path) -> 
         write_text(out / f"{block.name}.tex", by_instance.latex())
         with rc_context({"text.parse_math": False}):
             pictures.save(chart(block, runs, own.get("taguchi")), out / f"{block.name}.png")
+            if block.convergence:
+                curves = convergence_chart(block, runs, {key: progress(key) for key in runs["run"]})
+                pictures.save(curves, out / f"{block.name}.convergence.png")
     for name, frames in parts.items():
         if frames:
             _write_csv(pandas.concat(frames, ignore_index=True), out / f"{name}.csv")

@@ -8,7 +8,7 @@ import pandas
 
 from fleetmip.data.tables.sheet import text_of
 from fleetmip.experiments.spec import Block
-from fleetmip.experiments.summary import way_columns
+from fleetmip.experiments.summary import measures_in, way_columns
 from fleetmip.experiments.table import field_columns
 from fleetmip.support.errors import printable
 
@@ -44,8 +44,9 @@ class PaperTable:
         keys = ["instance", *(name for name in field_columns(runs) if runs[name].nunique(dropna=False) > 1)]
         columns = way_columns(block, runs)
         runs = runs.assign(way=[_way_name(columns, row) for row in runs[columns].to_numpy().tolist()])
+        wanted = dict.fromkeys([*_FIGURES, *measures_in(block, runs)])
         shown = {
-            way: [name for name in _FIGURES if name == "objective" or own[name].notna().any()]
+            way: [name for name in wanted if name == "objective" or own[name].notna().any()]
             for way, own in runs.groupby("way", sort=False)
         }
         typical = runs["objective"].abs().median()
@@ -55,7 +56,7 @@ class PaperTable:
             rows.append([(_label(value), "") for value in key])
             for way, names in shown.items():
                 rows[-1] += [_cell(own[own["way"] == way], name, decimals) for name in names]
-        ways = [(way, [_FIGURES[name][0] for name in names]) for way, names in shown.items()]
+        ways = [(way, [_layout(name)[0] for name in names]) for way, names in shown.items()]
         return cls([name.partition(".")[2] or name for name in keys], ways, rows)
 
     def markdown(self) -> str:
@@ -116,6 +117,11 @@ def _way_name(columns: list[str], values: list[object]) -> str:
     )
 
 
+def _layout(name: str) -> tuple[str, int, int | None]:
+    is_count = name.startswith(("benders.", "columns."))
+    return _FIGURES.get(name, (name.rpartition(".")[2].replace("_", " "), 1, 0 if is_count else 2))
+
+
 def _label(value: object) -> str:
     return "" if pandas.isna(value) else printable(text_of(value))
 
@@ -125,7 +131,7 @@ def _cell(runs: pandas.DataFrame, name: str, decimals: int) -> tuple[str, str]:
     proofs = ("optimal", "infeasible")
     is_proven = len(runs) > 0 and runs["status"].isin(proofs).all()
     is_model_proven = len(runs) > 0 and not is_proven and runs["model.status"].isin(proofs).all()
-    _, factor, own_decimals = _FIGURES[name]
+    _, factor, own_decimals = _layout(name)
     mean = runs["model.gap" if name == "gap" and is_model_proven else name].mean(skipna=False)
     digits = decimals if own_decimals is None else own_decimals
     text = "-" if math.isnan(mean) else f"{round(factor * mean, digits) + 0:.{digits}f}"

@@ -82,7 +82,10 @@ def experiment(
                 tell(len(figures), len(distinct))
     finally:
         if figures:
-            write_findings(chosen, table := table_of(runs, figures), Path(out))
+            table = table_of(runs, figures)
+            write_findings(
+                chosen, table, Path(out), lambda key: (store.load(distinct[key]) or {}).get("progress")
+            )
     if len(failures := table["error"].dropna()):
         warn(f"{len(failures)} of {len(table)} runs failed, the first with: {failures.iloc[0]}")
     return table

@@ -59,6 +59,7 @@ class Block(Record):
     variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
     taguchi: dict[str, Axis] = Field(default_factory=dict)
     compare: list[tuple[str, str]] = Field(default_factory=list)
+    convergence: StrictBool = False
     measures: list[str] = Field(default_factory=lambda: ["objective"])
 
 

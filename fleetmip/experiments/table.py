@@ -18,13 +18,15 @@ _OF_THE_MODEL = [f"model.{name}" for name in ("variables", "binaries", "rows", "
 
 
 def figures_of(record: Record) -> dict[str, Any]:
-    """A record as columns. Of the plan only the single numbers are kept."""
+    """A record as columns. Of the plan only the single numbers and any stations are kept."""
     result = record.get("result") or {"status": "failed"}
     row = {name: result.get(name) for name in _OUTCOME} | {"memory_mb": record.get("memory_mb")}
     row |= {f"used.{name}": result.get(name) for name in ("method", "formulation", "solver", "heuristic")}
-    for part in ("model", "benders", "columns", "breakdown", "plan"):
+    for part in ("model", "benders", "columns", "core_set", "breakdown", "plan"):
         entries = (result.get(part) or {}).items()
         row |= {f"{part}.{name}": value for name, value in entries if isinstance(value, int | float | str)}
+    if (stations := (result.get("plan") or {}).get("stations")) is not None:
+        row["plan.stations"] = json.dumps(stations, ensure_ascii=False)
     row |= {"model.lp_bound": record.get("lp_bound"), "model.gap": _model_gap(result)}
     row |= {"error": record.get("error"), "warnings": "; ".join(record.get("warnings", ())) or None}
     return row | {f"machine.{name}": value for name, value in record.get("machine", {}).items()}
@@ -56,8 +58,22 @@ def table_of(runs: Sequence[Run], figures: Mapping[str, Mapping[str, Any]]) -> p
         table.columns.get_loc("gap") + 1, "excess", (cost - reference) / reference.abs().clip(lower=1e-9)
     )
     table["model.lp_gap"] = (reference - sign * table["model.lp_bound"]) / reference.abs().clip(lower=1e-9)
+    if "plan.stations" in table:
+        table["differing_stations"] = _differing_stations(table, [run.fingerprint for run in done])
     table["run"] = [run.key for run in done]
     return table
+
+
+def _differing_stations(table: pandas.DataFrame, fingerprints: list[str]) -> list[float]:
+    """How many of a run's stations the block's first plan for the same data does not open."""
+    first: dict[tuple[str, str], set[str]] = {}
+    counts = []
+    for block, data, text in zip(table["block"], fingerprints, table["plan.stations"], strict=True):
+        stations = set(json.loads(text)) if isinstance(text, str) else None
+        counts.append(
+            np.nan if stations is None else len(stations - first.setdefault((block, data), stations))
+        )
+    return counts
 
 
 def _cell(value: Any) -> Any:

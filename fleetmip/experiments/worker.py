@@ -19,9 +19,10 @@ from typing import Any
 import fleetmip
 from fleetmip.experiments.peer import PEER, pyvrp_result
 from fleetmip.support import workers
+from fleetmip.support.progress import Progress
 
 _LIBRARIES = ("pyomo", "highspy", "pyscipopt", "numba", "pyvrp")
-_LIGHT_MEGABYTES = 400
+_LIGHT_MEGABYTES, _MOST_POINTS = 400, 100
 _LOADING = ("method", "formulation", "solver", "heuristic", "cuts")  # options that decide what is imported
 
 
@@ -63,7 +64,9 @@ def carry_out(order: dict[str, Any], loaded: set[str]) -> dict[str, Any]:
                     fleetmip.solve(fleetmip.read(order["instance"]), **options | {"time_limit": 0})
                     caught.clear()
                 _reset_peak_memory()
-                record["result"] = fleetmip.solve(instance, **options).to_dict()
+                steps: list[Progress] = []
+                record["result"] = fleetmip.solve(instance, **options, progress=steps.append).to_dict()
+                record["progress"] = _improvements(steps)
                 record["memory_mb"] = _peak_memory()
                 if record["result"]["method"] == "milp" and {"method", "formulation"} & options.keys():
                     record["lp_bound"] = _lp_bound(instance, options)
@@ -72,6 +75,13 @@ def carry_out(order: dict[str, Any], loaded: set[str]) -> dict[str, Any]:
             record["error"] = str(error) if is_ours else f"{type(error).__name__}: {error}"
     ours = (str(own.message) for own in caught if issubclass(own.category, fleetmip.FleetmipWarning))
     return record | {"warnings": list(dict.fromkeys(ours)), "finished": time.strftime("%Y-%m-%dT%H:%M:%S%z")}
+
+
+def _improvements(steps: list[Progress]) -> list[tuple[float, float]]:
+    """The time and the value of each better plan, thinned out evenly if there are many."""
+    first_seen = {step.best: step.elapsed for step in reversed(steps) if step.best is not None}
+    points = sorted((round(elapsed, 4), best) for best, elapsed in first_seen.items())
+    return points[: -1 : 1 + len(points) // _MOST_POINTS] + points[-1:]
 
 
 def _lp_bound(instance: Any, options: dict[str, Any]) -> float | None:

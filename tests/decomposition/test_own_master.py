@@ -127,7 +127,7 @@ def test_a_start_is_judged_by_the_cuts_too():
         (lambda m: [m.service[0]], {}, "expected a relation"),
         (lambda m: [m.service[0] * m.open[0] >= 1], {}, "is not linear"),
         (lambda m: [m.service[0] >= float("nan")], {}, "not a finite number"),
-        (None, {}, "expected a function"),
+        (3, {}, "expected a function"),
         (lambda m: [], {"misc/usesymmetry": 7}, "could lose the optimum"),
     ],
 )

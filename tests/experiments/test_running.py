@@ -150,3 +150,13 @@ def test_the_benchmark_modules_run_their_plans():
     ]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     assert done.stdout.split("mean_objective")[1].split()[:2] == ["1", "1"]  # one run, one plan
+
+
+def test_curves_of_convergence_and_the_stations_that_differ(tmp_path):
+    variants = {"emissions": {}, "frlm": {"formulation": "frlm"}}
+    plan = {"instances": "example:bifuel", "variants": variants, "convergence": True}
+    table = fleetmip.experiment(plan | {"measures": ["differing_stations"]}, tmp_path)
+    ours, theirs = (set(json.loads(text)) for text in table["plan.stations"])
+    assert list(table["differing_stations"]) == [0, len(theirs - ours)] and ours != theirs
+    assert (tmp_path / "main.convergence.png").read_bytes().startswith(b"\x89PNG")
+    assert "frlm: differing stations" in (tmp_path / "main.md").read_text()

@@ -76,6 +76,7 @@ def test_a_core_set_is_optimal_only_if_the_lp_proves_it(route):
     assert (result.status, result.model["status"]) == ("feasible", "optimal")
     assert (result.objective, result.bound) == pytest.approx((5 * 0.3 + 0.4, 6 * 0.3))
     assert "keeps 6 of 7 sites" in result.message
+    assert result.core_set == {"sites": 6, "sites_percent": pytest.approx(600 / 7), "trips": 6}
     assert fleetmip.solve(triangles(), core_set=0.9, **route).message.startswith("the core set keeps 3 of")
 
     proven = fleetmip.solve(case("bifuel-short-range"), core_set=0.1, **route)
@@ -119,6 +120,8 @@ def test_without_any_time_there_is_still_a_plan(monkeypatch, method, grace):
         ({"cuts": "many"}, "cuts: should be 'single', 'multi' or 'pareto'"),
         ({"core_set": 0.1, "method": "heuristic"}, "comes from an LP"),
         ({"core_set": 0.1, "formulation": "frlm"}, "does not apply"),
+        ({"plain_cuts": True}, "the cuts of strong are not strengthened"),
+        ({"master_loop": True, "method": "milp"}, "only the method 'benders'"),
         ({"core_set": 2}, "core_set: should be less"),
     ],
 )
@@ -132,7 +135,7 @@ def test_models_and_problems_that_do_not_suit_the_method():
     for instance, options, message in [
         (line(), {"method": "benders"}, "evrp has no Benders decomposition"),
         (line(), {"core_set": 0.1}, "evrp has none"),
-        (road(), {"model": whole, "method": "benders"}, "needs a master"),
+        (road(), {"model": whole, "master_loop": True}, "needs a master"),
         (road(), {"model": master, "method": "milp"}, "nothing without its cuts"),
         (road(), {"model": master, "cuts": "single"}, "built for 'multi'"),
         (road(), {"model": master, "core_set": 0.1}, "cannot honour yours"),

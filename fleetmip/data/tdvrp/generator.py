@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from fleetmip.data.documents import Document
-from fleetmip.data.generator import Draws, InstanceGenerator
+from fleetmip.data.generator import BaseFile, Draws, InstanceGenerator
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.tdvrp.iori import READER
 from fleetmip.data.tdvrp.scales import fewest_vehicles
@@ -35,7 +35,7 @@ class Generator(InstanceGenerator):
 
     customers: Annotated[Count, Field(le=MOST_CUSTOMERS)] | None = None
     vehicles: Count | None = None
-    base: Annotated[str | None, BeforeValidator(lambda v: str(v) if isinstance(v, Path) else v)] = None
+    base: BaseFile = None
 
     def document(self) -> Document:
         draw = Draws(self.seed).share

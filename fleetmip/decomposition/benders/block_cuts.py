@@ -92,7 +92,8 @@ class BlockCutSource(OptimalityCutSource):
     def separate(self, x: Floats, at_root: bool) -> Iterator[Cuts]:
         if (known := self._objective_cut(x[self._decisions])) is not None:
             yield known
-        yield from super().separate(x, at_root)
+        if known is None or at_root:
+            yield from super().separate(x, at_root)
 
     def solution_near(self, x: Floats, relaxed: bool) -> Floats | None:
         """The best solution that the solver has not seen.

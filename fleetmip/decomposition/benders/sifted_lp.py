@@ -27,7 +27,9 @@ _OUTCOMES: dict[object, Outcome] = {
     _Status.kInfeasible: "infeasible",
     _Status.kUnbounded: "unbounded",
 }
-_OPTIONS = {"output_flag": False, "presolve": "off", "solver": "simplex", "dual_feasibility_tolerance": 1e-9}
+_OPTIONS = {"output_flag": False, "presolve": "off", "dual_feasibility_tolerance": 1e-9}
+_DUAL, _PRIMAL = ({"solver": "simplex", "simplex_strategy": strategy} for strategy in (1, 4))
+_ATTEMPTS = (_DUAL, _DUAL, _PRIMAL, {"solver": "ipx"})
 _WIDE, _LEAST_FOR_SIFTING = 8, 5000  # columns for each row, and in all
 _PRICE_TOLERANCE = 1e-9
 _SLIGHT = 1e-3  # a column with a lower upper bound does little for feasibility
@@ -129,10 +131,15 @@ class SiftedLp:
             self._is_outside[held[is_idle]], self._working = True, held[~is_idle]
 
     def _run(self) -> Outcome:
-        """Solve over the working set. After numerical trouble HiGHS gets a second try from no basis."""
+        """Solve over the working set.
+
+        After numerical trouble HiGHS tries again from no basis, in other ways.
+        """
         highs = self._highs
-        for _ in range(2):
+        for attempt in _ATTEMPTS:
             self._clock.check()
+            for name, value in attempt.items():
+                highs.setOptionValue(name, value)
             highs.setOptionValue("time_limit", highs.getRunTime() + self._clock.remaining)
             highs.run()
             if (status := highs.getModelStatus()) == _Status.kTimeLimit:

@@ -24,7 +24,7 @@ from fleetmip.models.solvers.highs import Highs, pass_matrix
 from fleetmip.models.solvers.scip import Scip
 from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import UnboundedModel
+from fleetmip.support.errors import SolverFailure, UnboundedModel, warn
 from fleetmip.support.workers import Worker
 
 _CENTRING_ROUNDS = 20
@@ -77,9 +77,15 @@ class TwoStageBenders(Scip):
 
         gap = run.limits.relative_gap  # half of it is left for the tolerance of the cuts
         limits = replace(run.limits, gap=gap / 2, plain_branching=True)
-        answer = BranchAndCut(source, self.counts, self._fractional).solve(
-            master, limits, run.clock, start, report
-        )
+        try:
+            answer = BranchAndCut(source, self.counts, self._fractional).solve(
+                master, limits, run.clock, start, report
+            )
+        except SolverFailure as failure:
+            if run.x is None:
+                raise
+            warn(f"{failure}; the best solution so far is kept")
+            return "solver_limit"
         run.nodes = answer.nodes
         if run.x is None:
             report(bound=answer.bound)

@@ -50,6 +50,14 @@ def add_fuel(
     trips, tank = Itinerary(instance, clock), instance.range
     d, is_open = trips.length, trips.opening(z)
     trips.add_sets(m)
+    m.flow = pyo.Param(m.trips, initialize=dict(enumerate(trips.flow)), doc="The cars on the trip.")
+    m.length = pyo.Param(m.arcs, initialize=lambda _, q, k: d[q][k], doc="The length of the arc.")
+    m.site = pyo.Param(
+        m.stops_at_sites,
+        initialize=lambda _, q, k: trips.site[q][k],
+        within=pyo.Any,
+        doc="The site of the stop.",
+    )
     m.x = pyo.Var(m.arcs, bounds=(0, None), doc=f"({domains}) The share of the arc driven on clean fuel.")
     m.u = pyo.Var(m.arcs, bounds=(0, None), doc=f"({domains}) The share of the arc driven on petrol.")
     clock.check()

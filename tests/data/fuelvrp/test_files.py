@@ -190,3 +190,13 @@ def test_published_instances_read_as_the_vrplib_package_reads_them():
         ours, theirs = fleetmip.read(path, rounding="none"), vrplib.read_instance(path)
         assert ours.demands.tolist() == theirs["demand"].tolist()
         assert np.allclose(ours.distance_matrix, np.nan_to_num(theirs["edge_weight"]), atol=1e-4)
+
+
+def test_the_generator_adds_fuel_and_windows_to_a_file():
+    path = public_data("cvrplib/E-n22-k4.vrp")
+    plain, made = fleetmip.read(path), fleetmip.generate("fuelvrp", 1, base=path, vehicles=4)
+    assert (made.distance_matrix == plain.distance_matrix).all() and (made.demands == plain.demands).all()
+    assert made.load_rate * made.vehicles[0].capacity == pytest.approx(0.72) and made.vehicles[0].count == 4
+    assert all(c.earliest < c.latest and c.late_cost > 0 for c in made.customers)
+    with pytest.raises(fleetmip.InputError, match="leave this size out"):
+        fleetmip.generate("fuelvrp", 1, base=path, customers=5)

@@ -108,3 +108,12 @@ def test_search_finds_the_36_heavy_optima():
         assert run(fleetmip.read(path, **row), iterations=50_000).objective == pytest.approx(
             optimum, abs=1e-4
         ), path
+
+
+@pytest.mark.filterwarnings("ignore::fleetmip.FleetmipWarning")
+@pytest.mark.parametrize(
+    ("name", "battery", "printed"), [("r104C5", 200, 336.139), ("c206C5", 10000, 458.06)]
+)
+def test_sweep_passes_over_the_station_at_the_depot_and_so_gets_the_papers_values(name, battery, printed):
+    instance = fleetmip.read(public_data(f"evrptw/{name}.txt"), load_rate=0.05, battery=battery)
+    assert run(instance, "sweep").objective == pytest.approx(printed, abs=0.01)
