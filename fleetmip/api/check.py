@@ -69,9 +69,15 @@ def _compared(verdict: Verdict, stated: object, source: str, precision: float = 
     if not isinstance(stated, float) or verdict.objective is None:
         return verdict
     if not math.isclose(stated, verdict.objective, rel_tol=1e-6, abs_tol=precision / 2):
+        is_scaled = math.isclose(100 * stated, verdict.objective, rel_tol=1e-6, abs_tol=100 * precision)
+        cause = (
+            "the instance's costs are 100 times as large"
+            if is_scaled
+            else "was it solved with other --set values?"
+        )
         warn(
-            f"{source}: states the objective {stated:.10g}, but the plan's is {verdict.objective:.10g}; "
-            "was it solved with other --set values?"
+            f"{source}: states the objective {stated:.10g}, "
+            f"but the plan's is {verdict.objective:.10g}; {cause}"
         )
     return verdict
 

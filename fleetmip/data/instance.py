@@ -43,6 +43,12 @@ class Instance(Record):
         """What the origin of the clock adds to the objective of every plan. It does not count in the gap."""
         return 0.0
 
+    @property
+    def extensions(self) -> dict[str, str]:
+        """What it uses beyond its paper's problem that a heuristic may not honour, each with a phrase for it.
+        """
+        return {}
+
     def doubts(self, settings: Collection[str], is_foreign: bool) -> list[str]:
         """What whoever reads it should be told, unless they have set these fields themselves.
 

@@ -1,6 +1,18 @@
 """The keys of each problem's checked plans. A plan is plain JSON data, and these types describe it."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
+
+
+class _WithDetails(TypedDict):
+    #: By site, what the instance says of it that no model uses.
+    details: NotRequired[dict[str, dict[str, str]]]
+
+
+class _DayPlan(_WithDetails):
+    #: The customers that are left out, if any may be.
+    unserved: NotRequired[list[str]]
+    #: The unit of the times, if they are shown as clock times.
+    clock: NotRequired[Literal["min", "h", "s"]]
 
 
 class EvrpVisit(TypedDict):
@@ -11,6 +23,12 @@ class EvrpVisit(TypedDict):
     load: float
     charge_on_arrival: float
     charge_on_leaving: float
+    # These come where the instance has times.
+    charged: NotRequired[float]
+    arrival: NotRequired[float | None]
+    start: NotRequired[float | None]
+    departure: NotRequired[float | None]
+    wait: NotRequired[float]
 
 
 class EvrpRoute(TypedDict):
@@ -20,10 +38,11 @@ class EvrpRoute(TypedDict):
     energy: float
     charges: int
     cost: float
+    return_time: NotRequired[float]
     visits: list[EvrpVisit]
 
 
-class EvrpPlan(TypedDict):
+class EvrpPlan(_DayPlan):
     """A checked plan of `evrp`, as `Result.plan` and `Verdict.plan` hold it."""
 
     routes: list[EvrpRoute]
@@ -57,7 +76,7 @@ class TdvrpRoute(TypedDict):
     loading: list[PlacedItem]
 
 
-class TdvrpPlan(TypedDict):
+class TdvrpPlan(_WithDetails):
     """A checked plan of `tdvrp`, as `Result.plan` and `Verdict.plan` hold it."""
 
     routes: list[TdvrpRoute]
@@ -86,10 +105,11 @@ class FuelvrpRoute(TypedDict):
     fuel: float
     waiting: float
     lateness: float
+    vehicles: NotRequired[float]
     visits: list[FuelvrpVisit]
 
 
-class FuelvrpPlan(TypedDict):
+class FuelvrpPlan(_DayPlan):
     """A checked plan of `fuelvrp`, as `Result.plan` and `Verdict.plan` hold it."""
 
     routes: list[FuelvrpRoute]
@@ -152,7 +172,7 @@ class LrpPeriod(TypedDict):
     routes: list[LrpRoute]
 
 
-class LrpPlan(TypedDict):
+class LrpPlan(_WithDetails):
     """A checked plan of `lrp`, as `Result.plan` and `Verdict.plan` hold it."""
 
     depots: list[str]

@@ -1,18 +1,38 @@
 """How short a drive between sites can be, when distances may break the triangle inequality."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from fleetmip.data.routing import RoutingInstance
 from fleetmip.support.arrays import Floats
+from fleetmip.support.errors import quote
 
 
-def shortest_from(instance: RoutingInstance, sources: Iterable[int], backwards: bool = False) -> Floats:
-    """The shortest drive from any of the sources to each site; backwards, from each site to a source."""
-    distance = instance.distance_matrix.T if backwards else instance.distance_matrix
+def shortest_from(
+    instance: RoutingInstance, sources: Iterable[int], backwards: bool = False, matrix: Floats | None = None
+) -> Floats:
+    """The shortest drive from any of the sources to each site; backwards, from each site to a source.
+
+    It is measured in distance, or else by `matrix`.
+    """
+    distance = instance.distance_matrix if matrix is None else matrix
+    distance = distance.T if backwards else distance
     length = distance[list(sources)].min(axis=0)
     return length if instance.is_metric else settle(distance, length, np.add)
+
+
+def cut_off(instance: RoutingInstance, depots: Sequence[int], sites: Iterable[int]) -> list[str]:
+    """A sentence for each of these customers that the roads do not join to a depot in both directions."""
+    if instance.missing_roads is None:
+        return []
+    gaps = instance.missing_roads.astype(float)
+    there, back = (settle(way, way[list(depots)].min(axis=0), np.add) for way in (gaps, gaps.T))
+    return [
+        f"no roads lead {'to' if there[site] else 'back from'} customer {quote(instance.ids[site])}"
+        for site in sites
+        if there[site] or back[site]
+    ]
 
 
 def settle(distance: Floats, length: Floats, extend: np.ufunc) -> Floats:

@@ -1,11 +1,18 @@
 """The rules that the checkers of all routing problems have in common."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from fleetmip.data.fleet import Vehicle
+from fleetmip.data.plan_tables import time_text
+from fleetmip.data.routing import RoutingInstance
+from fleetmip.data.verdict import TOLERANCE, Plan, Verdict
+from fleetmip.data.working_day import DayInstance
 from fleetmip.support.errors import quote
 
 
@@ -33,6 +40,14 @@ def faults_of_shape(ids: Sequence[str], stops: Sequence[str]) -> list[str]:
     ]
 
 
+def faults_of_roads(instance: RoutingInstance, sites: Sequence[int]) -> list[str]:
+    return [
+        f"there is no road from {quote(instance.ids[start])} to {quote(instance.ids[end])}"
+        for start, end in pairwise(sites)
+        if not instance.has_road(start, end)
+    ]
+
+
 def faults_of_visits(customers: Iterable[str], routes: Iterable[Sequence[str]]) -> list[str]:
     visits = Counter(stop for stops in routes for stop in stops)
     return [
@@ -40,6 +55,54 @@ def faults_of_visits(customers: Iterable[str], routes: Iterable[Sequence[str]]) 
         for name in customers
         if visits[name] != 1
     ]
+
+
+def left_out(instance: DayInstance, routes: Iterable[Sequence[str]]) -> dict[str, float]:
+    """The optional customers that no route visits, with their penalties."""
+    visited = {stop for stops in routes for stop in stops}
+    return {
+        customer.id: penalty
+        for customer in instance.customers
+        if customer.id not in visited
+        and (penalty := instance.unserved_penalty if customer.penalty is None else customer.penalty)
+        is not None
+    }
+
+
+def day_verdict(
+    instance: DayInstance,
+    routes: list[Plan],
+    breakdown: dict[str, float],
+    unserved: Mapping[str, float],
+    violations: list[str],
+) -> Verdict:
+    """Add who is left out, and what is needed to show the plan, where the instance has such things."""
+    plan: Plan = {"routes": routes}
+    if instance.has_optional_customers:
+        plan["unserved"], breakdown["penalties"] = list(unserved), math.fsum(unserved.values())
+    if instance.clock is not None:
+        plan["clock"] = instance.clock
+    return Verdict(math.fsum(breakdown.values()), violations, breakdown, plan | details_of(instance))
+
+
+def details_of(instance: RoutingInstance) -> Plan:
+    details = {site.id: dict(site.details) for site in instance.sites if site.details}
+    return {"details": details} if details else {}
+
+
+def is_after(instance: DayInstance, moment: float, site: int) -> bool:
+    """Whether a time since the depot's opening is past the site's window.
+
+    The tolerance follows the length of the day, and not the size of the clock's readings.
+    """
+    limit = instance.closes[site]
+    return bool(moment > limit and moment > limit + instance.leeway(np.array(limit), TOLERANCE))
+
+
+def clock_text(instance: DayInstance, moment: float) -> str:
+    """A time since the depot's opening as the clock reads, with the digits that a violation needs."""
+    reading = instance.depot.earliest + moment
+    return f"{reading:.13g}" + (f" ({time_text(reading, instance.clock)})" if instance.clock else "")
 
 
 def entries_named(vehicles: Sequence[Vehicle], routes: Iterable[VehicleRoute]) -> list[int | None]:

@@ -13,8 +13,7 @@ from fleetmip.data.fleet import Vehicle
 from fleetmip.data.geometry import Rounding
 from fleetmip.data.instance import Instance
 from fleetmip.data.sites import Site, coordinates, in_the_plane, require_unique
-from fleetmip.data.verdict import Plan
-from fleetmip.support.arrays import Floats
+from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import MAX_MAGNITUDE
 
@@ -27,8 +26,10 @@ _SAMPLED_SITES = 100
 
 
 def _as_matrix(rows: Any) -> Any:
-    """A matrix may be a NumPy array, and may have blanks on its diagonal, which is never used."""
-    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+    """A matrix may be a NumPy array, in which NaN stands for null. Its diagonal is never used."""
+    if isinstance(rows, np.ndarray):
+        has_blanks = rows.dtype.kind == "f" and np.isnan(rows).any()
+        rows = (np.where(np.isnan(rows), np.array(None), rows) if has_blanks else rows).tolist()
     if not isinstance(rows, list | tuple):
         return rows
 
@@ -39,14 +40,23 @@ def _as_matrix(rows: Any) -> Any:
     return [filled(at, row) for at, row in enumerate(rows)]
 
 
+def with_stand_ins(rows: Sequence[Any]) -> Floats:
+    """An array of one or more matrices, with a long but ordinary value for each null."""
+    values = np.array(rows, dtype=float)
+    values[..., np.arange(values.shape[-1]), np.arange(values.shape[-1])] = 0.0
+    return np.where(blank, 2 * np.nanmax(values), values) if (blank := np.isnan(values)).any() else values
+
+
 AS_MATRIX = BeforeValidator(_as_matrix)
 AS_MATRICES = BeforeValidator(
     lambda value: list(map(_as_matrix, value)) if isinstance(value, list | tuple | np.ndarray) else value
 )
+#: From row to column. Null means that there is no such road.
+Rows = tuple[tuple[Distance | None, ...], ...]
 
 
 class RoutingInstance(Instance):
-    distances: Annotated[tuple[tuple[Distance, ...], ...] | None, AS_MATRIX] = Field(default=None, repr=False)
+    distances: Annotated[Rows | None, AS_MATRIX] = Field(default=None, repr=False)
     rounding: Rounding = "none"
 
     @property
@@ -60,15 +70,38 @@ class RoutingInstance(Instance):
 
     @cached_property
     def distance_matrix(self) -> Floats:
-        """The distances from row to column, in the order of `sites`. Do not change it."""
+        """The distances from row to column, in the order of `sites`. Do not change it.
+
+        Each of the `missing_roads` has a finite stand-in, so that a bound from this matrix still holds.
+        """
         if self.distances is not None:
-            matrix = np.array(self.distances, dtype=float)
-            np.fill_diagonal(matrix, 0.0)
+            matrix = with_stand_ins(self.distances)
         elif (points := coordinates(self.sites, "x", "y")) is not None:
             matrix = geometry.euclidean(points)
         else:
             matrix = geometry.great_circle(np.array([(site.lon, site.lat) for site in self.sites]))
         return geometry.rounded(matrix, self.rounding)
+
+    @cached_property
+    def missing_roads(self) -> Bools | None:
+        """From row to column, where a matrix has a null; or None if every road exists."""
+        blank = [
+            np.isnan(np.array(rows, dtype=float))
+            for rows in self._matrices
+            if any(None in row for row in rows)
+        ]
+        return np.any(blank, axis=0) if blank else None
+
+    def has_road(self, start: int, end: int) -> bool:
+        return self.missing_roads is None or not self.missing_roads[start, end]
+
+    @property
+    def _matrices(self) -> Sequence[Rows]:
+        return [] if self.distances is None else [self.distances]
+
+    @property
+    def extensions(self) -> dict[str, str]:
+        return {} if self.missing_roads is None else {"missing_roads": "a null in a matrix"}
 
     @cached_property
     def positions(self) -> Floats:
@@ -86,6 +119,21 @@ class RoutingInstance(Instance):
         return True
 
     def doubts(self, settings: Collection[str], is_foreign: bool) -> list[str]:
+        return self._doubts_of_rounding(settings, is_foreign) + self._doubts_of_scale()
+
+    def _doubts_of_scale(self) -> list[str]:
+        if self.distances is None or (points := in_the_plane(self.sites)) is None:
+            return []
+        some = slice(None, None, 1 + len(points) // _SAMPLED_SITES)
+        straight, given = geometry.euclidean(points[some]), self.distance_matrix[some, some]
+        if not straight.any() or not 500 < np.median(given[straight > 0] / straight[straight > 0]) < 3000:
+            return []
+        return [
+            "the distances are about 1000 times those between the sites' coordinates; if they are metres, "
+            "name their table 'distances (m)'"
+        ]
+
+    def _doubts_of_rounding(self, settings: Collection[str], is_foreign: bool) -> list[str]:
         points = coordinates(self.sites, "x", "y")
         if (
             self.rounding != "nearest"
@@ -112,7 +160,9 @@ class RoutingInstance(Instance):
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict()
         last = {
-            name: document.pop(name) for name in ("rounding", "distances", "travel_times") if name in document
+            name: document.pop(name)
+            for name in ("rounding", "distances", "durations", "travel_times")
+            if name in document
         }
         return document | last
 
@@ -163,30 +213,9 @@ class FleetInstance(RoutingInstance):
         return vehicles
 
 
-def require_square(matrix: Sequence[Sequence[float]], count: int, field: str) -> None:
+def require_square(matrix: Sequence[Sequence[object]], count: int, field: str) -> None:
     if len(matrix) != count:
         raise ValueError(f"{field}: has {len(matrix)} rows, but there are {count} sites")
     for number, row in enumerate(matrix):
         if len(row) != count:
             raise ValueError(f"{field}[{number}]: has {len(row)} entries, but needs {count}")
-
-
-def stop_rows(plan: Plan) -> list[dict[str, Any]]:
-    """A row for each stop of a checked plan."""
-    return [
-        {"route": number, **_vehicle_of(route), "position": position, **visit}
-        for number, route in enumerate(plan["routes"], 1)
-        for position, visit in enumerate(route["visits"])
-    ]
-
-
-def route_rows(plan: Plan) -> list[dict[str, Any]]:
-    """A row for each route of a checked plan, with its figures."""
-    return [
-        {"route": number} | {name: value for name, value in route.items() if not isinstance(value, list)}
-        for number, route in enumerate(plan["routes"], 1)
-    ]
-
-
-def _vehicle_of(route: Mapping[str, Any]) -> dict[str, Any]:
-    return {"vehicle": route["vehicle"]} if "vehicle" in route else {}

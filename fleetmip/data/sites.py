@@ -20,6 +20,8 @@ class Site(Record):
     y: Number | None = None
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=360)] | None = None
+    #: What no model uses, such as an address. It travels into the plan's tables.
+    details: Annotated[dict[Id, Annotated[str, Field(max_length=2000)]], Field(max_length=100)] | None = None
 
     @model_validator(mode="after")
     def _coordinates_come_in_pairs(self) -> Self:

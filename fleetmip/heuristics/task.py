@@ -56,3 +56,10 @@ class Heuristic:
     parameters: type[Record] = Record
     #: Runs any compiled code once, so that compiling is over before the time is shared out.
     warm_up: Callable[[], object] | None = None
+    #: The instance's extensions that it cannot honour, such as "penalty".
+    refuses: tuple[str, ...] = ()
+    #: Gives another heuristic for the instances that need one, and otherwise None.
+    variant_for: Callable[[Any], "Heuristic | None"] | None = None
+
+    def suited_to(self, instance: Any) -> "Heuristic":
+        return (self.variant_for and self.variant_for(instance)) or self

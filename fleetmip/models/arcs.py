@@ -1,12 +1,14 @@
 """`used` and `vehicles`: the names that mean the same in the routing models of every problem."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
+import pyomo.environ as pyo
 from pyomo.core.base.expression import IndexedExpression
 from pyomo.core.base.set import OrderedScalarSet
 
+from fleetmip.data.routing import RoutingInstance
 from fleetmip.models.formulation import Index, Model
 
 
@@ -61,3 +63,18 @@ def _also_for_numbers(name: str) -> Callable[[FloorsAndCount, Any], Any]:
 
 for _name in ("le", "ge", "eq", "add", "radd", "sub", "rsub", "mul", "rmul", "truediv"):
     setattr(FloorsAndCount, f"__{_name}__", _also_for_numbers(f"__{_name}__"))
+
+
+def ban_missing_roads(
+    m: Model, instance: RoutingInstance, drive: Any, site: Mapping[str, int], name: str
+) -> None:
+    """Add the rows that keep `drive` at 0 where there is no road.
+
+    Its index begins with two keys of `site`.
+    """
+    if instance.missing_roads is not None:
+        banned = [index for index in drive if not instance.has_road(site[index[0]], site[index[1]])]
+        m.add_component(
+            name,
+            pyo.Constraint(banned, rule=lambda m, *index: drive[index] == 0, doc="There is no such road."),
+        )

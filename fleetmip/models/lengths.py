@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from fleetmip.support.arrays import Floats
+from fleetmip.data.routing import RoutingInstance
+from fleetmip.support.arrays import Floats, Ints
+
+
+def among(instance: RoutingInstance, sites: Ints) -> Floats:
+    """The distances among some sites in rising order, without a copy if they follow each other."""
+    if sites[-1] - sites[0] == len(sites) - 1:
+        return instance.distance_matrix[sites[0] : sites[-1] + 1, sites[0] : sites[-1] + 1]
+    return instance.distance_matrix[np.ix_(sites, sites)]
 
 
 def radial_length(round_trip: Floats, demand: Floats, capacity: float) -> float:

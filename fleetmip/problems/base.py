@@ -115,6 +115,14 @@ class Problem(ABC, Generic[InstanceT]):
         """Warnings for whoever solves the instance."""
         return []
 
+    def relaxations(self, instance: InstanceT) -> list[str]:
+        """Ways to ease the limits that could stand in the way of a plan."""
+        return []
+
+    def why_left_out(self, instance: InstanceT, names: Sequence[str]) -> dict[str, str]:
+        """The cause for each of these customers that no vehicle could serve, even alone."""
+        return {}
+
     def cautions(self, plan: Plan) -> list[str]:
         """Facts about a checked plan that its objective does not show."""
         return []

@@ -51,6 +51,16 @@ class Evrp(Problem["EvrpInstance"]):
 
         return infeasibility_reasons(instance)
 
+    def relaxations(self, instance: EvrpInstance) -> list[str]:
+        from fleetmip.data.evrp.screening import relaxations
+
+        return relaxations(instance)
+
+    def why_left_out(self, instance: EvrpInstance, names: Sequence[str]) -> dict[str, str]:
+        from fleetmip.data.evrp.screening import why_left_out
+
+        return why_left_out(instance, names)
+
     def formulation(self, name: str) -> type[Formulation]:
         if name == "routes":
             from fleetmip.decomposition.evrp.pricing import EvrpRoutes
@@ -87,10 +97,15 @@ class Evrp(Problem["EvrpInstance"]):
 
         return EvrpPricing(instance)
 
-    def tables(self, plan: Plan) -> dict[str, TableRows]:
-        from fleetmip.data.routing import route_rows, stop_rows
+    def cautions(self, plan: Plan) -> list[str]:
+        from fleetmip.data.plan_tables import unserved_cautions
 
-        return {"stops": stop_rows(plan), "routes": route_rows(plan)}
+        return unserved_cautions(plan)
+
+    def tables(self, plan: Plan) -> dict[str, TableRows]:
+        from fleetmip.data.plan_tables import routing_tables
+
+        return routing_tables(plan)
 
     def describe(self, plan: Plan) -> list[str]:
         from fleetmip.data.evrp.plan import describe

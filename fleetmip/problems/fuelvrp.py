@@ -52,6 +52,16 @@ class Fuelvrp(Problem["FuelvrpInstance"]):
 
         return infeasibility_reasons(instance)
 
+    def relaxations(self, instance: FuelvrpInstance) -> list[str]:
+        from fleetmip.data.fuelvrp.screening import relaxations
+
+        return relaxations(instance)
+
+    def why_left_out(self, instance: FuelvrpInstance, names: Sequence[str]) -> dict[str, str]:
+        from fleetmip.data.fuelvrp.screening import why_left_out
+
+        return why_left_out(instance, names)
+
     def formulation(self, name: str) -> type[Formulation]:
         if name == "routes":
             from fleetmip.decomposition.fuelvrp.pricing import FuelvrpRoutes
@@ -104,9 +114,9 @@ class Fuelvrp(Problem["FuelvrpInstance"]):
         return cautions(plan)
 
     def tables(self, plan: Plan) -> dict[str, TableRows]:
-        from fleetmip.data.routing import route_rows, stop_rows
+        from fleetmip.data.plan_tables import routing_tables
 
-        return {"stops": stop_rows(plan), "routes": route_rows(plan)}
+        return routing_tables(plan)
 
     def describe(self, plan: Plan) -> list[str]:
         from fleetmip.data.fuelvrp.plan import describe

@@ -61,6 +61,11 @@ class Lrp(Problem["LrpInstance"]):
         return Strong
 
     def heuristic(self, name: str) -> Heuristic:
+        from fleetmip.heuristics.missing_roads import avoiding_missing_roads
+
+        return avoiding_missing_roads(self._heuristic(name))
+
+    def _heuristic(self, name: str) -> Heuristic:
         if name == "pso":
             from fleetmip.heuristics.lrp.paper import PSO
 

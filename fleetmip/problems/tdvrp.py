@@ -63,6 +63,11 @@ class Tdvrp(Problem["TdvrpInstance"]):
         return Strong
 
     def heuristic(self, name: str) -> Heuristic:
+        from fleetmip.heuristics.missing_roads import avoiding_missing_roads
+
+        return avoiding_missing_roads(self._heuristic(name))
+
+    def _heuristic(self, name: str) -> Heuristic:
         if name == "annealing":
             from fleetmip.heuristics.tdvrp.annealing import HEURISTIC
 
@@ -95,7 +100,7 @@ class Tdvrp(Problem["TdvrpInstance"]):
         return RoutingMaster
 
     def tables(self, plan: Plan) -> dict[str, TableRows]:
-        from fleetmip.data.routing import route_rows, stop_rows
+        from fleetmip.data.plan_tables import route_rows, stop_rows
         from fleetmip.data.tdvrp.plan import item_rows
 
         return {"stops": stop_rows(plan), "routes": route_rows(plan), "items": item_rows(plan)}

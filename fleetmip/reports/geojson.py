@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from fleetmip.data.instance import Instance
-from fleetmip.data.routing import RoutingInstance, route_rows
+from fleetmip.data.plan_tables import route_rows
+from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.sites import Site
 from fleetmip.data.verdict import Plan
 from fleetmip.support.errors import InputError, quote

@@ -3,6 +3,7 @@
 Each method is imported only when it runs, so that `heuristic` needs no Pyomo and `milp` no Numba.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from fleetmip.data.result import ResultRecord
@@ -101,6 +102,17 @@ def _preprocess(context: SolveContext) -> None:
         raise
 
 
+def _advice(context: SolveContext, status: str) -> Iterator[str]:
+    """What to relax when there is no plan."""
+    ways = context.problem.relaxations(context.instance)
+    if status == "unknown" and context.stats.stop_reason == "time_limit":
+        ways = ["a longer --time-limit", *ways]
+    if ways:
+        yield f"try {listing(ways, separator=', or ')}"
+    if "unserved_penalty" in type(context.instance).model_fields:
+        yield "--set unserved_penalty=COST plans the rest, and leaves out those who cannot be served"
+
+
 def _result(context: SolveContext) -> ResultRecord:
     instance, state, stats, gap = context.instance, context.state, context.stats, context.options.gap
     status, bound = state.conclude(DEFAULT_GAP if gap is None else gap)
@@ -112,6 +124,8 @@ def _result(context: SolveContext) -> ResultRecord:
         stats.stop_reason, stats.message = "gap", None
     elif stats.stop_reason in ("gap", "infeasible"):  # said of the model, but not true of the problem
         stats.stop_reason = "completed"
+    if state.incumbent is None and context.model is None and not context.clock.interrupted:
+        stats.message = "; ".join(filter(None, [stats.message, *_advice(context, status)])) or None
     stated, objective, incumbent = instance._stated_value, state.objective, state.incumbent
     if stated is not None and objective is not None and (remark := stated.remark_on(objective)):
         warn(remark)

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from fleetmip.data.instance import Instance
 from fleetmip.heuristics.task import Heuristic, HeuristicTask, SolutionCallback
 from fleetmip.problems.base import Problem
 from fleetmip.solving.context import SolveContext
 from fleetmip.solving.options import Options
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import require_among, warn
+from fleetmip.support.errors import InputError, require_among, warn
 from fleetmip.support.schema import Record, validate
 
 
@@ -17,9 +18,12 @@ def heuristic_name(problem: Problem[Any], options: Options) -> str:
     return require_among(name, problem.heuristic_names, "heuristic")
 
 
-def chosen_heuristic(problem: Problem[Any], options: Options) -> tuple[Heuristic, Record]:
+def chosen_heuristic(problem: Problem[Any], instance: Instance, options: Options) -> tuple[Heuristic, Record]:
     """The heuristic that the options name, and its validated parameters."""
-    heuristic = problem.heuristic(heuristic_name(problem, options))
+    heuristic = problem.heuristic(name := heuristic_name(problem, options)).suited_to(instance)
+    for extension in heuristic.refuses:
+        if (phrase := instance.extensions.get(extension)) is not None:
+            raise InputError(f"heuristic: {name} cannot honour {phrase}; use {problem.heuristic_names[0]!r}")
     return heuristic, validate(heuristic.parameters, options.heuristic_options, "heuristic_options")
 
 
@@ -38,7 +42,9 @@ def search(
     on_solution: SolutionCallback | None = None,
 ) -> None:
     """Improve on the incumbent, in a share of the time that is left once the heuristic is compiled."""
-    if (warm_up := chosen_heuristic(context.problem, context.options)[0].warm_up) is not None:
+    if (
+        warm_up := chosen_heuristic(context.problem, context.instance, context.options)[0].warm_up
+    ) is not None:
         from fleetmip.support.jit import compile_first  # Numba is loaded only if it is needed
 
         context.state.begin("compiling")
@@ -63,7 +69,7 @@ def improve(
 ) -> None:
     """Run the heuristic, which is compiled. A helper has another seed, and starts afresh."""
     options, state, name = context.options, context.state, heuristic_name(context.problem, context.options)
-    heuristic, parameters = chosen_heuristic(context.problem, options)
+    heuristic, parameters = chosen_heuristic(context.problem, context.instance, options)
     start = None if helper or state.incumbent is None else state.incumbent.plan
     task = HeuristicTask(
         clock, options.seed + 104_729 * helper, options.iterations, start, brief, state.report, on_solution

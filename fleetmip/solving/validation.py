@@ -28,8 +28,8 @@ def validate_options(
         raise InputError(f"method: {problem.key} has no heuristic")
     if options.heuristic is not None:
         require_among(options.heuristic, problem.heuristic_names, "heuristic")
-    if options.heuristic_options:
-        chosen_heuristic(problem, options)
+    if options.heuristic_options or (options.heuristic is not None and instance.extensions):
+        chosen_heuristic(problem, instance, options)
     if built is not None:
         _validate_model(problem, instance, options, built)
     if options.without and built is not None:

@@ -4,12 +4,20 @@ It shares no logic with the models or the heuristics, so that a fault in those c
 """
 
 import math
+from itertools import pairwise
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
 from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.data.route_rules import faults_of_shape, faults_of_visits
+from fleetmip.data.evrp.timer import Timer
+from fleetmip.data.route_rules import (
+    day_verdict,
+    faults_of_roads,
+    faults_of_shape,
+    faults_of_visits,
+    left_out,
+)
 from fleetmip.data.verdict import TOLERANCE, Verdict
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import validate
@@ -40,7 +48,8 @@ def check(instance: EvrpInstance, plan: Any, source: object = "plan") -> Verdict
         driven.append({} if unknown else _drive(instance, [number[stop] for stop in stops], faults))
         violations += [f"route {position}: {fault}" for fault in faults]
 
-    violations += faults_of_visits((customer.id for customer in instance.customers), routes)
+    unserved = left_out(instance, routes)
+    violations += faults_of_visits((c.id for c in instance.customers if c.id not in unserved), routes)
     if instance.max_vehicles is not None and len(driven) > instance.max_vehicles:
         violations.append(f"{len(driven)} vehicles are used, but max_vehicles is {instance.max_vehicles}")
     if not priceable:
@@ -51,7 +60,7 @@ def check(instance: EvrpInstance, plan: Any, source: object = "plan") -> Verdict
         "vehicles": instance.vehicle_cost * len(driven),
         "charging": instance.charge_cost * sum(route["charges"] for route in driven),
     }
-    return Verdict(math.fsum(breakdown.values()), violations, breakdown, {"routes": driven})
+    return day_verdict(instance, driven, breakdown, unserved, violations)
 
 
 def _drive(instance: EvrpInstance, route: list[int], faults: list[str]) -> dict[str, Any]:
@@ -64,12 +73,18 @@ def _drive(instance: EvrpInstance, route: list[int], faults: list[str]) -> dict[
     if on_board[0] > instance.capacity * (1 + TOLERANCE):
         faults.append(f"load {on_board[0]:.12g} exceeds the capacity {instance.capacity:.12g}")
 
-    visits = []
+    faults += faults_of_roads(instance, route)
+    legs = [0.0, *(float(instance.distance_matrix[arc]) for arc in pairwise(route))]
+    uses = [
+        leg * (instance.empty_rate + instance.load_rate * load)
+        for leg, load in zip(legs, on_board, strict=False)
+    ]
+
+    visits: list[dict[str, Any]] = []
+    timer = Timer(instance, route, uses) if instance.has_times else None
     charge, distance, energy, flat = instance.battery, 0.0, 0.0, False
     for position, (site, kind) in enumerate(zip(route, kinds, strict=True)):
-        previous = route[max(position - 1, 0)]
-        leg = float(instance.distance_matrix[previous, site])
-        used = leg * (instance.empty_rate + instance.load_rate * on_board[position])
+        previous, leg, used = route[max(position - 1, 0)], legs[position], uses[position]
         distance, energy, charge = distance + leg, energy + used, charge - used
         if charge < -TOLERANCE * instance.battery and not flat:
             flat = True  # said once for each stretch between charges
@@ -77,7 +92,12 @@ def _drive(instance: EvrpInstance, route: list[int], faults: list[str]) -> dict[
             faults.append(f"the battery runs out between {ends}, {-charge:.6g} short")
         arrival = charge
         if kind == "station":
-            charge, flat = instance.battery, False
+            charge, flat = (
+                timer.partial_charge(position, charge)
+                if timer and instance.charges_partly
+                else instance.battery,
+                False,
+            )
         visits.append(
             {
                 "stop": instance.ids[site],
@@ -88,6 +108,7 @@ def _drive(instance: EvrpInstance, route: list[int], faults: list[str]) -> dict[
                 "charge_on_arrival": arrival,
                 "charge_on_leaving": charge,
             }
+            | (timer.stop(position, charge - arrival, faults) if timer else {})
         )
     charges = kinds.count("station")
     return {
@@ -97,5 +118,6 @@ def _drive(instance: EvrpInstance, route: list[int], faults: list[str]) -> dict[
         "energy": energy,
         "charges": charges,
         "cost": instance.energy_price * energy + instance.vehicle_cost + instance.charge_cost * charges,
+        **({"return_time": visits[-1]["arrival"]} if timer else {}),
         "visits": visits,
     }

@@ -1,33 +1,32 @@
 """An instance of electric routing."""
 
 import math
+from collections.abc import Collection
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.sites import Site
 from fleetmip.data.verdict import SLACK
-from fleetmip.support.arrays import Floats
+from fleetmip.data.working_day import DayCustomer, DayInstance, Speed
 from fleetmip.support.schema import Count, NonNegative, Positive
 
 MAX_STATIONS = 500
 
 
-class Customer(Site):
+class Customer(DayCustomer):
     demand: NonNegative
 
 
-class EvrpInstance(RoutingInstance):
+class EvrpInstance(DayInstance):
     """Identical electric vehicles whose use of energy grows with their load.
 
     Sites are numbered as in `sites`: the depot is 0, then come the customers, then the stations.
     """
 
     problem: Literal["evrp"] = "evrp"
-    depot: Site
     customers: Annotated[tuple[Customer, ...], Field(min_length=1, repr=False)]
     stations: Annotated[tuple[Site, ...], Field(repr=False)] = ()
     capacity: Positive
@@ -39,8 +38,18 @@ class EvrpInstance(RoutingInstance):
     vehicle_cost: NonNegative = 0.0
     charge_cost: NonNegative = 0.0
     max_vehicles: Count | None = None
+    windows: Literal["start", "none"] = "start"
+    speed: Speed = 1.0
+    #: The time for each unit of energy.
+    charge_time: NonNegative = 0.0
+    charging: Literal["full", "partial"] = "full"
 
     _ALTERNATIVES: ClassVar = (frozenset({"load_rate", "full_rate"}),)
+    _OPTIONAL: ClassVar = {
+        "": {"windows": "start", "speed": 1, "charge_time": 0, "charging": "full"},
+        "depot": {"earliest": 0},
+        "customers": {"earliest": 0, "service": 0},
+    }
 
     @model_validator(mode="after")
     def _derive_load_rate(self) -> Self:
@@ -74,9 +83,39 @@ class EvrpInstance(RoutingInstance):
         return (self.depot, *self.customers, *self.stations)
 
     @cached_property
-    def demands(self) -> Floats:
-        """The demand at every site."""
-        return np.array([0.0, *(customer.demand for customer in self.customers), *[0.0] * len(self.stations)])
+    def has_deadlines(self) -> bool:
+        """Whether time can rule a route out."""
+        return self.windows == "start" and bool(np.isfinite(self.closes).any())
+
+    @property
+    def has_times(self) -> bool:
+        """Whether the instance says anything of time that is to be heeded, so that its plans have times."""
+        stated = (
+            self.depot.earliest,
+            self.opens.any(),
+            self.services.any(),
+            self.charge_time,
+            self.durations,
+        )
+        return self.has_deadlines or (self.windows == "start" and (any(stated) or self._states_a_speed))
+
+    @property
+    def charges_partly(self) -> bool:
+        """Where a full charge can never make a vehicle late, it is taken."""
+        return self.charging == "partial" and self.has_deadlines and self.charge_time > 0
+
+    @property
+    def extensions(self) -> dict[str, str]:
+        return super().extensions | ({"windows": "time windows (latest)"} if self.has_deadlines else {})
+
+    def doubts(self, settings: Collection[str], is_foreign: bool) -> list[str]:
+        is_ignored = is_foreign and self.windows == "none" and "windows" not in settings
+        hint = "its time windows are ignored, as in the paper; --set windows=start makes them binding"
+        return super().doubts(settings, is_foreign) + [hint] * is_ignored
+
+    @property
+    def _states_a_speed(self) -> bool:
+        return self.speed != 1
 
     @property
     def first_station(self) -> int:
@@ -84,7 +123,7 @@ class EvrpInstance(RoutingInstance):
 
     @property
     def fewest_vehicles(self) -> int:
-        return max(1, math.ceil(self.demands.sum() / (self.capacity * SLACK)))
+        return max(int(self.is_required.any()), math.ceil(self.required_demand / (self.capacity * SLACK)))
 
     @property
     def most_vehicles(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.plan_tables import stop_text, time_text
 from fleetmip.data.verdict import Plan
 
 
@@ -28,7 +29,12 @@ def describe(plan: Plan) -> list[str]:
     """A line for each route of a checked plan, with charging stops in brackets."""
     lines = []
     for number, route in enumerate(plan["routes"], 1):
-        stops = (f"[{v['stop']}]" if v["kind"] == "station" else v["stop"] for v in route["visits"])
+        stops = (
+            f"[{stop_text(v, plan)}]" if v["kind"] == "station" else stop_text(v, plan)
+            for v in route["visits"]
+        )
         figures = f"load {route['load']:g}, distance {route['distance']:.6g}, cost {route['cost']:.6g}"
+        if "return_time" in route:
+            figures += f", back at {time_text(route['return_time'], plan.get('clock'))}"
         lines.append(f"route {number} ({figures}): {' > '.join(stops)}")
     return lines

@@ -11,11 +11,13 @@ def charge_points(instance: EvrpInstance) -> list[int]:
     return [0, *range(instance.first_station, len(instance.ids))]
 
 
-def shortest_by_stations(instance: EvrpInstance) -> Floats:
-    """The shortest drive between each two sites that passes nothing but stations."""
+def shortest_by_stations(instance: EvrpInstance, matrix: Floats | None = None) -> Floats:
+    """The shortest drive between each two sites that passes nothing but stations, in distance or by `matrix`.
+    """
+    matrix = instance.distance_matrix if matrix is None else matrix
     if instance.is_metric:
-        return instance.distance_matrix
-    first, shortest = instance.first_station, instance.distance_matrix.copy()
+        return matrix
+    first, shortest = instance.first_station, matrix.copy()
     for station in range(first, len(shortest)):  # Floyd and Warshall, on the rows of the stations alone
         np.minimum(
             shortest[first:], shortest[first:, station, None] + shortest[station], out=shortest[first:]

@@ -1,10 +1,14 @@
 """Quick proofs that an instance of electric routing has no plan, each with its cause."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
+from fleetmip.data.evrp.day import Day
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import charge_points
-from fleetmip.data.reach import settle, shortest_from
+from fleetmip.data.plan_tables import time_text
+from fleetmip.data.reach import cut_off, settle, shortest_from
 from fleetmip.data.verdict import SLACK
 from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import quote
@@ -12,25 +16,71 @@ from fleetmip.support.errors import quote
 
 def infeasibility_reasons(instance: EvrpInstance) -> list[str]:
     """Each entry alone proves infeasibility; an empty list proves nothing."""
-    heavy = [
-        f"customer {quote(customer.id)} has demand {customer.demand:.12g}, "
+    required = np.flatnonzero(instance.is_required).tolist()
+    causes = _causes(instance, required)
+    found = [f"customer {quote(instance.ids[site])} {cause}" for site, cause in causes.items()]
+    return cut_off(instance, [0], required) or found or _fleet_too_small(instance)
+
+
+def why_left_out(instance: EvrpInstance, names: Iterable[str]) -> dict[str, str]:
+    """The cause for each of these customers that no vehicle could serve, even alone."""
+    site = {name: number for number, name in enumerate(instance.ids)}
+    return {
+        instance.ids[at]: cause for at, cause in _causes(instance, [site[name] for name in names]).items()
+    }
+
+
+def relaxations(instance: EvrpInstance) -> list[str]:
+    """The limits that could stand in the way of a plan, as ways to ease them."""
+    limits = {
+        "a greater max_vehicles": instance.most_vehicles < len(instance.customers),
+        "--set charging=partial": instance.has_deadlines
+        and instance.charge_time
+        and instance.charging == "full",
+        "--set windows=none": instance.has_deadlines,
+        "a greater battery or more stations": True,
+    }
+    return [way for way, applies in limits.items() if applies]
+
+
+def _causes(instance: EvrpInstance, sites: list[int]) -> dict[int, str]:
+    """Why no vehicle can serve a customer, for those of the sites of which that is plain."""
+    causes = {
+        site: f"has demand {instance.demands[site]:.12g}, "
         f"more than the vehicle capacity {instance.capacity:.12g}"
-        for customer in instance.customers
-        if customer.demand > instance.capacity * SLACK
-    ]
-    return heavy or _fleet_too_small(instance) or _out_of_range(instance)
+        for site in sites
+        if instance.demands[site] > instance.capacity * SLACK
+    }
+    for others in (_out_of_range(instance), _out_of_time(instance)):
+        causes |= {site: others[site] for site in sites if site in others and site not in causes}
+    return causes
+
+
+def _out_of_time(instance: EvrpInstance) -> dict[int, str]:
+    if not instance.has_deadlines:
+        return {}
+    day, causes = Day(instance, SLACK - 1), {}
+    for site in np.flatnonzero(day.first_start > day.last_start).tolist():
+        is_due = day.first_start[site] > day.deadline[site] and instance.closes[site] < instance.closes[0]
+        limit = time_text(instance.depot.earliest + instance.closes[site if is_due else 0], instance.clock)
+        causes[site] = (
+            f"cannot be reached by {limit}"
+            if is_due
+            else f"cannot be served in time to be back at the depot by {limit}"
+        )
+    return causes
 
 
 def _fleet_too_small(instance: EvrpInstance) -> list[str]:
     if instance.fewest_vehicles <= instance.most_vehicles:
         return []
     return [
-        f"the total demand {instance.demands.sum():.12g} needs {instance.fewest_vehicles} vehicles of "
+        f"the total demand {instance.required_demand:.12g} needs {instance.fewest_vehicles} vehicles of "
         f"capacity {instance.capacity:.12g}, but max_vehicles is {instance.max_vehicles}"
     ]
 
 
-def _out_of_range(instance: EvrpInstance) -> list[str]:
+def _out_of_range(instance: EvrpInstance) -> dict[int, str]:
     """Name the customers that no vehicle can reach with just their load, and then leave empty."""
     points = charge_points(instance)
     distance = instance.distance_matrix
@@ -40,12 +90,12 @@ def _out_of_range(instance: EvrpInstance) -> list[str]:
         there = np.array([shortest_from(instance, [point]) for point in points])
         back = np.array([shortest_from(instance, [point], backwards=True) for point in points])
         need = _least_energy(instance, there, back)
-    return [
-        f"customer {quote(customer.id)} is out of range: getting there from a usable charging point and on "
-        f"to the next takes at least {energy:.6g} of energy, but the battery holds {instance.battery:.12g}"
-        for customer, energy in zip(instance.customers, need, strict=True)
+    return {
+        site: "is out of range: getting there from a usable charging point and on to the next "
+        f"takes at least {energy:.6g} of energy, but the battery holds {instance.battery:.12g}"
+        for site, energy in enumerate(need, 1)
         if energy > instance.battery * SLACK
-    ]
+    }
 
 
 def _least_energy(instance: EvrpInstance, there: Floats, back: Floats) -> Floats:

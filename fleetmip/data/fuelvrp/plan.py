@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.terms import Terms
+from fleetmip.data.plan_tables import stop_text, time_text, unserved_cautions
 from fleetmip.data.route import Route
 from fleetmip.data.verdict import Plan
 
@@ -40,8 +41,9 @@ def tours_of(terms: Terms, plan: Plan) -> list[Tour]:
 def describe(plan: Plan) -> list[str]:
     """A line for each route of a checked plan."""
     return [
-        f"route {number} ({route['vehicle']}, load {route['load']:g}, back at {route['return_time']:.6g}, "
-        f"cost {route['cost']:.6g}): {' > '.join(route['stops'])}"
+        f"route {number} ({route['vehicle']}, load {route['load']:g}, "
+        f"back at {time_text(route['return_time'], plan.get('clock'))}, cost {route['cost']:.6g}): "
+        + " > ".join(stop_text(visit, plan) for visit in route["visits"])
         for number, route in enumerate(plan["routes"], 1)
     ]
 
@@ -51,9 +53,12 @@ def cautions(plan: Plan) -> list[str]:
     served = [visit for route in plan["routes"] for visit in route["visits"][1:-1]]
     late = [visit["late"] for visit in served if visit["late"] > _ROUNDING * max(visit["start"], 1e4)]
     if not late:
-        return []
+        return unserved_cautions(plan)
     verb = "is" if len(late) == 1 else "are"
-    return [f"{len(late)} of {len(served)} stops {verb} late, by up to {max(late):.6g}"]
+    return [
+        f"{len(late)} of {len(served)} stops {verb} late, by up to {max(late):.6g}",
+        *unserved_cautions(plan),
+    ]
 
 
 def routes_of(terms: Terms, plan: Plan) -> list[Route]:

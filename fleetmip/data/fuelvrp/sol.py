@@ -1,18 +1,19 @@
 """VRPLIB .sol files: a line of customers' numbers for each route, and the cost."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable
 from decimal import Decimal
+from itertools import accumulate, count
 
-from fleetmip.data.fleet import labelled
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
-from fleetmip.data.fuelvrp.terms import fleet_of
 from fleetmip.data.lines import lines_of
 from fleetmip.data.plan_format import PlanFormat, StatedPlan
 from fleetmip.data.verdict import Plan
 from fleetmip.support.errors import quote
 
 _MARK = re.compile(r"^[ \t]*Route[ \t]*(?:#[ \t]*)?(\d{1,9})[ \t]*:", re.IGNORECASE | re.MULTILINE)
+_MOST_LINES = 10_000  # up to so many, an idle vehicle gets an empty line
 _COST = re.compile(r"Cost[ \t:]+(\S+)", re.IGNORECASE)
 
 
@@ -43,27 +44,31 @@ def _parse(instance: FuelvrpInstance, text: str, source: object) -> StatedPlan:
             raise line.error(f"expected a line such as 'Route #1: 4 2 7', got {quote(line.text)}")
 
     name = _numbers(instance, (number for _, _, numbers in found for number in numbers))
-    vehicles, depot, routes = list(fleet_of(instance).singly().values()), instance.depot.id, []
+    ends, depot, routes = (
+        list(accumulate(vehicle.count for vehicle in instance.vehicles)),
+        instance.depot.id,
+        [],
+    )
     for line, position, numbers in found:
         for number in set(numbers) - name.keys():
             raise line.error(f"there is no customer {number}; the instance has {len(instance.customers)}")
         is_mixed = len(instance.vehicles) > 1
-        if is_mixed and numbers and not 1 <= position <= len(vehicles):
-            raise line.error(f"in a mixed fleet a route's number is its vehicle's, from 1 to {len(vehicles)}")
-        vehicle = vehicles[position - 1 if is_mixed and numbers else 0]
+        if is_mixed and numbers and not 1 <= position <= ends[-1]:
+            raise line.error(f"in a mixed fleet a route's number is its vehicle's, from 1 to {ends[-1]}")
+        vehicle = instance.vehicles[bisect_left(ends, position) if is_mixed and numbers else 0].id
         routes.append({"vehicle": vehicle, "stops": [depot, *map(name.get, numbers), depot]})
     return StatedPlan({"routes": routes}, cost, precision)
 
 
 def _render(instance: FuelvrpInstance, plan: Plan, objective: float) -> str:
     number = {name: str(number) for number, name in _numbers(instance).items()}
-    labels = fleet_of(instance).singly()
-    used = labelled(labels, (route["vehicle"] for route in plan["routes"]))
-    stops = {label: route["stops"][1:-1] for label, route in zip(used, plan["routes"], strict=True)}
-    last = max(position for position, label in enumerate(labels, 1) if label in stops)
+    firsts = accumulate((vehicle.count for vehicle in instance.vehicles), initial=1)
+    unused = {vehicle.id: count(first) for vehicle, first in zip(instance.vehicles, firsts, strict=False)}
+    stops = {next(unused[route["vehicle"]]): route["stops"][1:-1] for route in plan["routes"]}
+    last = max(stops, default=1)
     lines = [
-        " ".join([f"Route #{position}:", *(number[name] for name in stops.get(label, ()))])
-        for position, label in enumerate(list(labels)[:last], 1)
+        " ".join([f"Route #{position}:", *(number[name] for name in stops.get(position, ()))])
+        for position in (range(1, last + 1) if last <= _MOST_LINES else sorted(stops))
     ]
     return "\n".join([*lines, f"Cost {objective:.12g}", ""])
 

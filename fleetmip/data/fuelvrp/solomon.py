@@ -33,7 +33,7 @@ def _parse(text: str, source: object) -> Document:
         }
         sites.append({"id": name, **values})
     depot, customers = sites[0], Rows(source)
-    for name in ("demand", "earliest", "service"):
+    for name in ("demand", "service"):
         if depot.pop(name):
             raise rows[1].error(f"the depot's {name} should be 0; fleetmip models no other")
     for line, site in zip(rows[2:], sites[1:], strict=True):

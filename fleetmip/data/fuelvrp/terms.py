@@ -16,7 +16,13 @@ def fleet_of(instance: FuelvrpInstance) -> Fleet:
     costs = (cost for customer in instance.customers for cost in (customer.early_cost, customer.late_cost))
     listed = [cost for cost in costs if isinstance(cost, tuple)]
     traits = (
-        (vehicle.capacity, vehicle.speed, vehicle.distance_cost, *(cost[entry] for cost in listed))
+        (
+            vehicle.capacity,
+            instance.pace_at(vehicle.speed),
+            vehicle.distance_cost,
+            vehicle.fixed_cost,
+            *(cost[entry] for cost in listed),
+        )
         for entry, vehicle in enumerate(instance.vehicles)
     )
     return Fleet(instance.vehicles, traits, len(instance.customers))
@@ -32,15 +38,14 @@ class Terms:
         self.instance, self.fleet = instance, fleet_of(instance)
         vehicles = [instance.vehicles[entry] for entry in self.fleet.first]
         self.capacity = np.minimum(self.fleet.capacity, instance.demands.sum()) * slack
-        #: The time that a unit of distance takes.
-        self.pace = np.array([1 / vehicle.speed for vehicle in vehicles])
+        #: The factor on the instance's `time_matrix`.
+        self.pace = np.array([instance.pace_at(vehicle.speed) for vehicle in vehicles])
+        self.fixed_cost = np.array([vehicle.fixed_cost for vehicle in vehicles])
         #: What a unit of distance costs an empty vehicle.
         self.rate = np.array([vehicle.distance_cost + instance.empty_rate for vehicle in vehicles])
         self.duration = math.inf if instance.max_duration is None else instance.max_duration * slack
         #: The last time at which service may start, or a vehicle be back.
-        closes = instance.closes + instance.leeway(
-            np.where(np.isinf(instance.closes), 0, instance.closes), slack - 1
-        )
+        closes = instance.closes + instance.leeway(instance.closes, slack - 1)
         self.deadline = closes - (instance.windows == "finish") * instance.services
         if instance.windows == "soft":
             self.deadline[1:] = math.inf
@@ -67,21 +72,31 @@ class Terms:
     def home(self) -> Floats:
         return shortest_from(self.instance, [0], backwards=True)
 
+    def driving_times(self, vehicle_type: int) -> Floats:
+        return self.pace[vehicle_type] * self.instance.time_matrix
+
+    @cached_property
+    def time_out(self) -> Floats:
+        """The quickest drive from the depot, by way of any sites."""
+        return np.outer(self.pace, shortest_from(self.instance, [0], matrix=self.instance.time_matrix))
+
+    @cached_property
+    def time_home(self) -> Floats:
+        return np.outer(self.pace, shortest_from(self.instance, [0], True, self.instance.time_matrix))
+
     @cached_property
     def first_start(self) -> Floats:
-        return np.maximum(np.outer(self.pace, self.out), self.instance.opens)
+        return np.maximum(self.time_out, self.instance.opens)
 
     @cached_property
     def last_start(self) -> Floats:
         """The latest start of service that leaves time for the way home."""
-        return np.minimum(
-            self.deadline, self.deadline[0] - self.instance.services - np.outer(self.pace, self.home)
-        )
+        return np.minimum(self.deadline, self.deadline[0] - self.instance.services - self.time_home)
 
     @cached_property
     def least_duration(self) -> Floats:
         """The least duration of a route that passes the site."""
-        return np.outer(self.pace, self.out + self.home) + self.instance.services
+        return self.time_out + self.time_home + self.instance.services
 
     @cached_property
     def can_serve(self) -> Bools:
@@ -90,7 +105,7 @@ class Terms:
 
     @property
     def fewest_vehicles(self) -> int:
-        return self.fleet.fewest_for(float(self.instance.demands.sum()))
+        return self.fleet.fewest_for(self.instance.required_demand) * bool(self.instance.is_required.any())
 
     def _by_vehicle_type(self, name: str) -> Floats:
         costs = np.zeros((len(self.fleet.first), len(self.instance.sites)))

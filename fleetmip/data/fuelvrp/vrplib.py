@@ -6,6 +6,7 @@ The vrplib package drops node numbers and line numbers, and knows two of the nin
 import re
 from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import InputError, quote
 
 _MARK = re.compile(r"^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", re.IGNORECASE | re.MULTILINE)
-_TYPES = ("CVRP", "VRP", "ACVRP", "DCVRP", "ADCVRP", "DVRP", "VRPTW", "CVRPTW")
+_TYPES = ("CVRP", "VRP", "ACVRP", "DCVRP", "ADCVRP", "DVRP", "VRPTW", "CVRPTW", "HFVRP", "HVRP")
 _ROUNDINGS = {"EUC_2D": "nearest", "EXACT_2D": "none"}
 _BY_NODE = {
     "DISPLAY_DATA_SECTION": ("x", "y"),
@@ -30,10 +31,15 @@ _BY_NODE = {
     "SERVICE_TIME_SECTION": ("service",),
     "TIME_WINDOW_SECTION": ("earliest", "latest"),
 }
+_BY_VEHICLE = {
+    "CAPACITY_SECTION": "capacity",
+    "VEHICLES_UNIT_DISTANCE_COST_SECTION": "distance_cost",
+    "VEHICLES_FIXED_COST_SECTION": "fixed_cost",
+}
 _KNOWN = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
-    *("EDGE_WEIGHT_SECTION", "DEPOT_SECTION", *_BY_NODE),
+    *("EDGE_WEIGHT_SECTION", "DEPOT_SECTION", *_BY_NODE, *_BY_VEHICLE),
 }
 # By columns, a triangle lists what its mirror image lists by rows.
 _LOWER = ("LOWER_ROW", "LOWER_DIAG_ROW", "UPPER_COL", "UPPER_DIAG_COL")
@@ -53,29 +59,50 @@ def _parse(text: str, source: object) -> Document:
 
     sites = _sites(file)
     depot = sites.pop(at := _node(*file.depot(), len(sites)) - 1)
-    for name in ("demand", "service", "earliest"):
+    for name in ("demand", "service"):
         if depot.pop(name, 0):
             raise InputError(f"{source}: the depot's {name} should be 0; fleetmip models no other")
     if "SERVICE_TIME" in file.keys:
         if "SERVICE_TIME_SECTION" in file.sections:
             raise InputError(f"{source}: has both SERVICE_TIME and SERVICE_TIME_SECTION")
         sites = [site | {"service": file.number("SERVICE_TIME")} for site in sites]
-    count = file.whole("VEHICLES") if "VEHICLES" in file.keys else len(sites)
     document = {
         "depot": depot,
         "customers": sites,
-        "vehicles": [{"id": "V", "capacity": file.number("CAPACITY"), "count": count}],
+        "vehicles": _vehicles(file, len(sites)),
         "max_duration": file.number("DISTANCE") if "DISTANCE" in file.keys else None,
         "windows": "start" if "TIME_WINDOW_SECTION" in file.sections else "soft",
         stated_value.KEY: _stated_value(file),
     }
     if metric in _ROUNDINGS:
-        return document | {"rounding": _ROUNDINGS[metric]}
+        is_mixed = bool(_BY_VEHICLE.keys() & file.sections.keys())  # that benchmark is not rounded
+        return document | {"rounding": "none" if is_mixed else _ROUNDINGS[metric]}
     if not is_explicit:
         points = np.array([(site["x"], site["y"]) for site in (depot, *sites)])
         return document | {"distances": DISTANCES[metric](points)}
     order = [at, *range(at), *range(at + 1, len(sites) + 1)]
     return document | {"distances": _matrix(file, len(order))[np.ix_(order, order)]}
+
+
+def _vehicles(file: KeyedSections, customers: int) -> list[Document]:
+    """Equal vehicles that follow each other become one entry, so that a solution's numbers still hold."""
+    if not (sections := [section for section in _BY_VEHICLE if section in file.sections]):
+        count = file.whole("VEHICLES") if "VEHICLES" in file.keys else customers
+        return [{"id": "V", "capacity": file.number("CAPACITY"), "count": count}]
+    count = file.whole("VEHICLES") if "VEHICLES" in file.keys else len(file.sections[sections[0]])
+    columns = {}
+    for section in sections:
+        rows = file.table(section, name := _BY_VEHICLE[section])
+        if len(rows) != count or list(rows) != [str(number) for number in range(1, count + 1)]:
+            raise InputError(
+                f"{file.source}: {section} should have a line for each of the vehicles 1 to {count}"
+            )
+        columns[name] = [line.number(value, name, least=0) for line, (value,) in rows.values()]
+    shared = {} if "capacity" in columns else {"capacity": file.number("CAPACITY")}
+    return [
+        {"id": f"V{number}", **shared, **dict(zip(columns, traits, strict=True)), "count": len(list(alike))}
+        for number, (traits, alike) in enumerate(groupby(zip(*columns.values(), strict=True)), 1)
+    ]
 
 
 def _stated_value(file: KeyedSections) -> StatedValue | None:

@@ -12,8 +12,10 @@ from pydantic import BaseModel, ConfigDict
 from fleetmip.data.lrp.instance import LrpInstance
 from fleetmip.data.route_rules import (
     VehicleRoute,
+    details_of,
     entries_named,
     faults_of_fleet,
+    faults_of_roads,
     faults_of_shape,
     faults_of_visits,
 )
@@ -66,7 +68,10 @@ def check(instance: LrpInstance, plan: Any, source: object = "plan") -> Verdict:
         **{part: 0.0 - math.fsum(period[key] for period in periods) for part, key in _COSTS.items()},
     }
     return Verdict(
-        math.fsum(breakdown.values()), violations, breakdown, {"depots": names, "periods": periods}
+        math.fsum(breakdown.values()),
+        violations,
+        breakdown,
+        {"depots": names, "periods": periods} | details_of(instance),
     )
 
 
@@ -163,6 +168,7 @@ class _PeriodChecker:
 
     def _drive(self, entry: int, stops: list[str], faults: list[str]) -> dict[str, Any]:
         vehicle, matrix = self._instance.vehicles[entry], self._instance.distance_matrix
+        faults += faults_of_roads(self._instance, [self._number[stop] for stop in stops])
         sold = [self._sold.get(stop, 0.0) for stop in stops]
         if self._passes(load := math.fsum(sold), vehicle.capacity):
             faults.append(

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleetmip.data import routing
+from fleetmip.data import plan_tables
 from fleetmip.data.lrp.market import Market
 from fleetmip.data.verdict import Plan
 from fleetmip.support.arrays import Floats
@@ -68,15 +68,19 @@ def quantities_of(market: Market, plan: Plan) -> Floats:
 
 
 def stop_rows(plan: Plan) -> list[dict[str, Any]]:
-    periods = enumerate(plan["periods"], 1)
-    return [{"period": number, **row} for number, period in periods for row in routing.stop_rows(period)]
+    periods, details = enumerate(plan["periods"], 1), {"details": plan.get("details", {})}
+    return [
+        {"period": number, **row}
+        for number, period in periods
+        for row in plan_tables.stop_rows(period | details)
+    ]
 
 
 def route_rows(plan: Plan) -> list[dict[str, Any]]:
     return [
         {"period": number, "depot": route["stops"][0], **row}
         for number, period in enumerate(plan["periods"], 1)
-        for route, row in zip(period["routes"], routing.route_rows(period), strict=True)
+        for route, row in zip(period["routes"], plan_tables.route_rows(period), strict=True)
     ]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from fleetmip.data.lrp.instance import LrpInstance
 from fleetmip.data.lrp.market import Market
+from fleetmip.data.reach import cut_off
 from fleetmip.data.verdict import SLACK
 from fleetmip.support.errors import quote
 
@@ -20,9 +21,14 @@ def infeasibility_reasons(instance: LrpInstance) -> list[str]:
         for period, number in np.argwhere(market.least > market.largest_load * SLACK).tolist()
     ]
     rooms = {"fleet's": fleet.capacity @ fleet.available, "depots'": market.depot_capacity.sum()}
-    return heavy or [
-        f"in period {period} the demand is {total:.12g}{even}, above the {owners} capacity {room:.12g}"
-        for period, total in enumerate(market.least.sum(axis=1), 1)
-        for owners, room in rooms.items()
-        if total > room * SLACK
-    ]
+    first = len(instance.depots)
+    return (
+        cut_off(instance, range(first), range(first, len(instance.ids)))
+        or heavy
+        or [
+            f"in period {period} the demand is {total:.12g}{even}, above the {owners} capacity {room:.12g}"
+            for period, total in enumerate(market.least.sum(axis=1), 1)
+            for owners, room in rooms.items()
+            if total > room * SLACK
+        ]
+    )

@@ -37,6 +37,8 @@ class Shape(NamedTuple):
         return self.is_record or max(self.depths) > 1
 
 
+#: The field of a site that holds its other columns, and is no column itself.
+DETAILS = "details"
 NUMBER, TEXT = (Shape(base, frozenset({0}), is_required=True) for base in (float, str))
 
 
@@ -56,6 +58,8 @@ def _leaves(annotation: Any, depth: int = 0) -> Iterator[tuple[Any, int]]:
 def shapes_of(record: type[Record]) -> dict[str, Shape]:
     shapes = {}
     for name, field in zip(field_names(record), record.model_fields.values(), strict=True):
+        if name == DETAILS and issubclass(record, Site):
+            continue
         bases, depths = zip(*_leaves(field.annotation), strict=True)
         shapes[name] = Shape(bases[0], frozenset(depths), field.is_required())
     return shapes

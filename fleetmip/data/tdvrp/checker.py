@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from fleetmip.data.route_rules import faults_of_shape, faults_of_visits
+from fleetmip.data.route_rules import details_of, faults_of_roads, faults_of_shape, faults_of_visits
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.verdict import TOLERANCE, Verdict
 from fleetmip.support.errors import quote
@@ -67,13 +67,16 @@ def check(instance: TdvrpInstance, plan: Any, source: object = "plan") -> Verdic
         "travel": math.fsum(route["travel"] for route in driven),
         "service": math.fsum(route["service"] for route in driven),
     }
-    return Verdict(math.fsum(breakdown.values()), violations, breakdown, {"routes": driven})
+    return Verdict(
+        math.fsum(breakdown.values()), violations, breakdown, {"routes": driven} | details_of(instance)
+    )
 
 
 def _drive(instance: TdvrpInstance, sites: list[int], faults: list[str]) -> dict[str, Any]:
     load = math.fsum(instance.demands[sites])
     if load > instance.capacity * (1 + TOLERANCE):
         faults.append(f"the load {load:.10g} is above the capacity {instance.capacity:.10g}")
+    faults += faults_of_roads(instance, sites)
     now, travel, visits = instance.start_time, 0.0, []
     for position, site in enumerate(sites):
         visit: dict[str, Any] = {"stop": instance.ids[site], "arrival": now if position else None}

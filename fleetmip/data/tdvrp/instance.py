@@ -1,5 +1,6 @@
 """An instance of time-dependent routing with two-dimensional loading."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Self
@@ -7,7 +8,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fleetmip.data.routing import AS_MATRICES, Distance, RoutingInstance, require_square
+from fleetmip.data.routing import AS_MATRICES, RoutingInstance, Rows, require_square, with_stand_ins
 from fleetmip.data.sites import Site, in_the_plane
 from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.schema import Count, NonNegative, Positive, Record
@@ -44,9 +45,7 @@ class TdvrpInstance(RoutingInstance):
     use_all_vehicles: bool = True
     period_ends: tuple[NonNegative, ...] = ()
     period_factors: tuple[NonNegative, ...] | None = None
-    travel_times: Annotated[tuple[tuple[tuple[Distance, ...], ...], ...] | None, AS_MATRICES] = Field(
-        default=None, repr=False
-    )
+    travel_times: Annotated[tuple[Rows, ...] | None, AS_MATRICES] = Field(default=None, repr=False)
 
     _ALTERNATIVES: ClassVar = (frozenset({"period_factors", "travel_times"}),)
 
@@ -59,7 +58,7 @@ class TdvrpInstance(RoutingInstance):
         """The travel times by period of departure, from and to. Do not change it."""
         if self.travel_times is None:
             return np.multiply.outer(self.period_factors or (1.0,), self.distance_matrix)
-        return np.array(self.travel_times, dtype=float) * (1 - np.eye(len(self.sites)))
+        return with_stand_ins(self.travel_times)
 
     @cached_property
     def distance_matrix(self) -> Floats:
@@ -125,7 +124,17 @@ class TdvrpInstance(RoutingInstance):
             raise ValueError(f"{self.first_item[-1]:,} items are more than the limit of {MAX_ITEMS:,}")
         for period, matrix in enumerate(self.travel_times or ()):
             require_square(matrix, len(self.sites), f"travel_times[{period}]")
+        if self.travel_times is not None and self.missing_roads is not None:
+            blank = np.isnan(np.array(self.travel_times, dtype=float))
+            for period, start, end in np.argwhere(blank & ~blank.all(axis=0))[:1].tolist():
+                raise ValueError(
+                    f"travel_times[{period}][{start}][{end}]: a missing road must be null in every period"
+                )
         return self
+
+    @property
+    def _matrices(self) -> Sequence[Rows]:
+        return [*super()._matrices, *(self.travel_times or ())]
 
     @property
     def _needs_distances(self) -> bool:

@@ -1,5 +1,6 @@
 """Causes of infeasibility that need no solver."""
 
+from fleetmip.data.reach import cut_off
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.tdvrp.scales import FULL, fewest_vehicles, floor_shares
 from fleetmip.data.verdict import SLACK
@@ -7,7 +8,7 @@ from fleetmip.support.errors import quote
 
 
 def infeasibility_reasons(instance: TdvrpInstance) -> list[str]:
-    found, shares = [], floor_shares(instance)
+    found, shares = cut_off(instance, [0], range(1, len(instance.sites))), floor_shares(instance)
     floor = f"the floor of {instance.floor_width:g} x {instance.floor_length:g}"
     for site, customer in enumerate(instance.customers, 1):
         name = f"customer {quote(customer.id)}"

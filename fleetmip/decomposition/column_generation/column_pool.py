@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from fleetmip.data.route import Route
 
@@ -10,7 +10,8 @@ _MOST_ROUTES = 50_000
 
 
 class ColumnPool:
-    def __init__(self) -> None:
+    def __init__(self, cost_of: Callable[[Sequence[Route]], float]) -> None:
+        self._cost_of = cost_of
         self._lock = threading.Lock()
         self._routes: dict[tuple[int, frozenset[int]], Route] = {}
         #: The cheapest whole solution, after its cost.
@@ -21,7 +22,7 @@ class ColumnPool:
     def add_solution(self, routes: Sequence[Route]) -> None:
         self.add(routes)
         with self._lock:
-            if (cost := sum(route.cost for route in routes)) < self.best[0]:
+            if (cost := self._cost_of(routes)) < self.best[0]:
                 self.best = cost, routes
 
     def add(self, routes: Sequence[Route]) -> None:

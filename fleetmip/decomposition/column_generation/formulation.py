@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import pyomo.environ as pyo
 
 from fleetmip.data.route import Route
-from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.verdict import Plan
+from fleetmip.data.working_day import DayInstance
 from fleetmip.decomposition.column_generation.initial_columns import generate_columns
 from fleetmip.decomposition.column_generation.pricer import MAX_CUSTOMERS
 from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
@@ -19,6 +19,7 @@ from fleetmip.models.arcs import add_used
 from fleetmip.models.formulation import DoesNotFit, Formulation, Index, Model, Settings, Values, chosen
 from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours
+from fleetmip.models.unserved import unserved_values
 from fleetmip.support.clock import Clock
 
 
@@ -32,7 +33,7 @@ class RouteFormulation(Formulation):
     decisions: ClassVar = {"leg": 3}
     pricing_type: ClassVar[Any]
     search: ClassVar[Heuristic]
-    instance: RoutingInstance
+    instance: DayInstance
 
     def __init__(self, instance: Any, settings: Settings) -> None:
         super().__init__(instance, settings)
@@ -90,7 +91,7 @@ class RouteFormulation(Formulation):
         return {
             "use": {(numbers[route.vehicle_type, *route.customers],): 1.0 for route in routes},
             "leg": {leg: 1.0 for route in routes for leg in self._legs(route)},
-        }
+        } | unserved_values(self.instance, plan)
 
     def read(self, values: Values) -> Plan:
         pricing = self._pricing

@@ -28,9 +28,10 @@ def generate_columns(
     pricing: PricingProblem, search: Heuristic, start: Plan | None, clock: Clock
 ) -> tuple[MasterRows, Routes]:
     """The routes of `start` are among them."""
+    search = search.suited_to(pricing.instance)
     compile_first(search.warm_up or (lambda: None), clock)
     compile_first(warm_up, clock, "the pricing of routes")
-    clock, pool = clock.part(min(_SECONDS, 0.6 * clock.remaining)), ColumnPool()
+    clock, pool = clock.part(min(_SECONDS, 0.6 * clock.remaining)), ColumnPool(pricing.cost_of)
     iterations = min(_ITERATIONS, 100 * pricing.sites**2)
     task = HeuristicTask(
         clock.part(clock.remaining / 3), iterations=iterations, start=start, on_solution=pool.add_solution

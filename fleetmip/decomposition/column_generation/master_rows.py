@@ -1,8 +1,8 @@
 """The rows of the set-partitioning master, for any routes.
 
-In order: each customer once; no more of a type than there are; enough vehicles; the capacity cuts, by which
-a set of customers is entered as often as its demand needs; and the subset-row cuts, by which at most one
-route serves two of three customers.
+In order: each customer once, unless it is left out at its penalty; no more of a type than there are; enough
+vehicles; the capacity cuts, by which a set of customers is entered as often as its demand needs; and the
+subset-row cuts, by which at most one route serves two of three customers.
 """
 
 from dataclasses import dataclass, replace
@@ -22,10 +22,17 @@ class MasterRows:
     sets: Bools  # by cut and site
     needs: Floats
     triples: Ints
+    fewest: int
 
     @classmethod
     def of(cls, pricing: PricingProblem) -> "MasterRows":
-        return cls(pricing, np.zeros((0, pricing.sites), bool), np.zeros(0), np.zeros((0, 3), np.int64))
+        return cls(
+            pricing,
+            np.zeros((0, pricing.sites), bool),
+            np.zeros(0),
+            np.zeros((0, 3), np.int64),
+            pricing.fewest,
+        )
 
     def with_sets(self, sets: Bools, needs: Floats) -> "MasterRows":
         return replace(self, sets=np.vstack([self.sets, sets]), needs=np.append(self.needs, needs))
@@ -54,7 +61,7 @@ class MasterRows:
         sides = (
             np.ones(pricing.sites - 1),
             pricing.available,
-            [pricing.fewest],
+            [self.fewest],
             self.needs,
             np.ones(len(self.triples)),
         )
@@ -105,5 +112,6 @@ class MasterRows:
 
         No plan costs less than this plus the reduced costs of its routes.
         """
-        terms = duals * self.sides
+        terms, optional = duals * self.sides, self.pricing.optional
+        terms[optional - 1] = np.minimum(terms[optional - 1], self.pricing.penalties[optional])
         return self.pricing.fixed_cost + float(terms.sum() - 1e-13 * abs(terms).sum())

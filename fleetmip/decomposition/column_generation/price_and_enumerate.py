@@ -9,6 +9,7 @@ additional cuts" (2008).
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
@@ -61,11 +62,17 @@ class PriceAndEnumerate:
 
         With `work_clock`, a run repeats exactly unless the time limit ends it.
         """
-        self.pricing, self.pool, self.bound = pricing, ColumnPool(), floor
+        self.pricing, self.pool, self.bound = pricing, ColumnPool(pricing.cost_of), floor
         self._state, self._solver, self._limits, self._clock = state, solver, limits, clock
+        if len(pricing.optional) == pricing.sites - 1:  # no list of routes would hold this plan
+            self._update_incumbent([])
         start = self._start()
         fixed = pricing.fixed_cost
-        self._scale = (2 * (self._upper - fixed) if start else 100 * (floor - fixed)) or 1.0
+        self._scale = (
+            2 * (self._upper - fixed)
+            if self._upper < math.inf
+            else 100 * (floor - fixed) + pricing.cost_of([])
+        ) or 1.0
         self.generation = ColumnGeneration(
             pricing, start, self._scale, clock, self._update_dual_bound, work_clock, limits.log
         )
@@ -117,7 +124,10 @@ class PriceAndEnumerate:
             return
         self.pool.add(self.generation.lp.routes.without_loops())
         self._recombined = self.pool.changes
-        self._choose(Routes.of(self.pool.routes()), self.generation.dual_point, lambda bound: None, seconds)
+        (rows, duals), vehicles = self.generation.dual_point, len(self._start())
+        if self.pricing.vehicle_cost * vehicles > self._upper / 2:
+            rows = replace(rows, fewest=vehicles)  # or the LP would gain from a fraction of a vehicle
+        self._choose(Routes.of(self.pool.routes()), Duals(rows, duals), lambda bound: None, seconds)
 
     def _close(self, most: int, seconds: float, tries: int) -> None:
         generation, cutoff = self.generation, self._cutoff

@@ -158,6 +158,7 @@ class Pricer:
 class _TinyProblem(PricingProblem):
     def __init__(self) -> None:
         self.sites, self.vehicle_types, self.available, self.fewest, self.fixed_cost = 3, ["any"], [2], 1, 0.0
+        self.penalties = np.full(3, np.inf)
 
     def graph_for(self, vehicle_type: int) -> Graph:
         return Graph(np.ones((3, 3)), np.ones((3, 3)), np.array([0.0, 1.0, 1.0]), 2.0)

@@ -11,6 +11,7 @@ from fleetmip.data.route import Route
 from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.verdict import Plan
 from fleetmip.decomposition.column_generation.pricing.graph import Graph, without_impossible_steps
+from fleetmip.support.arrays import Floats, Ints
 
 
 class PricingProblem(ABC):
@@ -34,6 +35,22 @@ class PricingProblem(ABC):
         self.available, self.fewest = available, fewest
         #: What the objective has beyond the costs of the routes.
         self.fixed_cost = 0.0
+        #: By site, what it costs to leave it out. That is infinite for a customer that must be served.
+        self.penalties: Floats = np.full(sites, np.inf)
+        #: What any route costs before it is driven.
+        self.vehicle_cost = 0.0
+
+    @property
+    def optional(self) -> Ints:
+        """The customers that may be left out."""
+        return np.flatnonzero(np.isfinite(self.penalties))
+
+    def cost_of(self, routes: Iterable[Route]) -> float:
+        """The cost of a plan's routes, and of the optional customers that they leave out."""
+        left, cost = np.isfinite(self.penalties), 0.0
+        for route in routes:
+            left[route.customers], cost = False, cost + route.cost
+        return cost + float(self.penalties[left].sum())
 
     @abstractmethod
     def graph_for(self, vehicle_type: int) -> Graph:
@@ -69,4 +86,5 @@ class PricingProblem(ABC):
             if graph.carry or graph.haul or timed or np.isfinite(graph.battery.size):
                 return 0.0
         costs = np.concatenate([graph.cost[np.isfinite(graph.cost)] for graph in self.graphs])
+        costs = np.append(costs, self.penalties[self.optional])
         return next((s for s in (1.0, 0.1) if (abs(costs / s - np.rint(costs / s)) < 1e-11).all()), 0.0)

@@ -35,6 +35,7 @@ class RestrictedMaster:
     Beside the routes it has two columns for each customer, which can box its dual in, and an artificial one.
 
     That one meets every row by itself at a cost that no good plan has, so there is always a solution.
+    An optional customer has a further column, by which it is left out.
     """
 
     def __init__(self, rows: MasterRows, artificial_cost: float) -> None:
@@ -50,6 +51,21 @@ class RestrictedMaster:
             2 * customers + 1, np.zeros(2 * customers + 1), np.append(np.zeros(2 * customers), np.inf)
         )
         highs.changeColCost(2 * customers, artificial_cost / self._unit)
+        penalties = np.minimum(
+            rows.pricing.penalties[rows.pricing.optional] / self._unit, 1e6 * _MEAN_DUAL * customers
+        )
+        none = np.zeros(0, dtype=np.int32)
+        highs.addCols(
+            len(penalties),
+            penalties,
+            0 * penalties,
+            np.full(len(penalties), np.inf),
+            0,
+            none,
+            none,
+            np.zeros(0),
+        )
+        self._first_route = 2 * customers + 1 + len(penalties)
         self._has_new_rows = True
         self._add_rows(0)
 
@@ -69,7 +85,7 @@ class RestrictedMaster:
 
     def keep(self, kept: Bools) -> None:
         """Keep only some of the routes."""
-        dropped = np.flatnonzero(~kept) + 2 * self._customers + 1
+        dropped = np.flatnonzero(~kept) + self._first_route
         self._highs.deleteCols(len(dropped), dropped.astype(np.int32))
         self.routes = self.routes[kept]
 
@@ -122,8 +138,8 @@ class RestrictedMaster:
         return Solution(
             objective=self._unit * highs.getObjectiveValue() + self.rows.pricing.fixed_cost,
             duals=np.where(duals * senses < 0, 0.0, duals),
-            shares=values[first:],
-            reduced=self._unit * np.array(solution.col_dual)[first:],
+            shares=values[self._first_route :],
+            reduced=self._unit * np.array(solution.col_dual)[self._first_route :],
             is_boxed=bool(values[: first - 1].sum() > 1e-7),
             uses_artificial=bool(values[first - 1] > 1e-7),
         )
@@ -131,7 +147,10 @@ class RestrictedMaster:
     def _add_rows(self, first: int) -> None:
         rows, ones = self.rows, sparse.eye_array(len(self.rows.sides), self._customers)
         artificial = sparse.csc_array(np.where(rows.senses < 0, 0.0, rows.sides)[:, None])
-        matrix = sparse.csr_array(sparse.hstack([ones, -ones, artificial, rows.matrix(self.routes)]))[first:]
+        left_out = ones.tocsc()[:, rows.pricing.optional - 1]
+        matrix = sparse.csr_array(
+            sparse.hstack([ones, -ones, artificial, left_out, rows.matrix(self.routes)])
+        )[first:]
         sides, senses = rows.sides[first:], rows.senses[first:]
         lower, upper = np.where(senses < 0, -np.inf, sides), np.where(senses > 0, np.inf, sides)
         self._highs.addRows(

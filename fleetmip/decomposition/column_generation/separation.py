@@ -19,7 +19,8 @@ _MOST_TRIPLES, _TRIPLES_EACH = 60, 4  # in all, and with one customer
 def capacity_cuts(pricing: PricingProblem, routes: Routes, shares: Floats) -> tuple[Bools, Floats]:
     """Separate rounded capacity cuts: sets of customers, and the vehicles that each needs."""
     sites, capacity = pricing.sites, max(graph.capacity for graph in pricing.graphs)
-    share, flow = pricing.graphs[0].demand / (capacity or 1.0), np.zeros((sites, sites))
+    is_required = np.isinf(pricing.penalties)
+    share, flow = is_required * pricing.graphs[0].demand / (capacity or 1.0), np.zeros((sites, sites))
     np.add.at(flow, (routes.origins, routes.stops), shares[routes.owners])
     flow += flow.T
     found = []
@@ -28,7 +29,7 @@ def capacity_cuts(pricing: PricingProblem, routes: Routes, shares: Floats) -> tu
         grow_sets(flow, share, greed, found[-1], *np.zeros((3, sites)))
     sets = np.unique(np.vstack(found), axis=0)
     sets = sets[sets.any(axis=1)]
-    needs = np.maximum(1.0, np.ceil((sets * share).sum(axis=1) - 1e-9))
+    needs = np.maximum((sets & is_required).any(axis=1), np.ceil((sets * share).sum(axis=1) - 1e-9))
     breach = needs - np.array([flow[inside][:, ~inside].sum() / 2 for inside in sets])
     chosen = np.argsort(-breach / sets.sum(axis=1) ** 0.25, kind="stable")
     chosen = chosen[breach[chosen] > _LEAST_BREACH][:_MOST_SETS]

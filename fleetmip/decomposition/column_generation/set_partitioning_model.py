@@ -9,6 +9,7 @@ from scipy import sparse
 from fleetmip.decomposition.column_generation.master_rows import MasterRows
 from fleetmip.decomposition.column_generation.routes import Routes
 from fleetmip.models.formulation import Model, ModelBuilder
+from fleetmip.models.unserved import add_unserved, penalty_cost, unserved
 from fleetmip.support.clock import Clock
 
 
@@ -26,12 +27,21 @@ class SetPartitioningModel(ModelBuilder):
         m.routes = pyo.Set(initialize=range(len(self.routes)))
         m.use = pyo.Var(m.routes, domain=pyo.Binary, doc="1 if the route is driven.")
         use, matrix = list(m.use.values()), sparse.csr_array(rows.matrix(self.routes))
-        m.cost = pyo.Objective(expr=LinearExpression(linear_coefs=self.routes.cost.tolist(), linear_vars=use))
+        names = pricing.instance.ids
+        penalties = {names[site]: float(pricing.penalties[site]) for site in pricing.optional}
+        add_unserved(m, penalties)
+        m.cost = pyo.Objective(
+            expr=LinearExpression(linear_coefs=self.routes.cost.tolist(), linear_vars=use)
+            + penalty_cost(m, penalties)
+        )
 
-        def relation(row: int) -> Any:
+        def relation(row: int, further: Any = 0) -> Any:
             entries, side, sense = slice(*matrix.indptr[row : row + 2]), rows.sides[row], rows.senses[row]
             variables = [use[route] for route in matrix.indices[entries]] or use[:1]
-            total = LinearExpression(linear_coefs=matrix.data[entries].tolist() or [0], linear_vars=variables)
+            total = (
+                LinearExpression(linear_coefs=matrix.data[entries].tolist() or [0], linear_vars=variables)
+                + further
+            )
             return total == side if sense == 0 else total >= side if sense > 0 else total <= side
 
         customers = {name: row for row, name in enumerate(pricing.instance.ids[1 : pricing.sites])}
@@ -39,7 +49,7 @@ class SetPartitioningModel(ModelBuilder):
 
         @m.Constraint(list(customers), doc="One route serves each customer.")
         def serve_once(m: Model, customer: str) -> Any:
-            return relation(customers[customer])
+            return relation(customers[customer], unserved(m, customer))
 
         @m.Constraint(list(vehicle_types), doc="No more routes of a type than there are vehicles.")
         def fleet(m: Model, vehicle_type: str) -> Any:

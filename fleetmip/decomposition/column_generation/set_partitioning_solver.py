@@ -56,10 +56,16 @@ class SetPartitioningSolver:
         matrix = compile_model(
             build_model(SetPartitioningModel(self.dual_point.rows, routes), clock), clock
         ).matrix
-        first = (np.arange(len(routes)) < len(self.start)).astype(float) if self.start else None
+        served = [customer for route in self.start for customer in route.customers]
+        left_out_at_first = ~np.isin(self.dual_point.rows.pricing.optional, served)
+        first = (
+            np.append(np.arange(len(routes)) < len(self.start), left_out_at_first).astype(float)
+            if self.start
+            else None
+        )
         answer = solver.solve(matrix, limits, clock, first)
         if answer.x is not None:
-            self.on_solution(list(routes[answer.x > 0.5]))
+            self.on_solution(list(routes[answer.x[: len(routes)] > 0.5]))
         if answer.stop_reason == "infeasible" and not self.start:
             self.on_bound(left_out)
         elif answer.bound is not None:

@@ -5,15 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
+from fleetmip.data.evrp.day import Day
 from fleetmip.data.evrp.instance import EvrpInstance
+from fleetmip.data.evrp.reach import shortest_by_stations
 from fleetmip.data.route import Route
 from fleetmip.data.verdict import SLACK, Plan
 from fleetmip.decomposition.column_generation.formulation import RouteFormulation
-from fleetmip.decomposition.column_generation.pricing.graph import Battery, Graph
+from fleetmip.decomposition.column_generation.pricing.graph import Battery, Graph, Timing
 from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
-from fleetmip.heuristics.evrp.charging import with_stations, without_stations
-from fleetmip.heuristics.evrp.network import Network, network_of
 from fleetmip.heuristics.evrp.search import HEURISTIC
+from fleetmip.heuristics.evrp.stops import StopPlanner
+from fleetmip.heuristics.evrp.timed_network import needs_timed_network
+from fleetmip.support.charging_rules import Charger
 
 
 class EvrpPricing(PricingProblem):
@@ -22,14 +25,16 @@ class EvrpPricing(PricingProblem):
     def __init__(self, instance: EvrpInstance) -> None:
         fleet = ["vehicle"], [instance.most_vehicles], instance.fewest_vehicles
         super().__init__(instance, instance.first_station, *fleet)
+        self.penalties = instance.penalties[: self.sites]
+        self.vehicle_cost = instance.vehicle_cost
 
     @cached_property
-    def _network(self) -> Network:
-        return network_of(self.instance)
+    def _planner(self) -> StopPlanner:
+        return StopPlanner(self.instance)
 
     def graph_for(self, vehicle_type: int) -> Graph:
         instance, sites = self.instance, self.sites
-        length, distance = self._network.shortest[:sites, :sites].T, instance.distance_matrix.T.copy()
+        length, distance = shortest_by_stations(instance)[:sites, :sites].T, instance.distance_matrix.T.copy()
         cost = instance.energy_price * instance.empty_rate * length
         cost[0] += instance.vehicle_cost
         battery = Battery(
@@ -43,15 +48,37 @@ class EvrpPricing(PricingProblem):
         )
         demand, carry = instance.demands[:sites], instance.energy_price * instance.load_rate
         capacity = min(instance.capacity, demand.sum()) * SLACK
-        return Graph(cost, length, demand, capacity, is_backwards=True, carry=carry, battery=battery)
+        graph = Graph(cost, length, demand, capacity, is_backwards=True, carry=carry, battery=battery)
+        return self._against_the_clock(graph) if needs_timed_network(instance) else graph
+
+    def _against_the_clock(self, graph: Graph) -> Graph:
+        """The clock runs backwards too, from the end of the day.
+
+        `Timing` leaves out the time for charging.
+        """
+        instance, sites, day = self.instance, self.sites, Day(self.instance, SLACK - 1)
+        service, zero = day.services[:sites], np.zeros(sites)
+        first, last = (np.clip(own[:sites], -1.0, day.end + 1) for own in (day.first_start, day.last_start))
+        first[0], last[0] = 0.0, day.end
+        timing = Timing(
+            travel=shortest_by_stations(instance, day.travel)[:sites, :sites].T[None],
+            period_starts=np.zeros(1),
+            service=service,
+            opens=day.end - last - service,
+            closes=zero + np.inf,
+            deadline=day.end - first - service,
+            early_cost=zero,
+            late_cost=zero,
+        )
+        charger = Charger(graph.battery.size, day.charge_time, instance.charges_partly)
+        battery = graph.battery._replace(travel=day.travel.T, charger=charger, is_metric=instance.is_metric)
+        return graph._replace(timing=timing, battery=battery)
 
     def routes_of(self, plan: Plan) -> list[Route]:
-        return [
-            route for route in without_stations(self.instance, self._network, plan) if route.cost < np.inf
-        ]
+        return [route for route in self._planner.without_stations(plan) if route.cost < np.inf]
 
     def plan_from(self, routes: Iterable[Route]) -> Plan:
-        return with_stations(self.instance, self._network, routes)
+        return self._planner.with_stations(routes)
 
 
 class EvrpRoutes(RouteFormulation):

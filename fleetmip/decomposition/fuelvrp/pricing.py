@@ -23,23 +23,25 @@ class FuelvrpPricing(PricingProblem):
         terms = self._terms = Terms(instance)
         fleet = terms.fleet.names, terms.fleet.available, terms.fewest_vehicles
         super().__init__(instance, len(instance.sites), *fleet)
+        self.penalties, self.vehicle_cost = instance.penalties, float(terms.fixed_cost.min())
 
     def graph_for(self, vehicle_type: int) -> Graph:
         instance, terms = self.instance, self._terms
         is_timed = terms.has_time_costs or terms.has_deadlines
-        length = instance.distance_matrix if is_timed else instance.distance_matrix.T.copy()
-        graph = Graph(
-            terms.rate[vehicle_type] * length, length, instance.demands, terms.capacity[vehicle_type]
-        )
+        cost = terms.rate[vehicle_type] * instance.distance_matrix
+        cost[0] += terms.fixed_cost[vehicle_type]
+        if instance.missing_roads is not None:
+            cost[instance.missing_roads] = np.inf
+        matrices = cost, instance.distance_matrix, terms.driving_times(vehicle_type)
+        cost, length, time = matrices if is_timed else (matrix.T for matrix in matrices)
+        graph = Graph(cost, length, instance.demands, terms.capacity[vehicle_type])
         if math.isfinite(terms.duration):
-            graph = graph._replace(
-                spend=terms.pace[vehicle_type] * length + instance.services, budget=terms.duration
-            )
+            graph = graph._replace(spend=time + instance.services, budget=terms.duration)
         if not is_timed:
             return graph._replace(is_backwards=True, carry=instance.load_rate)
         early_cost = terms.early_cost[vehicle_type]
         timing = Timing(
-            travel=terms.pace[vehicle_type] * length[None],
+            travel=time[None],
             period_starts=np.zeros(1),
             service=instance.services,
             opens=instance.opens,

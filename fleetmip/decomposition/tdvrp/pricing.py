@@ -34,6 +34,8 @@ class TdvrpPricing(PricingProblem):
         clash = np.zeros_like(quickest, dtype=bool)
         for measure in shares.T:
             clash |= np.add.outer(measure, measure) > FULL
+        if instance.missing_roads is not None:
+            clash |= instance.missing_roads
         cost = np.where(clash, np.inf, quickest + instance.services)
         graph = Graph(
             cost, quickest, demand.copy(), capacity, spend=np.tile(spend, (self.sites, 1)), budget=budget

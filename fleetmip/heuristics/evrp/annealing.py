@@ -175,4 +175,4 @@ def _warm_up() -> None:
     repaired(network_of(tiny_instance()), [1])
 
 
-HEURISTIC = Heuristic(_run, Parameters, _warm_up)
+HEURISTIC = Heuristic(_run, Parameters, _warm_up, refuses=("windows", "penalty", "missing_roads"))

@@ -8,14 +8,10 @@ charge to the previous one.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.data.evrp.plan import plan_from, routes_of
-from fleetmip.data.route import Route
-from fleetmip.data.verdict import Plan
 from fleetmip.heuristics.evrp.network import Network
 from fleetmip.support.arrays import Ints
 from fleetmip.support.jit import entry, inlined, kernel, whole
@@ -202,14 +198,3 @@ def repaired(net: Network, customers: Sequence[int]) -> list[list[int]] | None:
         routes.append(with_best_stops(net, rest[:size])[0])
         rest = rest[size:]
     return routes
-
-
-def without_stations(instance: EvrpInstance, net: Network, plan: Plan) -> list[Route]:
-    """The customers of each route of a valid plan, at their cost under the best charging stops."""
-    orders = ([site for site in route if site < net.first_station] for route in routes_of(instance, plan))
-    return [Route(0, order, with_best_stops(net, order)[1]) for order in orders]
-
-
-def with_stations(instance: EvrpInstance, net: Network, routes: Iterable[Route]) -> Plan:
-    """The plan that drives these routes with the best charging stops."""
-    return plan_from(instance, sorted(with_best_stops(net, route.customers)[0] for route in routes))

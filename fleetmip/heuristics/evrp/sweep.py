@@ -160,4 +160,4 @@ def _warm_up() -> None:
     repaired(net, [1])
 
 
-HEURISTIC = Heuristic(_run, Parameters, _warm_up)
+HEURISTIC = Heuristic(_run, Parameters, _warm_up, refuses=("windows", "penalty", "missing_roads"))

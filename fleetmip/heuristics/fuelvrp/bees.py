@@ -54,5 +54,8 @@ def _run(instance: FuelvrpInstance, parameters: Parameters, task: HeuristicTask)
 
 
 HEURISTIC = Heuristic(
-    _run, Parameters, lambda: _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1))
+    _run,
+    Parameters,
+    lambda: _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1)),
+    refuses=("penalty",),
 )

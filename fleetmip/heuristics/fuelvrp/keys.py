@@ -44,6 +44,11 @@ class Keys:
         per_distance = float(terms.rate.max() + instance.load_rate * terms.capacity.max()) or 1.0
         round_trip = float((self._day.distance[0] + self._day.inward[0]).mean()) or 1.0
         per_time = per_distance / terms.pace.min() + terms.early_cost.max() + terms.late_cost.max()
+        per_time *= (
+            max(1.0, round_trip / (2 * float(instance.time_matrix[0].mean()) or 1.0))
+            if instance.durations
+            else 1
+        )
         self._garage = _VehicleStock(
             vehicle_type=vehicle_types,
             stops=np.zeros((self.span, self._customers), dtype=np.int64),

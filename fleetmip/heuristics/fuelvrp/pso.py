@@ -12,4 +12,6 @@ def _run(instance: FuelvrpInstance, swarm: Swarm, task: HeuristicTask) -> Heuris
     return keys.found(*fly(swarm, keys.first(swarm.particles), keys.improve, keys.rng, task))
 
 
-HEURISTIC = Heuristic(_run, Swarm, lambda: _run(tiny_instance(), Swarm(), HeuristicTask(iterations=1)))
+HEURISTIC = Heuristic(
+    _run, Swarm, lambda: _run(tiny_instance(), Swarm(), HeuristicTask(iterations=1)), refuses=("penalty",)
+)

@@ -31,7 +31,7 @@ def _iterate(
 
 def _run(instance: FuelvrpInstance, parameters: Parameters, task: HeuristicTask) -> HeuristicResult:
     terms = terms_for_search(instance)
-    day, mean_load = day_of(terms), float(instance.demands.sum()) / terms.fewest_vehicles / 2
+    day, mean_load = day_of(terms), float(instance.demands.sum()) / max(terms.fewest_vehicles, 1) / 2
     routing = Routing(
         data=day,
         iterate=_iterate,
@@ -40,9 +40,14 @@ def _run(instance: FuelvrpInstance, parameters: Parameters, task: HeuristicTask)
         cost_per_distance=float(terms.rate.mean()) + instance.load_rate * mean_load,
         capacity=terms.capacity.tolist(),
         available=terms.fleet.available,
-        monotone=instance.distances is None and not terms.early_cost.any(),  # rounding hardly matters
+        monotone=instance.distances is None
+        and instance.durations is None
+        and not terms.early_cost.any(),  # rounding hardly matters
         cache_costs=False,
         exact_insertion_costs=True,
+        penalties=instance.penalties if instance.has_optional_customers else None,
+        vehicle_cost=float(terms.fixed_cost[0]) if len(terms.capacity) == 1 else 0.0,
+        fewest_vehicles=terms.fewest_vehicles,
     )
     outcome = search(routing, parameters, task, routes_of(terms, task.start) if task.start else [])
     plan = None if outcome.routes is None else plan_from(terms, (route[:2] for route in outcome.routes))

@@ -13,6 +13,7 @@ from fleetmip.heuristics.ruin_recreate.callbacks import (
 from fleetmip.heuristics.ruin_recreate.routes import (
     cached_route_cost,
     free_slot,
+    is_optional,
     total_cost,
     touch,
     vehicles_in_use,
@@ -25,12 +26,13 @@ _EXACT_TRIES = 4  # positions costed exactly, best estimate first, before settli
 _MOST_TRIES = 40  # and before giving up on a customer for whom none has worked
 _NEW_ROUTE_RATE = 0.03  # the first customer gets a vehicle of its own, which greed alone seldom tries
 _ANY_TYPE_RATE = 0.3
+_SERVE_ALL_RATE = 0.25
 _MOST_COMPANY = 5
 
 
 @kernel
 def recreate(data: Any, setting: Setting, routes: Routes, scratch: Scratch, ceiling: float) -> None:
-    """Insert the removed customers.
+    """Insert the removed customers. An optional one is left out if it costs more than its penalty.
 
     Under a finite ceiling on the total cost, this stops once the result is sure to be refused.
     """
@@ -42,19 +44,41 @@ def recreate(data: Any, setting: Setting, routes: Routes, scratch: Scratch, ceil
     total = total_cost(routes)
     if total == np.inf:
         return
+    greed = _greed(setting, scratch, ceiling)
     for turn in range(placed, scratch.tally[REMOVED]):
-        budget = ceiling - total if setting.monotone else np.inf
+        budget, customer = ceiling - total if setting.monotone else np.inf, scratch.removed[turn]
+        may_stay_out = is_optional(setting, customer)
+        if may_stay_out and greed * setting.penalty[customer] < budget:
+            budget = greed * setting.penalty[customer]
         alone = turn == 0 and uniform(scratch.rng) < _NEW_ROUTE_RATE
         lacking = setting.fewest_routes - vehicles_in_use(routes)
         if lacking > 0:
             alone = uniform(scratch.rng) * (scratch.tally[REMOVED] - turn) < lacking
         if turn > placed:
             shared_cost(data, routes)
-        increase = _insert(data, setting, routes, scratch, scratch.removed[turn], budget, alone)
+        increase = _insert(data, setting, routes, scratch, customer, budget, alone)
         if increase < np.inf:
             total += increase
+        elif may_stay_out:
+            total += setting.penalty[customer]
         elif ceiling < np.inf:
             return
+
+
+@inlined
+def _greed(setting: Setting, scratch: Scratch, ceiling: float) -> float:
+    """The factor on the penalties in this step.
+
+    Some customers pay only in company, and while there is no plan they must give way to the required ones.
+    """
+    if len(setting.penalty) == 0:
+        return 1.0
+    draw = uniform(scratch.rng)
+    if draw < _SERVE_ALL_RATE:
+        return np.inf
+    if draw < 2 * _SERVE_ALL_RATE:
+        return 2 * uniform(scratch.rng)
+    return 1.0 if ceiling < np.inf else 0.0
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fleetmip.heuristics.ruin_recreate.callbacks import route_cost
-from fleetmip.heuristics.ruin_recreate.state import SLOTS, TOUCHED, Routes, Scratch
+from fleetmip.heuristics.ruin_recreate.state import ABSENT, MISSING, SLOTS, TOUCHED, Routes, Scratch, Setting
 from fleetmip.support.arrays import Ints
 from fleetmip.support.jit import inlined, kernel
 from fleetmip.support.jit_random import scramble
@@ -52,6 +52,22 @@ def total_cost(routes: Routes) -> float:
     for slot in range(routes.tally[SLOTS]):
         total += routes.cost[slot]
     return total
+
+
+@inlined
+def is_optional(setting: Setting, customer: int) -> bool:
+    return len(setting.penalty) > 0 and setting.penalty[customer] < np.inf
+
+
+@inlined
+def absences(setting: Setting, routes: Routes) -> tuple[int, float]:
+    """How many of the customers that must be served are absent, and the penalties of the other absent ones.
+    """
+    lacking, penalties = routes.tally[MISSING], 0.0
+    for customer in range(1, len(setting.penalty)):
+        if routes.slot_of[customer] == ABSENT and setting.penalty[customer] < np.inf:
+            lacking, penalties = lacking - 1, penalties + setting.penalty[customer]
+    return lacking, penalties
 
 
 @inlined

@@ -4,32 +4,48 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.heuristics.ruin_recreate.routes import cached_route_cost, reverse, touch, vehicles_in_use
+from fleetmip.heuristics.ruin_recreate.routes import (
+    cached_route_cost,
+    is_optional,
+    reverse,
+    touch,
+    vehicles_in_use,
+)
 from fleetmip.heuristics.ruin_recreate.state import ABSENT, MISSING, REMOVED, Routes, Scratch, Setting
 from fleetmip.support.jit import inlined, kernel, whole
 from fleetmip.support.jit_random import below, uniform
 
 _SPLIT_RATE = 0.5  # a string spares a stretch in its middle
 _STRETCH_RATE = 0.9  # that stretch grows by one more customer
+_RETRY_RATE = 0.7  # an optional customer that was left out gets another try
 _TURN_RATE = 0.05  # what is left of a route is turned round, which no insertion could do
 
 
 @kernel
 def ruin(data: Any, setting: Setting, routes: Routes, scratch: Scratch) -> None:
-    """Remove strings of customers. Afterwards `scratch.removed` lists every absent customer."""
-    rng, customers = scratch.rng, len(setting.demand) - 1
+    """Remove strings of customers.
+
+    Afterwards `scratch.removed` lists the absent customers, but of the optional ones only some nearby.
+    """
+    rng, customers, vehicles = scratch.rng, len(setting.demand) - 1, vehicles_in_use(routes)
     if routes.tally[MISSING] > 0:
         for customer in range(1, customers + 1):
-            if routes.slot_of[customer] == ABSENT:
-                scratch.removed[scratch.tally[REMOVED]] = customer
-                scratch.tally[REMOVED] += 1
-    vehicles = vehicles_in_use(routes)
+            if routes.slot_of[customer] == ABSENT and not (vehicles and is_optional(setting, customer)):
+                _list(scratch, customer)
     if vehicles == 0:
         return
 
     longest = min(setting.longest_string, (customers - routes.tally[MISSING]) / vehicles)
     strings = int(1 + uniform(rng) * max(1.0, 4 * setting.mean_removed / (1 + longest) - 1))
-    for customer in setting.neighbours[1 + below(rng, customers)]:
+    nearby = setting.neighbours[1 + below(rng, customers)]
+    for customer in nearby[: int(2 * setting.mean_removed) if len(setting.penalty) else 0]:
+        if (
+            routes.slot_of[customer] == ABSENT
+            and is_optional(setting, customer)
+            and uniform(rng) < _RETRY_RATE
+        ):
+            _list(scratch, customer)
+    for customer in nearby:
         slot = routes.slot_of[customer]
         if slot == ABSENT or scratch.is_touched[slot]:
             continue
@@ -46,6 +62,11 @@ def ruin(data: Any, setting: Setting, routes: Routes, scratch: Scratch) -> None:
 def _take_out(routes: Routes, scratch: Scratch, customer: int) -> None:
     routes.slot_of[customer] = ABSENT
     routes.tally[MISSING] += 1
+    _list(scratch, customer)
+
+
+@inlined
+def _list(scratch: Scratch, customer: int) -> None:
     scratch.removed[scratch.tally[REMOVED]] = customer
     scratch.tally[REMOVED] += 1
 

@@ -19,6 +19,7 @@ from fleetmip.support.arrays import Floats
 _ROUND, _PATIENCE = 200, 10
 _BRIEF_ROUND, _BRIEF_PATIENCE = 40, 3
 _SHORTEST_ROUND = 500
+_SHEDDING_SHARE, _SHEDDING_STEPS = 0.3, 20
 _PASS_ON_FROM = 0.25  # of the cooling
 
 
@@ -48,13 +49,18 @@ class Routing:
     has_depots: bool = False
     #: Whether the best estimated position is the best in truth, so that no other needs an exact cost.
     exact_insertion_costs: bool = False
+    #: For leaving each customer out, and infinite for one that must be served.
+    penalties: Floats | None = None
+    #: With one vehicle type: what a route costs before it is driven, and how many the demand needs.
+    vehicle_cost: float = 0.0
+    fewest_vehicles: int = 0
 
 
 class Outcome(NamedTuple):
     routes: list[Route] | None
     stop_reason: StopReason
     iterations: int
-    #: Of the routes, their shared cost included.
+    #: Of the routes, with their shared cost and any penalties.
     cost: float
 
 
@@ -71,6 +77,7 @@ class _Search:
             demand=np.ascontiguousarray(routing.demand, dtype=float),
             neighbours=arrays.nearest_neighbours(routing.distance),
             remoteness=routing.distance[0] + routing.distance[:, 0],
+            penalty=np.zeros(0) if routing.penalties is None else np.ascontiguousarray(routing.penalties),
             capacity=np.array(routing.capacity, dtype=float),
             available=np.array(routing.available, dtype=np.int64),
             fewest_routes=routing.fewest_routes,
@@ -97,6 +104,7 @@ class _Search:
         while True:
             before = self._best_cost()
             self._advance(0.0, 1.0, 1)  # a first solution, whatever the clock says
+            self._shed_routes(length)
             self._anneal(
                 length if task.iterations is None else min(length, task.iterations - self.iterations)
             )
@@ -107,8 +115,43 @@ class _Search:
                 return self._outcome(task.clock.stop_reason)
             if task.iterations is None and stale >= patience:
                 return self._outcome("completed")
-            arrays.clear(self.state.trial)
-            arrays.clear(self.state.current)
+            self._restart_from([])
+
+    def _restart_from(self, routes: Sequence[Route]) -> None:
+        for own in (self.state.trial, self.state.current):
+            arrays.clear(own)
+            self._load(own, routes)
+
+    def _shed_routes(self, length: int) -> None:
+        """Where a vehicle costs more than a route's driving, look first for a plan with one route fewer.
+
+        A route's customers are made absent and its vehicle is taken away, until an attempt fails.
+        """
+        task, routing, available = self.task, self.routing, self.setting.available
+        clock = (
+            task.clock
+            if task.iterations
+            else task.clock.part(_SHEDDING_SHARE * task.clock.remaining, within=True)
+        )
+        end = self.iterations + int(_SHEDDING_SHARE * min(length, task.iterations or length))
+        temperature, routes = self.parameters.first_temperature * self._typical_leg(), None
+        while self._is_complete(self.state.current) and not clock.expired and self.iterations < end:
+            routes = _listed(self.state.current)
+            driving = sum(route.cost for route in routes) - routing.vehicle_cost * len(routes)
+            if (
+                len(routes) <= max(routing.fewest_vehicles, 1)
+                or routing.vehicle_cost * len(routes) <= driving
+            ):
+                break
+            left_out = self.state.scratch.absences
+            self._restart_from(sorted(routes, key=lambda own: (left_out[own.customers] + 1).sum())[1:])
+            available[0] = len(routes) - 1
+            while not self._is_complete(self.state.current) and not clock.expired and self.iterations < end:
+                self._advance(temperature, 1.0, min(_SHEDDING_STEPS, end - self.iterations))
+        if available[0] != routing.available[0]:
+            available[0] = routing.available[0]
+            if routes is not None and not self._is_complete(self.state.current):
+                self._restart_from(routes)
 
     def _anneal(self, length: int) -> None:
         """Cool once, over `length` iterations or over the time that is left, whichever ends first."""
@@ -132,7 +175,7 @@ class _Search:
         self._pass_on(self.state.best)
 
     def _pass_on(self, routes: Routes) -> None:
-        if self.task.on_solution is not None and not routes.tally[MISSING]:
+        if self.task.on_solution is not None and self._is_complete(routes):
             self.task.on_solution(_listed(routes))
 
     def _advance(self, temperature: float, cooling: float, steps: int) -> float:
@@ -152,7 +195,15 @@ class _Search:
 
     def _best_cost(self) -> float:
         best = self.state.best
-        return math.inf if best.tally[MISSING] else float(best.cost.sum() + best.shared_cost[0])
+        return float(best.cost.sum() + best.shared_cost[0]) + self._penalties(best)
+
+    def _is_complete(self, routes: Routes) -> bool:
+        return self._penalties(routes) < math.inf
+
+    def _penalties(self, routes: Routes) -> float:
+        if not len(penalty := self.setting.penalty):
+            return math.inf if routes.tally[MISSING] else 0.0
+        return float(penalty[1:][routes.slot_of[1:] == arrays.ABSENT].sum())
 
     def _load(self, routes: Routes, start: Sequence[Route]) -> None:
         for slot, (vehicle_type, customers, cost) in enumerate(start):
@@ -170,7 +221,7 @@ class _Search:
 
     def _outcome(self, stop_reason: StopReason) -> Outcome:
         best = self.state.best
-        routes = None if best.tally[MISSING] else _listed(best)
+        routes = _listed(best) if self._is_complete(best) else None
         return Outcome(routes, stop_reason, self.iterations, self._best_cost())
 
 

@@ -37,6 +37,7 @@ class Setting(NamedTuple):
     demand: Floats
     neighbours: Ints  # for each customer: itself, then the others from near to far
     remoteness: Floats  # distance from the depot
+    penalty: Floats  # for leaving each customer out; empty if none may be
     capacity: Floats  # for each vehicle type
     available: Ints  # for each vehicle type
     fewest_routes: int

@@ -7,17 +7,18 @@ import numpy as np
 from fleetmip.heuristics.ruin_recreate.callbacks import shared_cost
 from fleetmip.heuristics.ruin_recreate.recreate import recreate
 from fleetmip.heuristics.ruin_recreate.routes import (
+    absences,
     cached_route_cost,
     copy_all,
     copy_counts,
     copy_slot,
+    is_optional,
     total_cost,
     vehicles_in_use,
 )
 from fleetmip.heuristics.ruin_recreate.ruin import ruin
 from fleetmip.heuristics.ruin_recreate.state import (
     ABSENT,
-    MISSING,
     REMOVED,
     TOUCHED,
     Routes,
@@ -45,9 +46,11 @@ def iterate(
     )  # as of a start
     for slot in range(len(scratch.is_prepared)):
         scratch.is_prepared[slot] = False
+    lacking, penalties = absences(setting, current)
+    best_lacking, best_penalties = absences(setting, best)
     for _ in range(steps):
-        complete = current.tally[MISSING] == 0
-        ceiling = total_cost(current) + allowance(scratch.rng, temperature)
+        complete = lacking == 0
+        ceiling = total_cost(current) + penalties + allowance(scratch.rng, temperature)
         ruin(data, setting, trial, scratch)
         if complete and uniform(scratch.rng) < setting.rejoin_rate:
             rejoin(data, setting, trial, scratch)
@@ -55,20 +58,26 @@ def iterate(
             change_vehicle_type(data, setting, trial, scratch)
         recreate(data, setting, trial, scratch, ceiling if complete else np.inf)
         trial.shared_cost[0] = shared_cost(data, trial)
+        trial_lacking, trial_penalties = absences(setting, trial)
+        is_cheap = total_cost(trial) + trial_penalties <= ceiling
         if vehicles_in_use(trial) < setting.fewest_routes or trial.shared_cost[0] == np.inf:
             accepted = False
         elif complete:
-            accepted = trial.tally[MISSING] == 0 and total_cost(trial) <= ceiling
+            accepted = is_cheap and trial_lacking == 0
         else:
-            accepted = _is_nearer_complete(trial, current, scratch, ceiling)
+            accepted = (
+                _is_nearer_complete(setting, trial, current, scratch, is_cheap) or trial_lacking < lacking
+            )
         if accepted:
             for turn in range(scratch.tally[TOUCHED]):
                 _polish(data, setting, trial, scratch, scratch.touched[turn])
             _copy_changes(trial, current, scratch)
-            if current.tally[MISSING] == 0 and (
-                best.tally[MISSING] > 0 or total_cost(current) < total_cost(best)
+            lacking, penalties = trial_lacking, trial_penalties
+            if lacking == 0 and (
+                best_lacking > 0 or total_cost(current) + penalties < total_cost(best) + best_penalties
             ):
                 copy_all(current, best)
+                best_lacking, best_penalties = lacking, penalties
         else:
             _copy_changes(current, trial, scratch)
         temperature *= cooling
@@ -76,19 +85,21 @@ def iterate(
 
 
 @kernel
-def _is_nearer_complete(trial: Routes, current: Routes, scratch: Scratch, ceiling: float) -> bool:
+def _is_nearer_complete(
+    setting: Setting, trial: Routes, current: Routes, scratch: Scratch, is_cheap: bool
+) -> bool:
     """Prefer to leave out customers that have seldom been left out, so that the awkward ones get a place."""
     change = 0.0
     for turn in range(scratch.tally[REMOVED]):
         customer = scratch.removed[turn]
+        if is_optional(setting, customer):
+            continue
         if trial.slot_of[customer] == ABSENT:
             change += scratch.absences[customer]
         if current.slot_of[customer] == ABSENT:
             change -= scratch.absences[customer]
             scratch.absences[customer] += 1
-    if trial.tally[MISSING] < current.tally[MISSING] or change < 0:
-        return True
-    return change == 0 and total_cost(trial) <= ceiling
+    return change < 0 or (change == 0 and is_cheap)
 
 
 @kernel

@@ -11,6 +11,7 @@ from fleetmip.models.formulation import Index
 from fleetmip.models.reductions import Terms, mentions, pushes_down
 
 _CHARGES = ("charge", "charge_on_arrival")
+TIMES = ("start", "start_on_arc", "span_on_arc", "unfilled")
 
 
 def may_need_another_chain(
@@ -20,7 +21,7 @@ def may_need_another_chain(
 
     `parallel` has the model's links by their two ends.
     """
-    if (pushes_down if has_chains else mentions)(*_CHARGES)(terms):
+    if mentions(*TIMES)(terms) or (pushes_down if has_chains else mentions)(*_CHARGES)(terms):
         return True
     rows = []
     for name in ("drive", "surplus"):

@@ -10,6 +10,7 @@ from fleetmip.models.arcs import add_used
 from fleetmip.models.evrp.links import Link
 from fleetmip.models.formulation import Index, Model
 from fleetmip.models.rows import grouped, possibly_empty
+from fleetmip.models.unserved import add_unserved, penalties_of, penalty_cost, unserved
 from fleetmip.support.clock import Clock
 
 
@@ -28,6 +29,7 @@ def add_flows(m: Model, instance: EvrpInstance, links: Mapping[Index, Link], clo
     clock.check()
 
     m.drive = pyo.Var(m.links, domain=pyo.Binary, doc="The link is driven.")
+    add_unserved(m, penalties := penalties_of(instance))
     m.surplus = pyo.Var(
         m.loaded_links,
         bounds=lambda m, i, j, way: (0, links[i, j, way].most_load - demand[j]),
@@ -54,15 +56,15 @@ def add_flows(m: Model, instance: EvrpInstance, links: Mapping[Index, Link], clo
                     m, instance, index, instance.energy_price * link.length, demand, fixed
                 )
 
-        return sum(terms())
+        return sum(terms()) + penalty_cost(m, penalties)
 
-    @m.Constraint(m.customers, doc="Each customer is entered once.")
+    @m.Constraint(m.customers, doc="Each customer is entered once, unless it is left out.")
     def enter_once(m: Model, j: str) -> Any:
-        return possibly_empty(sum(m.drive[link] for link in entering[j]) == 1)
+        return possibly_empty(sum(m.drive[link] for link in entering[j]) + unserved(m, j) == 1)
 
-    @m.Constraint(m.customers, doc="Each customer is left once.")
+    @m.Constraint(m.customers, doc="Each customer is left once, unless it is left out.")
     def leave_once(m: Model, i: str) -> Any:
-        return possibly_empty(sum(m.drive[link] for link in leaving[i]) == 1)
+        return possibly_empty(sum(m.drive[link] for link in leaving[i]) + unserved(m, i) == 1)
 
     @m.Constraint(m.customers, doc="What arrives beyond a customer's demand is carried on.")
     def load_flow(m: Model, i: str) -> Any:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetmip.data.evrp.day import Day
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.reach import charge_points
 from fleetmip.data.reach import shortest_from
@@ -24,18 +25,19 @@ class Link(NamedTuple):
     last_leg: float
     length: float
     most_load: float
+    time: float  # of the driving
 
 
 class Linker:
     def __init__(self, instance: EvrpInstance, clock: Clock, dominated_too: bool = False) -> None:
         self.instance, self._dominated_too = instance, dominated_too
         self.capacity = min(instance.capacity * SLACK, float(instance.demands.sum()) * SLACK)
-        self.battery = instance.battery * SLACK
+        self.battery, self.day = instance.battery * SLACK, Day(instance, 1e-12)
         #: The shortest drive from a charge point to each site, and from each site to one.
         self.since_charge = shortest_from(instance, charge_points(instance))
         self.until_charge = shortest_from(instance, charge_points(instance), backwards=True)
         self._chains = (
-            station_chains(instance, self.battery, self.capacity, clock, dominated_too)
+            station_chains(self.day, self.battery, self.capacity, clock, dominated_too)
             if dominated_too or self._may_charge()
             else None
         )
@@ -65,32 +67,49 @@ class Linker:
         least_load = instance.demands[j]
         arc = distance[i, j : j + 1]
         direct = self._most_load(i, j, arc, arc, np.zeros(1), joined=True)[0]
-        links = (
-            [Link((), float(arc[0]), float(arc[0]), float(arc[0]), float(direct))]
-            if direct >= least_load
-            else []
-        )
+        travel = self.day.travel
+        is_open = direct >= least_load and travel[i, j] <= self._most_time(i, j)
+        links = [
+            Link((), float(arc[0]), float(arc[0]), float(arc[0]), float(direct), float(travel[i, j]))
+        ] * bool(is_open)
         if chains is None:
             return links
 
         first, last = distance[i, chains.first], distance[chains.last, j]
         most_load = self._most_load(i, j, first, last, chains.longest_hop, joined=False)
-        length = first + chains.length + last
+        length, time = (
+            first + chains.length + last,
+            travel[i, chains.first] + chains.time + travel[chains.last, j],
+        )
 
         def link(chain: int) -> Link:
             legs = float(first[chain]), float(last[chain]), float(length[chain]), float(most_load[chain])
-            return Link(chains.stations[chain], *legs)
+            return Link(chains.stations[chain], *legs, float(time[chain]))
 
-        open_ = np.flatnonzero(most_load >= least_load)
+        open_ = np.flatnonzero((most_load >= least_load) & (time <= self._most_time(i, j)))
         if self._dominated_too:
             return links + [link(chain) for chain in open_.tolist()]
         # What is compared, each the less the better. A vehicle leaves the depot full, so from there the first
         # leg matters only for the load that it allows; and no charge is needed after coming home.
         marks = np.array(
-            [first * (i != 0), last * (j != 0), -most_load, *self._costs(length, chains.stops, j)]
+            [
+                first * (i != 0),
+                last * (j != 0),
+                -most_load,
+                *self._costs(length, chains.stops, j),
+                *self._times(time, length, last, j),
+            ]
         )
         if links and (i == 0 or j == 0):
-            own = np.array([arc * (i != 0), arc * (j != 0), [-direct], *self._costs(arc, np.zeros(1), j)])
+            own = np.array(
+                [
+                    arc * (i != 0),
+                    arc * (j != 0),
+                    [-direct],
+                    *self._costs(arc, np.zeros(1), j),
+                    *self._times(travel[i, j : j + 1], 0 * arc, 0 * arc, j),
+                ]
+            )
             open_ = open_[~(marks[:, open_] >= own).all(axis=0)]
         open_ = open_[np.lexsort((chains.stops[open_], *marks[:, open_]))]
         while len(open_):
@@ -98,6 +117,28 @@ class Linker:
             links.append(link(best))
             open_ = open_[~(marks[:, open_] >= marks[:, [best]]).all(axis=0)]
         return links
+
+    def delays(self, link: Link, j: int) -> Floats:
+        """What `between` compares of a link's time."""
+        length, last_leg = np.array([[link.length], [link.last_leg]]) * bool(link.stations)
+        return np.ravel(self._times(np.array([link.time]), length, last_leg, j))
+
+    def _most_time(self, i: int, j: int) -> float:
+        day = self.day
+        return float(day.last_start[j] - day.first_start[i] - day.services[i])
+
+    def _times(self, time: Floats, length: Floats, last_leg: Floats, j: int) -> list[Floats]:
+        """A link's driving time, and that with the charging that it causes under the least and the greatest
+        load.
+
+        A full charge does not make up for the last leg, whose energy is missing on arrival instead.
+        """
+        instance = self.instance
+        if not instance.has_deadlines:
+            return []
+        charged = self.day.charge_time * (length if instance.charges_partly else length - last_leg)
+        loads = (instance.demands[j], self.capacity if j else 0.0)
+        return [time, *(time + charged * (instance.empty_rate + instance.load_rate * load) for load in loads)]
 
     def _costs(self, length: Floats, stops: Floats, j: int) -> tuple[Floats, Floats]:
         """A link's cost with the least and the greatest load.

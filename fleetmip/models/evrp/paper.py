@@ -9,14 +9,26 @@ from typing import Any, ClassVar, Self
 
 import pyomo.environ as pyo
 
+from fleetmip.data.evrp.checker import check
+from fleetmip.data.evrp.day import Day
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.plan import routes_of
 from fleetmip.data.verdict import Plan
-from fleetmip.models.evrp.tours import light_customers, loads_along
+from fleetmip.models.arcs import ban_missing_roads
+from fleetmip.models.evrp.paper_times import add_times
+from fleetmip.models.evrp.tours import light_customers, loads_along, time_reductions
 from fleetmip.models.formulation import DoesNotFit, Formulation, Model, Settings, Values, chosen
 from fleetmip.models.reductions import Reduction, Terms, mentions
 from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours
+from fleetmip.models.unserved import (
+    add_optional_visits,
+    add_unserved,
+    penalties_of,
+    penalty_cost,
+    unserved,
+    unserved_values,
+)
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import InputError, quote
 
@@ -65,11 +77,14 @@ class Paper(Formulation):
 
         yield Reduction("loose_load", mentions("w", "y", "q"))
         yield Reduction("station_loops", rewards_a_loop)
+        yield from time_reductions(self.instance, ("y", "q"), ("t",))
 
     def size(self, limit: int, clock: Clock) -> int:
         copies = len(self.instance.stations) * self.copies
         arcs = (self.instance.first_station + copies) ** 2 - copies * self.copies
-        return 6 * arcs + (len(light_customers(self.instance)) + copies) ** 2 * self._has_order
+        return (6 + self.instance.has_deadlines) * arcs + (
+            len(light_customers(self.instance)) + copies
+        ) ** 2 * self._has_order
 
     def fill(self, m: Model, clock: Clock) -> None:
         instance, site = self.instance, self._site_of
@@ -94,6 +109,7 @@ class Paper(Formulation):
         m.w = pyo.Var(m.arcs, bounds=(0, capacity), doc="(15) The load on the arc.")
         m.y = pyo.Var(m.nodes, bounds=(0, battery), doc="(15) The charge on leaving the node.")
         m.q = pyo.Var(m.stations, bounds=(0, battery), doc="(15) The charge on reaching the station.")
+        add_unserved(m, penalties := penalties_of(instance))
         # A huge distance often stands for a missing road, and as a coefficient it would mislead the solver.
         for i, j in m.arcs:
             if d(i, j) * instance.empty_rate > _FAR * battery:
@@ -112,11 +128,12 @@ class Paper(Formulation):
                 instance.energy_price * sum(m.energy.values())
                 + instance.vehicle_cost * sum(m.x[arc] for arc in leaving[depot])
                 + instance.charge_cost * sum(m.x[arc] for arc in m.arcs_to_stations)
+                + penalty_cost(m, penalties)
             )
 
         @m.Constraint(m.customers, doc="(3) Each customer is left once.")
         def eq03_visit_customer(m: Model, i: str) -> Any:
-            return sum(m.x[arc] for arc in leaving[i]) == 1
+            return pyo.Constraint.Skip if i in penalties else sum(m.x[arc] for arc in leaving[i]) == 1
 
         @m.Constraint(m.stations, doc="(4) Each copy of a station is left at most once.")
         def eq04_visit_station(m: Model, i: str) -> Any:
@@ -128,7 +145,7 @@ class Paper(Formulation):
 
         @m.Constraint(m.stops, doc="(6) The load falls by the demand.")
         def eq06_load_flow(m: Model, i: str) -> Any:
-            demand = float(instance.demands[site[i]])
+            demand = float(instance.demands[site[i]]) * (1 - unserved(m, i))
             return sum(m.w[arc] for arc in entering[i]) == demand + sum(m.w[arc] for arc in leaving[i])
 
         @m.Constraint(m.arcs, doc="(7) Only a driven arc carries load, and at most the capacity.")
@@ -157,7 +174,12 @@ class Paper(Formulation):
 
         @m.Constraint(m.charge_points, doc="(13) Vehicles leave the depot and the stations full.")
         def eq13_full_charge(m: Model, i: str) -> Any:
-            return m.y[i] == battery
+            return m.y[i] == battery if i == depot or not instance.charges_partly else pyo.Constraint.Skip
+
+        add_optional_visits(m, lambda i: sum(m.x[arc] for arc in leaving[i]))
+        ban_missing_roads(m, instance, m.x, site, "ext_no_road")
+        if instance.has_deadlines:
+            add_times(m, self._day, site)
 
         if (fleet := instance.max_vehicles) is not None:
 
@@ -230,7 +252,26 @@ class Paper(Formulation):
                     values["order"][there,] = order
                 order = order + 1 if there in light else 0
                 charge = instance.battery if is_station else charge
-        return values
+        plan = self._plan([*route, depot] for route in routes)
+        if instance.has_deadlines:
+            self._write_times(values, routes, plan)
+        return values | unserved_values(instance, plan)
+
+    def _write_times(self, values: Values, routes: Sequence[Sequence[str]], plan: Plan) -> None:
+        """Add the checker's times and amounts. A customer that is left out has the opening of its window."""
+        values["t"] = {(c.id,): float(self._day.opens[at]) for at, c in enumerate(self.instance.customers, 1)}
+        for nodes, route in zip(routes, (check(self.instance, plan).plan or {})["routes"], strict=True):
+            for node, visit in zip(nodes, route["visits"][1:-1], strict=True):
+                values["t"][node,], values["y"][node,] = (
+                    self._day.reading(visit["start"]),
+                    max(visit["charge_on_leaving"], 0.0),
+                )
+                if visit["kind"] == "station":
+                    values["q"][node,] = max(visit["charge_on_arrival"], 0.0)
+
+    @cached_property
+    def _day(self) -> Day:
+        return Day(self.instance, 1e-12)
 
     def read(self, values: Values) -> Plan:
         return self._plan(route for route in self._routes(values) if not self._is_idle(route))

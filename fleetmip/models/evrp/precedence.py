@@ -15,7 +15,7 @@ from fleetmip.models.rows import grouped, possibly_empty
 
 
 def applies_to(instance: EvrpInstance) -> bool:
-    return instance.max_vehicles == 1 and len(instance.customers) > 1
+    return instance.max_vehicles == 1 and len(instance.customers) > 1 and not instance.has_optional_customers
 
 
 def add_precedence(m: Model, instance: EvrpInstance, links: Mapping[Index, object]) -> None:

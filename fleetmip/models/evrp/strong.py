@@ -9,14 +9,16 @@ from typing import Any, ClassVar
 import numpy as np
 import pyomo.environ as pyo
 
+from fleetmip.data.evrp.checker import check
 from fleetmip.data.evrp.instance import EvrpInstance
 from fleetmip.data.evrp.plan import routes_of
 from fleetmip.data.verdict import SLACK, Plan
 from fleetmip.models.evrp import precedence
-from fleetmip.models.evrp.dominance import may_need_another_chain
+from fleetmip.models.evrp.dominance import TIMES, may_need_another_chain
 from fleetmip.models.evrp.flows import add_flows, energy_terms
 from fleetmip.models.evrp.links import DIRECT, Link, Linker
-from fleetmip.models.evrp.tours import light_customers, loads_along
+from fleetmip.models.evrp.time_flows import add_time_flows, time_values
+from fleetmip.models.evrp.tours import light_customers, loads_along, time_reductions
 from fleetmip.models.formulation import (
     DoesNotFit,
     Formulation,
@@ -30,10 +32,11 @@ from fleetmip.models.formulation import (
 from fleetmip.models.reductions import Reduction, pushes_down
 from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours
+from fleetmip.models.unserved import unserved_values
 from fleetmip.support.clock import Clock
 
 _SAMPLED_PAIRS = 60
-_PER_LINK, _PER_PAIR, _PER_ORDERED_PAIR = 3, 2.5, 4.5  # variables and rows
+_PER_LINK, _PER_PAIR, _PER_ORDERED_PAIR, _PER_TIMED_PAIR = 3, 2.5, 4.5, 4  # variables and rows
 
 
 class Strong(Formulation):
@@ -42,7 +45,7 @@ class Strong(Formulation):
     name = "strong"
     decisions: ClassVar = {"drive": 3}
     auxiliaries = ("order",)
-    summaries = ("vehicles", "used", "charge_on_arrival")
+    summaries = ("vehicles", "used", "charge_on_arrival", "start")
     plain_branching_columns = 2000
     instance: EvrpInstance
 
@@ -53,6 +56,7 @@ class Strong(Formulation):
 
     def all_reductions(self) -> Iterator[Reduction]:
         yield Reduction("loose_charge", pushes_down("charge", "charge_on_arrival"))
+        yield from time_reductions(self.instance, ("charge", "charge_on_arrival"), TIMES)
         if self.instance.stations:
             is_touched_by = partial(
                 may_need_another_chain,
@@ -66,7 +70,11 @@ class Strong(Formulation):
     def size(self, limit: int, clock: Clock) -> int:
         nodes = self.instance.first_station
         pairs = nodes * (nodes - 1)
-        per_pair = _PER_PAIR + _PER_ORDERED_PAIR * precedence.applies_to(self.instance)
+        per_pair = (
+            _PER_PAIR
+            + _PER_ORDERED_PAIR * precedence.applies_to(self.instance)
+            + _PER_TIMED_PAIR * self.instance.has_deadlines
+        )
         if (least := int(pairs * (_PER_LINK + per_pair))) > limit:
             return least
         sample = [
@@ -97,6 +105,17 @@ class Strong(Formulation):
         )
         m.charge = pyo.Var(m.direct_arcs, bounds=(0, battery), doc="The charge with which the arc is begun.")
 
+        if instance.charges_partly:
+            m.unfilled = pyo.Var(
+                m.customers, bounds=(0, battery), doc="What the charge just before it left empty."
+            )
+
+            @m.Constraint(m.customers, doc="Only a station can leave the battery unfilled.")
+            def unfilled_limit(m: Model, i: str) -> Any:
+                return m.unfilled[i] <= battery * sum(
+                    m.drive[link] for link in entering[i] if links[link].stations
+                )
+
         @m.Expression(m.customers, doc="The charge with which the customer is reached.")
         def charge_on_arrival(m: Model, i: str) -> Any:
             return sum(
@@ -104,7 +123,7 @@ class Strong(Formulation):
                 if self._carries_charge(link)
                 else energy(link, -links[link].last_leg, battery)
                 for link in entering[i]
-            )
+            ) - (m.unfilled[i] if instance.charges_partly else 0)
 
         @m.Constraint(m.customers, doc="A vehicle leaves with no more charge than it came with.")
         def charge_flow(m: Model, i: str) -> Any:
@@ -135,6 +154,9 @@ class Strong(Formulation):
             reserve = float(linker.until_charge[site[j]]) * instance.empty_rate
             return m.charge[i, j] >= energy((i, j, DIRECT), links[i, j, DIRECT].length, reserve)
 
+        if instance.has_deadlines:
+            add_time_flows(m, linker.day, links)
+
         if len(light := light_customers(instance)) > 1:
             m.light = pyo.Set(initialize=light)
             m.light_arcs = pyo.Set(
@@ -152,7 +174,7 @@ class Strong(Formulation):
         """A chain that the model lacks is replaced by one that beats it."""
         instance, links = self.instance, self._get_links(Clock())
         parallel, light = grouped(links, slice(2)), light_customers(instance)
-        values: Values = defaultdict(dict)
+        values: Values = defaultdict(dict, unserved_values(instance, plan))
         for route in routes_of(instance, plan):
             if not self._get_linker(Clock()).has_chains:
                 route = [site for site in route if site < instance.first_station]
@@ -177,7 +199,21 @@ class Strong(Formulation):
                 if j in light and len(light) > 1:
                     values["order"][j,] = order
                 order = order + 1 if j in light else 0
+        if instance.has_deadlines:
+            self._write_times(values)
         return values
+
+    def _write_times(self, values: Values) -> None:
+        """Add the checker's times, and its amounts where charging is partial."""
+        instance, day = self.instance, self._get_linker(Clock()).day
+        for route in (check(instance, self.read(values)).plan or {})["routes"]:
+            for name, entries in time_values(day, route).items():
+                values[name] |= entries
+            for before, visit in pairwise(route["visits"][:-1] if instance.charges_partly else ()):
+                if (arc := (before["stop"], visit["stop"])) in values["charge"]:
+                    values["charge"][arc] = before["charge_on_leaving"]
+                elif (before["kind"], visit["kind"]) == ("station", "customer"):
+                    values["unfilled"][visit["stop"],] = instance.battery - before["charge_on_leaving"]
 
     def read(self, values: Values) -> Plan:
         ids, links, depot = self.instance.ids, self._get_links(Clock()), self.instance.depot.id
@@ -203,10 +239,9 @@ class Strong(Formulation):
         for index in candidates:
             if links[index].stations == tuple(sites[1:-1]):
                 return index
-        first_leg, last_leg = (
-            instance.distance_matrix[sites[0], sites[1]],
-            instance.distance_matrix[sites[-2], sites[-1]],
-        )
+        linker, legs = self._get_linker(Clock()), instance.distance_matrix[sites[:-1], sites[1:]]
+        first_leg, last_leg, time = legs[0], legs[-1], linker.day.travel[sites[:-1], sites[1:]].sum()
+        own = Link(tuple(sites[1:-1]), first_leg, last_leg, legs.sum(), load, time)
         price = instance.energy_price * (instance.empty_rate + instance.load_rate * load)
         fitting = [
             index
@@ -215,6 +250,7 @@ class Strong(Formulation):
             and (sites[0] == 0 or links[index].first_leg <= first_leg)
             and (sites[-1] == 0 or links[index].last_leg <= last_leg)
             and (len(sites) == 2 or not self._carries_charge(index))
+            and (linker.delays(links[index], sites[-1]) <= linker.delays(own, sites[-1]) * SLACK).all()
         ]
         if not fitting:
             raise DoesNotFit(f"no link of the model passes {', '.join(instance.ids[site] for site in sites)}")

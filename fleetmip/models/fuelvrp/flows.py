@@ -14,6 +14,7 @@ from fleetmip.models.arcs import add_used
 from fleetmip.models.formulation import Index, Model, Values
 from fleetmip.models.fuelvrp.routing import FleetRouting
 from fleetmip.models.rows import grouped, margin, possibly_empty
+from fleetmip.models.unserved import add_unserved, penalties_of, penalty_cost, unserved, unserved_values
 from fleetmip.support.clock import Clock
 
 
@@ -45,10 +46,11 @@ class Flows(FleetRouting):
             )
             usable &= np.add.outer(instance.demands, instance.demands) <= terms.capacity[vehicle_type]
             usable &= (
-                terms.pace[vehicle_type] * terms.out[:, None] + legs + table.to_go[vehicle_type]
-                <= terms.duration
+                terms.time_out[vehicle_type][:, None] + legs + table.to_go[vehicle_type] <= terms.duration
             )
             np.fill_diagonal(usable, False)
+            if instance.missing_roads is not None:
+                usable &= ~instance.missing_roads
             for i, j in np.argwhere(usable).tolist():
                 arcs[ids[i], ids[j], name] = Arc(
                     vehicle_type, i, j, float(soonest[i, j]), float(latest[i, j])
@@ -86,6 +88,7 @@ class Flows(FleetRouting):
         )
         clock.check()
 
+        add_unserved(m, penalties_of(instance))
         add_used(m, instance.ids, between, lambda i, j: sum(m.drive[arc] for arc in between[i, j]))
 
         @m.Expression(m.kinds, doc="The number of routes of the type.")
@@ -94,9 +97,11 @@ class Flows(FleetRouting):
 
         m.vehicles = pyo.Expression(expr=sum(m.routes.values()), doc="The number of routes.")
 
-        @m.Constraint(m.customers, doc="Each customer is entered once.")
+        @m.Constraint(m.customers, doc="Each customer is entered once, unless it is left out.")
         def enter_once(m: Model, j: str) -> Any:
-            return possibly_empty(sum(m.drive[arc] for k in m.kinds for arc in entering[j, k]) == 1)
+            return possibly_empty(
+                sum(m.drive[arc] for k in m.kinds for arc in entering[j, k]) + unserved(m, j) == 1
+            )
 
         @m.Constraint(m.customers, m.kinds, doc="The type that enters also leaves.")
         def vehicle_flow(m: Model, i: str, k: str) -> Any:
@@ -135,16 +140,22 @@ class Flows(FleetRouting):
         opens, closes = terms.instance.opens.tolist(), terms.instance.closes.tolist()
         rate, early_cost, late_cost = terms.rate.tolist(), terms.early_cost.tolist(), terms.late_cost.tolist()
 
+        fixed_cost = terms.fixed_cost.tolist()
+
         def costs() -> Iterable[Any]:
             for index, (k, i, j, soonest, latest) in self.arcs.items():
                 certain = early_cost[k][j] * margin(opens[j], latest)
                 certain += late_cost[k][j] * max(0.0, soonest - closes[j])
                 certain += self.cost_of_lull(k, i, j) if self.short_clock.skipped else 0.0
+                certain += 0.0 if i else fixed_cost[k]
                 yield (distance[i][j] * (rate[k] + instance.load_rate * demand[j]) + certain) * m.drive[index]
                 if j and instance.load_rate:
                     yield distance[i][j] * instance.load_rate * m.surplus[index]
 
-        m.cost = pyo.Objective(expr=sum(costs()) + further, doc="Transport, fuel, waiting and lateness.")
+        m.cost = pyo.Objective(
+            expr=sum(costs()) + further + penalty_cost(m, penalties_of(instance)),
+            doc="Transport, fuel, waiting and lateness.",
+        )
 
     def write(self, plan: Plan) -> Values:
         ids, routes = self.instance.ids, tours_of(self.terms, plan)
@@ -155,7 +166,7 @@ class Flows(FleetRouting):
                 values["drive"][arc] = 1.0
                 if leg.head:
                     values["surplus"][arc] = leg.load - self.instance.demands[leg.head]
-        return values | self.order_values(routes)
+        return values | self.order_values(routes) | unserved_values(self.instance, plan)
 
     def read(self, values: Values) -> Plan:
         fleet = self.terms.fleet

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import permutations
+from itertools import permutations, product
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,11 +12,20 @@ import pyomo.environ as pyo
 from fleetmip.data.fleet import labelled
 from fleetmip.data.fuelvrp.plan import plan_of_vehicles, tours_of
 from fleetmip.data.verdict import Plan
+from fleetmip.models.arcs import ban_missing_roads
 from fleetmip.models.formulation import Model, Values
 from fleetmip.models.fuelvrp.routing import FleetRouting
 from fleetmip.models.fuelvrp.timetable import Timetable
 from fleetmip.models.reductions import Reduction, pushes_up
 from fleetmip.models.rows import margin
+from fleetmip.models.unserved import (
+    add_optional_visits,
+    add_unserved,
+    penalties_of,
+    penalty_cost,
+    unserved,
+    unserved_values,
+)
 from fleetmip.support.clock import Clock
 
 
@@ -59,15 +68,17 @@ class Paper(FleetRouting):
         m.w = pyo.Var(
             m.arcs, m.vehicles, bounds=(0, float(terms.capacity.max())), doc="(14) Its load on the arc."
         )
-        skipped = self.skipped
+        add_unserved(m, penalties := penalties_of(instance))
+        skipped = self.offsets
 
         def reading(m: Model, i: str) -> tuple[float, float]:
             return skipped[site[i]], skipped[site[i]] + last[site[i]]
 
         A = m.A = pyo.Var(m.customers, bounds=reading, doc="(14) The time of arrival.")
         B = m.B = pyo.Var(m.nodes, bounds=reading, doc="(14) The start of service.")
-        if self.short_clock.skipped:
-            A, B = (_on_short_clock(m, times, lambda i: skipped[site[i]], time) for times in (A, B))
+        if any(skipped):
+            prefix = "ext" if instance.depot.earliest else "eq14a"
+            A, B = (_on_short_clock(m, times, lambda i: skipped[site[i]], time, prefix) for times in (A, B))
         m.is_early = pyo.Var(m.customers, domain=pyo.Binary, doc="(11) The maximum is the window's opening.")
         m.wait = pyo.Var(
             m.customers,
@@ -86,6 +97,10 @@ class Paper(FleetRouting):
         def leg(i: str, j: str, k: str) -> float:
             return legs[vehicle_type[k]][site[i]][site[j]]
 
+        def unless_left_out(i: str, limit: float) -> Any:
+            """A customer that is left out has its opening as its arrival and its start."""
+            return limit + (e[site[i]] - limit) * unserved(m, i)
+
         @m.Objective(sense=pyo.minimize, doc="(1) Transport, fuel, waiting and lateness.")
         def eq01_cost(m: Model) -> Any:
             rate, early, late = terms.rate.tolist(), terms.early_cost.tolist(), terms.late_cost.tolist()
@@ -93,6 +108,11 @@ class Paper(FleetRouting):
                 d[site[i]][site[j]] * rate[vehicle_type[k]] * m.x[i, j, k]
                 + d[site[i]][site[j]] * instance.load_rate * m.w[i, j, k]
                 for i, j, k in m.x
+            )
+            driving += penalty_cost(m, penalties) + sum(
+                fixed * out_of(m.x, depot, k)
+                for k in m.vehicles
+                if (fixed := float(terms.fixed_cost[vehicle_type[k]]))
             )
             waiting = sum(early[vehicle_type[k]][site[i]] * m.wait[i, k] for i, k in m.wait)
             if self.short_clock.skipped:
@@ -111,15 +131,21 @@ class Paper(FleetRouting):
 
         @m.Constraint(m.due, doc="(1c) Lateness is the start less the window's end, and never below zero.")
         def eq01c_lateness(m: Model, i: str) -> Any:
-            return sum(m.late[i, k] for k in m.vehicles) >= B[i] - due[site[i]]
+            return sum(m.late[i, k] for k in m.vehicles) >= B[i] - unless_left_out(i, due[site[i]])
 
         @m.Constraint(m.due, m.vehicles, doc="(1d) Only the vehicle that comes can be late.")
         def eq01d_who_is_late(m: Model, i: str, k: str) -> Any:
             return m.late[i, k] <= margin(last[site[i]], due[site[i]]) * into(m.x, i, k)
 
+        def visits(j: str) -> Any:
+            return sum(into(m.x, j, k) for k in m.vehicles)
+
         @m.Constraint(m.customers, doc="(2) Each customer is visited once.")
         def eq02_visit_customer(m: Model, j: str) -> Any:
-            return sum(into(m.x, j, k) for k in m.vehicles) == 1
+            return pyo.Constraint.Skip if j in penalties else visits(j) == 1
+
+        add_optional_visits(m, visits)
+        ban_missing_roads(m, instance, m.x, site, "ext_no_road")
 
         @m.Constraint(m.customers, m.vehicles, doc="(3) A vehicle that arrives leaves again.")
         def eq03_vehicle_flow(m: Model, i: str, k: str) -> Any:
@@ -183,9 +209,9 @@ class Paper(FleetRouting):
 
             @m.Constraint(m.due, doc="(12) Service starts, or ends, before a hard window closes.")
             def eq12_hard_window(m: Model, i: str) -> Any:
-                return B[i] <= float(terms.deadline[site[i]])
+                return B[i] <= unless_left_out(i, float(terms.deadline[site[i]]))
 
-        @m.Constraint(doc="(13) Every vehicle sets out at time zero.")
+        @m.Constraint(doc="(13) Every vehicle sets out as the day begins.")
         def eq13_start_at_depot(m: Model) -> Any:
             return B[depot] == 0
 
@@ -194,7 +220,7 @@ class Paper(FleetRouting):
             @m.Constraint(m.customers, doc="A vehicle that goes home is back before the depot closes.")
             def fix_back_in_time(m: Model, i: str) -> Any:
                 home = sum(leg(i, depot, k) * m.x[i, depot, k] for k in m.vehicles)
-                return B[i] + home <= float(terms.deadline[0])
+                return B[i] + home <= unless_left_out(i, float(terms.deadline[0]))
 
         if self.undoes("loose_lateness"):
             m.is_late = pyo.Var(m.due, domain=pyo.Binary, doc="Service starts after the window's end.")
@@ -223,16 +249,23 @@ class Paper(FleetRouting):
     def _values(self, plan: Plan, labels: Sequence[str], table: Timetable) -> Values:
         instance, ids, routes = table.instance, self.instance.ids, tours_of(self.terms, plan)
         behind = np.round(self.instance.opens - instance.opens)
-        values: Values = defaultdict(dict)
+        values: Values = defaultdict(dict, unserved_values(self.instance, plan))
+
+        def note(name: str, site: int, time: float) -> None:
+            values[name][ids[site],] = self.instance.depot.earliest + time + behind[site]
+            if any(self.offsets):
+                values[f"{name}_short"][ids[site],] = time + (behind[site] - self.skipped[site])
+
+        note("B", 0, 0.0)
+        for (left_out,), name in product(values.get("unserved", ()), "AB"):
+            note(name, self.site[left_out], float(instance.opens[self.site[left_out]]))
         for k, route in zip(labels, routes, strict=True):
             for leg in table.along(*route):
                 i, j, start = ids[leg.tail], ids[leg.head], max(leg.arrival, instance.opens[leg.head])
                 values["x"][i, j, k], values["w"][i, j, k] = 1.0, leg.load
                 if leg.head:
-                    for name, time in (("A", leg.arrival), ("B", start)):
-                        values[name][j,] = time + behind[leg.head]
-                        if self.short_clock.skipped:
-                            values[f"{name}_short"][j,] = time + (behind[leg.head] - self.skipped[leg.head])
+                    note("A", leg.head, leg.arrival)
+                    note("B", leg.head, start)
                     values["wait"][j, k], values["is_early"][j,] = start - leg.arrival, start > leg.arrival
                     if start > instance.closes[leg.head]:
                         values["late"][j, k] = start - instance.closes[leg.head]
@@ -248,11 +281,11 @@ class Paper(FleetRouting):
         return (*self.instance.ids, *self._vehicles)
 
 
-def _on_short_clock(m: Model, times: Any, skipped: Callable[[str], float], bounds: Any) -> Any:
-    """A twin of a variable for the rows to use, on the clock that skips the lull."""
-    short = pyo.Var(times.index_set(), bounds=bounds, doc=f"{times.name}, less the lull before it.")
+def _on_short_clock(m: Model, times: Any, skipped: Callable[[str], float], bounds: Any, prefix: str) -> Any:
+    """A twin of a variable for the rows to use, on the clock that starts with the day and skips any lull."""
+    short = pyo.Var(times.index_set(), bounds=bounds, doc=f"{times.name} on the model's clock.")
     m.add_component(f"{times.name}_short", short)
-    doc = f"(14a) {times.name} is its twin plus the lull."
+    doc = "(14a) " * (prefix != "ext") + f"{times.name} is its twin plus the depot's opening and any lull."
     rows = pyo.Constraint(times.index_set(), rule=lambda m, i: times[i] == short[i] + skipped(i), doc=doc)
-    m.add_component(f"eq14a_clock_of_{times.name}", rows)
+    m.add_component(f"{prefix}_clock_of_{times.name}", rows)
     return short

@@ -54,6 +54,11 @@ class FleetRouting(Formulation):
         """How far the model's clock is behind when each site's window opens."""
         return np.round(self.instance.opens - self.terms.instance.opens).tolist()
 
+    @cached_property
+    def offsets(self) -> list[float]:
+        """By site, what the instance's clock reads beyond the model's, which starts as the depot opens."""
+        return [self.instance.depot.earliest + skipped for skipped in self.skipped]
+
     def cost_of_lull(self, vehicle_type: int, tail: int, head: int) -> float:
         """The waiting and lateness at the arc's head that are certain, and that the model's clock skips."""
         begins, lasts = self.short_clock.stops_at, self.short_clock.skipped

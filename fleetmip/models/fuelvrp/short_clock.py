@@ -19,10 +19,8 @@ class ShortClock:
         self._instance, (before, after) = instance, instance.lull
         self.stops_at = self.skipped = 0.0
         if after:
-            slowest = min(vehicle.speed for vehicle in instance.vehicles)
-            busy = (
-                float(instance.distance_matrix.max(axis=1).sum() / slowest + instance.services.sum()) or 1.0
-            )
+            pace = instance.pace_at(min(vehicle.speed for vehicle in instance.vehicles))
+            busy = float(instance.time_matrix.max(axis=1).sum() * pace + instance.services.sum()) or 1.0
             if after - before > _WORTH_SKIPPING * busy:
                 self.stops_at, self.skipped = before + 2 * busy, float(math.floor(after - before - 4 * busy))
 
@@ -39,10 +37,10 @@ class ShortClock:
             return instance
         document, is_hard = instance.to_dict(), instance.windows != "soft"
         opens, closes = self.reading(instance.opens), self.reading(instance.closes)
+        origin = instance.depot.earliest
         for number, site in enumerate([document["depot"], *document["customers"]]):
-            if number:
-                site["earliest"] = float(opens[number])
+            site["earliest"] = float(origin + min(opens[number], closes[number]))
             if "latest" in site:
-                rounding = instance.leeway(np.array(site["latest"]), 0.0) if is_hard or not number else 0.0
-                site["latest"] = float(closes[number] + rounding)
+                rounding = instance.leeway(instance.closes[number], 0.0) if is_hard or not number else 0.0
+                site["latest"] = float(origin + closes[number] + rounding)
         return instance.from_dict(document)

@@ -14,6 +14,7 @@ from fleetmip.models.fuelvrp.flows import Flows
 from fleetmip.models.fuelvrp.timetable import Timetable
 from fleetmip.models.reductions import Reduction, mentions
 from fleetmip.models.rows import grouped, margin, possibly_empty
+from fleetmip.models.unserved import unserved
 from fleetmip.support.clock import Clock
 
 
@@ -104,9 +105,9 @@ class Strong(Flows):
                 first[arcs[a].vehicle_type][arcs[a].tail] * m.drive[a] + m.delay[a] for a in leaving[i, k]
             )
 
-        @m.Expression(m.customers, doc="The start of service.")
+        @m.Expression(m.customers, doc="The start of service; 0 if the customer is left out.")
         def start(m: Model, i: str) -> Any:
-            return sum(starts(i, k) for k in m.kinds) + self.skipped[self.site[i]]
+            return sum(starts(i, k) for k in m.kinds) + self.offsets[self.site[i]] * (1 - unserved(m, i))
 
         @m.Constraint(m.later_arcs, doc="Only a driven arc has a delay, and one that the windows allow.")
         def delay_limit(m: Model, *arc: str) -> Any:
@@ -195,7 +196,7 @@ class Strong(Flows):
         }
 
     def _least_before(self, vehicle_type: int, site: int) -> float:
-        return float(self.terms.pace[vehicle_type] * self.terms.out[site])
+        return float(self.terms.time_out[vehicle_type, site])
 
     def _add_durations(self, m: Model) -> None:
         arcs, spare, legs = self.arcs, self._spare, self.timetable.legs

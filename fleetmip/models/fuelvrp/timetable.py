@@ -25,11 +25,11 @@ class Timetable:
     def __init__(self, terms: Terms, in_full: bool = False) -> None:
         """`in_full` cuts no leg short."""
         self.instance = instance = terms.instance
-        opens, services, pace = instance.opens, instance.services, terms.pace[:, None]
+        opens, services = instance.opens, instance.services
         # A huge distance often stands for a missing road, and as a big M it would mislead the solver. Cut
         # short on the clock, it still ends after every window has opened, so no plan is lost or made dearer.
-        longest = opens.max() + _FAR * pace * (terms.out + terms.home).max()
-        drives = pace[:, None] * instance.distance_matrix
+        longest = opens.max() + _FAR * (terms.time_out + terms.time_home).max(axis=1, keepdims=True)
+        drives = np.array([terms.driving_times(vehicle_type) for vehicle_type in range(len(terms.pace))])
         self.is_cut_short = not in_full and bool((drives > longest[:, None]).any())
         #: From and to: from the start of service at one site to the arrival at the next.
         self.legs = (drives if in_full else np.minimum(drives, longest[:, None])) + services[:, None]
@@ -39,8 +39,8 @@ class Timetable:
         #: No route needs more for driving and service, whatever the limit on that.
         self.longest = slowest[np.arange(len(rooms)), rooms - 1]
         #: From the start of service until the vehicle is back, at the least.
-        self.to_go = services + pace * terms.home
-        last_wait = np.maximum(opens - pace * terms.out, 0).max(axis=1)
+        self.to_go = services + terms.time_home
+        last_wait = np.maximum(opens - terms.time_out, 0).max(axis=1)
         horizon = (last_wait + np.minimum(self.longest, terms.duration))[:, None] * (1 + 1e-12)
         #: The first and the last start of service; for the depot, the last return.
         self.first, self.last = terms.first_start, np.minimum(terms.last_start, horizon - self.to_go)

@@ -78,7 +78,8 @@ class Flows(Selling):
 
         def can_drive(m: Model, i: str, j: str, k: str, t: str) -> tuple[int, int]:
             limit = min([capacity[k], *(depots[end].capacity for end in (i, j) if end in depots)])
-            return 0, int(least.get((i, t), 0.0) + least.get((j, t), 0.0) <= limit * SLACK)
+            fits = least.get((i, t), 0.0) + least.get((j, t), 0.0) <= limit * SLACK
+            return 0, int(fits and instance.has_road(site[i], site[j]))
 
         m.is_open = pyo.Var(m.depots, domain=pyo.Binary, doc="The depot is open.")
         m.drive = pyo.Var(

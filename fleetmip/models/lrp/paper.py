@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from fleetmip.data.fleet import labelled
 from fleetmip.data.lrp.plan import quantities_of
 from fleetmip.data.verdict import Plan
+from fleetmip.models.arcs import ban_missing_roads
 from fleetmip.models.formulation import Index, Model, Values, chosen
 from fleetmip.models.lrp.selling import Selling
 from fleetmip.models.reductions import Reduction, mentions
@@ -83,6 +84,7 @@ class Paper(Selling):
         m.X = pyo.Var(
             m.arcs, m.vehicles, m.periods, domain=pyo.Binary, doc="(14) The vehicle drives the arc."
         )
+        ban_missing_roads(m, instance, m.X, site, "ext_no_road")
         m.Y = pyo.Var(m.services, domain=pyo.Binary, doc="(15) The depot serves the customer.")
         m.Z = pyo.Var(m.depots, domain=pyo.Binary, doc="(16) The depot is open.")
         m.U = pyo.Var(

@@ -44,7 +44,7 @@ class Strong(Flows):
     def _territory_count(self) -> int:
         """Estimate the number of territories; 0 if there would be too many."""
         instance = self.instance
-        if self.undoes("territories"):
+        if self.undoes("territories") or self.instance.missing_roads is not None:
             return 0
         count = (
             2 ** len(self.customers)

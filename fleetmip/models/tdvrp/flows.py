@@ -139,6 +139,8 @@ class Flows(TimedRouting):
         """The arcs whose two ends can share a vehicle."""
         usable = np.array([(row + self.shares).max(axis=1) <= 1 for row in self.shares])
         usable[0], usable[:, 0] = True, True
+        if self.instance.missing_roads is not None:
+            usable &= ~self.instance.missing_roads
         return usable & ~np.eye(len(usable), dtype=bool)
 
     def _windows(self) -> tuple[list[list[float]], list[list[float]]]:

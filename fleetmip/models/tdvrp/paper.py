@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 
 from fleetmip.data.tdvrp.plan import Tour, tours_of
 from fleetmip.data.verdict import Plan
+from fleetmip.models.arcs import ban_missing_roads
 from fleetmip.models.formulation import Index, Model, Values, chosen
 from fleetmip.models.rows import grouped, possibly_empty
 from fleetmip.models.tdvrp.floor import add_floor, floor_size, floor_values, item_labels
@@ -71,6 +72,7 @@ class Paper(TimedRouting):
         clock.check()
 
         m.x = pyo.Var(m.arcs, domain=pyo.Binary, doc="(22) The vehicle drives the arc in the period.")
+        ban_missing_roads(m, instance, m.x, site, "ext_no_road")
         m.z = pyo.Var(m.nodes, m.vehicles, domain=pyo.Binary, doc="(22) The vehicle visits the node.")
         m.zz = pyo.Var(m.goods, m.vehicles, domain=pyo.Binary, doc="(22) The item rides on the vehicle.")
         m.t = pyo.Var(m.nodes, bounds=(0, day), doc="(22) The time of leaving the node.")

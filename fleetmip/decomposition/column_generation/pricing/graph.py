@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.charging_rules import Charger
 
 _NONE, _NO_ROWS = np.zeros(0), np.zeros((0, 0))
 _MOST_BUCKETS, _FEWEST_BUCKETS = 1000, 100
@@ -51,6 +52,11 @@ class Battery(NamedTuple):
     load_rate: float = 0.0
     price: float = 0.0
     charge_cost: float = 0.0
+    #: With time windows or missing roads: the times between all sites and stations, and the rules of
+    #: charging.
+    travel: Floats = _NO_ROWS
+    charger: Charger = Charger(math.inf, 0.0, False)
+    is_metric: bool = False
 
 
 class Graph(NamedTuple):

@@ -18,6 +18,7 @@ from fleetmip.decomposition.column_generation.pricing.labels import (
 )
 from fleetmip.decomposition.column_generation.pricing.ng_sets import NgSets
 from fleetmip.decomposition.column_generation.pricing.resources import list_ways, reach_stations, take_step
+from fleetmip.decomposition.column_generation.pricing.timed_ways import list_charges, list_timed_ways
 from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.jit import entry, inlined, whole
 
@@ -99,7 +100,7 @@ def _is_worth_extending(task: LabellingInput, labels: Labels, label: int) -> boo
 def _extend(task: LabellingInput, labels: Labels, label: int, bucket: int) -> None:
     graph, grid, ng_sets = task.graph, task.grid, task.ng_sets
     here, stamp, old = whole(labels.links[label, at.SITE]), labels.tally[at.STAMP], labels.values[label]
-    new, knows_stations = labels.values[len(labels.values) - 1], False
+    new, knows_stations, charges = labels.values[len(labels.values) - 1], False, whole(0)
     labels.tally[at.WORK] += len(graph.demand)
     for there in range(len(graph.demand)):
         if labels.marks[there] == stamp or graph.cost[here, there] == np.inf:
@@ -122,8 +123,19 @@ def _extend(task: LabellingInput, labels: Labels, label: int, bucket: int) -> No
             new[at.ESTIMATE] = new[at.REDUCED] + task.completion.table[after, ng_sets.offset[there] + mask]
         if new[at.ESTIMATE] >= task.ceiling:
             continue
-        count, labels.ways[0, 0], labels.ways[0, 1] = 1, 0.0, 0.0
-        if graph.battery.size < np.inf:
+        count, labels.ways[0, 0], labels.ways[0, 1] = whole(1), 0.0, 0.0
+        is_timed = len(graph.battery.travel) > 0
+        if is_timed:
+            if not knows_stations:
+                charges, knows_stations = list_charges(graph, old, here, labels.charges), True
+                labels.tally[at.IS_FULL] |= charges < 0
+                labels.tally[at.WORK] += len(labels.at_station) * charges
+            room = task.ceiling - new[at.ESTIMATE]
+            count = list_timed_ways(
+                graph, old, here, whole(there), labels.charges[: max(charges, 0)], room, labels.ways
+            )
+            labels.tally[at.WORK] += charges
+        elif graph.battery.size < np.inf:
             if not knows_stations:
                 reach_stations(graph, old, here, labels.at_station)
                 labels.tally[at.WORK] += len(labels.at_station) ** 2
@@ -131,6 +143,15 @@ def _extend(task: LabellingInput, labels: Labels, label: int, bucket: int) -> No
             count = list_ways(graph, old, here, there, labels.at_station, labels.ways)
         for way in range(count):
             new[at.ENERGY] = labels.ways[way, 1]
+            if is_timed:
+                new[at.TIME], new[at.SPENT] = labels.ways[way, 2], labels.ways[way, 3]
+                if there > 0 and grid.by_time:
+                    after = bucket_after(grid, bucket, new[at.TIME])
+                    if task.completion.floor[after, there] == np.inf:
+                        continue
+                    new[at.ESTIMATE] = (
+                        new[at.REDUCED] + task.completion.table[after, ng_sets.offset[there] + mask]
+                    )
             _keep(task, labels, label, there, mask, after, labels.ways[way, 0])
 
 

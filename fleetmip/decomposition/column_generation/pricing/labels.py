@@ -24,6 +24,7 @@ NONE = -1
 
 _FRONT_CELLS = 400_000
 _HASHES = 2**21
+_CHARGES_EACH = 100  # station
 
 
 class Labels(NamedTuple):
@@ -42,6 +43,7 @@ class Labels(NamedTuple):
     front_size: Ints
     by_hash: Small
     at_station: Floats  # the cost of having charged there; whether that is settled
+    charges: Floats  # the same against the clock, where a station may have several labels
     ways: Floats
 
 
@@ -64,7 +66,8 @@ def room_for(sites: int, buckets: int, stations: int, labels: int) -> Labels:
         front_size=np.zeros(sites, dtype=np.int64),
         by_hash=np.zeros(_HASHES, dtype=np.int32),
         at_station=np.zeros((stations, 2)),
-        ways=np.zeros((stations + 1, 2)),
+        charges=np.zeros((_CHARGES_EACH * stations, 4)),
+        ways=np.zeros((_CHARGES_EACH * stations + 1, 4)),
     )
 
 
