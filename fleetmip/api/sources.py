@@ -87,6 +87,7 @@ def _with_tables(
         edges = Table(
             frames.edges_of(source), {"from": TEXT, "to": TEXT, "length": NUMBER}, reading
         ).records()
+        reading.raise_faults()
         for edge in (edge for edge in edges if edge["length"] < 0):
             raise InputError(f"{edge.place('length')}: should not be negative")
         document["distances"] = frames.shortest_paths(edges, source.is_directed(), assembly.site_ids())

@@ -13,6 +13,8 @@ from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import Number, Record
 
+MAX_DETAILS = 100
+
 
 class Site(Record):
     id: Id
@@ -21,7 +23,9 @@ class Site(Record):
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=360)] | None = None
     #: What no model uses, such as an address. It travels into the plan's tables.
-    details: Annotated[dict[Id, Annotated[str, Field(max_length=2000)]], Field(max_length=100)] | None = None
+    details: (
+        Annotated[dict[Id, Annotated[str, Field(max_length=2000)]], Field(max_length=MAX_DETAILS)] | None
+    ) = None
 
     @model_validator(mode="after")
     def _coordinates_come_in_pairs(self) -> Self:

@@ -89,7 +89,29 @@ def validate(schema: type[M], data: Any, source: object) -> M:
         raise InputError(f"{source}: {shown}{rest}") from None
 
 
+def faults_in(schema: type[BaseModel], data: Any) -> list[tuple[list[Any], str]]:
+    """The steps to each value that is wrong, and the cause. Fields that are absent are not counted."""
+    try:
+        schema.model_validate(data)
+    except ValidationError as error:
+        faults = (
+            fault
+            for fault in error.errors(include_url=False)
+            if fault["type"] not in ("missing", "too_short")
+        )
+        return [
+            ([step for step in fault["loc"] if step not in (_ONE, _SEVERAL)], _cause(fault))
+            for fault in faults
+        ]
+    return []
+
+
 def _describe(fault: Mapping[str, Any], data: Any) -> str:
+    place = _place(fault["loc"], data)
+    return f"{place}: {_cause(fault)}" if place else _cause(fault)
+
+
+def _cause(fault: Mapping[str, Any]) -> str:
     kind, context = fault["type"], fault.get("ctx", {})
     if kind == "missing":
         cause = "is required"
@@ -100,8 +122,7 @@ def _describe(fault: Mapping[str, Any], data: Any) -> str:
     else:
         wanted = {"model_type": "should be an object", "tuple_type": "should be a list"}.get(kind)
         cause = f"{wanted or fault['msg'].removeprefix('Input ')}, got {quote(fault['input'])}"
-    place = _place(fault["loc"], data)
-    return f"{place}: {cause}" if place else cause
+    return cause
 
 
 def _place(location: Sequence[int | str], data: Any) -> str:

@@ -110,7 +110,9 @@ class EvrpInstance(DayInstance):
 
     def doubts(self, settings: Collection[str], is_foreign: bool) -> list[str]:
         is_ignored = is_foreign and self.windows == "none" and "windows" not in settings
-        hint = "its time windows are ignored, as in the paper; --set windows=start makes them binding"
+        hint = (
+            "time windows are not part of this problem unless --set windows=start is given, and are ignored"
+        )
         return super().doubts(settings, is_foreign) + [hint] * is_ignored
 
     @property

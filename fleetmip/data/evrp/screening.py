@@ -32,13 +32,15 @@ def why_left_out(instance: EvrpInstance, names: Iterable[str]) -> dict[str, str]
 
 def relaxations(instance: EvrpInstance) -> list[str]:
     """The limits that could stand in the way of a plan, as ways to ease them."""
+    is_too_heavy = bool((instance.demands[instance.is_required] > instance.capacity * SLACK).any())
     limits = {
-        "a greater max_vehicles": instance.most_vehicles < len(instance.customers),
+        "a greater capacity": is_too_heavy,
+        "a greater max_vehicles": not is_too_heavy and instance.most_vehicles < len(instance.customers),
         "--set charging=partial": instance.has_deadlines
         and instance.charge_time
         and instance.charging == "full",
         "--set windows=none": instance.has_deadlines,
-        "a greater battery or more stations": True,
+        "a greater battery or more stations": not is_too_heavy,
     }
     return [way for way, applies in limits.items() if applies]
 

@@ -63,7 +63,7 @@ def problem_in(book: Book, kinds: Mapping[str, type[Instance]], given: Collectio
     fields = {name for kind in kinds.values() for name in shapes_of(kind)}
     given = set(given)
     for sheet in {sheet for kind in kinds.values() for sheet in sort_out(book, kind).get(SETTINGS, ())}:
-        for _, name, cells in settings.entries(book[sheet](), fields):
+        for _, name, cells, _ in settings.entries(book[sheet](), fields):
             if (field := settings.field_of(name, fields)) == "problem" and cells:
                 return text_of(cells[0]).casefold()
             given |= {field or ""}
@@ -87,6 +87,6 @@ def what_is_expected(book: Collection[str]) -> str:
     found = "this table alone" if len(book) == 1 else listing(map(quote, book)) or "no table at all"
     return (
         f"cannot tell the problem from {found}; give it with "
-        "--problem. Routing needs a table of sites with a column 'type', or depot and customers; "
+        "--problem. Routing needs a table of sites with a column 'type' or a site called Depot; "
         "bifuel needs a folder or workbook with nodes and edges"
     )

@@ -3,27 +3,34 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import lru_cache
+
+from fleetmip.data.tables.unit_names import is_known, split_off
 
 # Where two columns could be one field, the one that stands earlier here is taken.
 _FIELDS = {
     "id": "node nodes node_id site site_id customer customer_id cust_no customer_no string_id depot_id "
-    "station_id vehicle vehicle_id code no nr number label name شناسه کد نام",
+    "station_id stop_id order_id vehicle vehicle_id code no nr number label name "
+    "stop order location van truck شناسه کد نام",
     "type": "kind role site_type node_type category نوع",
     "x": "x_coord x_coordinate coord_x pos_x easting",
     "y": "y_coord y_coordinate coord_y pos_y northing",
     "lat": "latitude lattitude عرض_جغرافیایی",
     "lon": "longitude lng long longtitude طول_جغرافیایی",
     "demand": "quantity qty load weight amount تقاضا",
-    "service": "service_time service_duration",
+    "service": "service_time service_duration stop_time unloading_time unloading",
+    "window": "time_window opening_hours opening_times delivery_window time_slot slot hours",
+    "penalty": "unserved_penalty",
+    "speed": "average_speed avg_speed",
+    "fixed_cost": "cost_per_day daily_cost day_rate cost_per_route vehicle_cost",
     "earliest": "ready ready_time earliest_time opens open window_start tw_start start from",
     "latest": "due due_date due_time latest_time closes close deadline window_end tw_end end to",
     "early_cost": "waiting_cost wait_cost earliness_cost",
     "late_cost": "lateness_cost",
-    "capacity": "cap max_load ظرفیت",
+    "capacity": "cap max_load payload ظرفیت",
     "count": "quantity qty available number",
-    "distance_cost": "cost_per_distance cost_per_km",
+    "distance_cost": "cost_per_distance cost_per_km cost_per_mile",
     "opening_cost": "fixed_cost open_cost cost",
     "station_cost": "building_cost fixed_cost",
     "weight": "population pop جمعیت",
@@ -34,22 +41,24 @@ _FIELDS = {
     "length": "distance dist edge_length km weight طول فاصله",
     "flow": "trips traffic volume demand count value",
     "customer": "customer_id client site id",
+    "duration": "durations travel_time driving_time time seconds minutes value",
     "value": "distance dist length km travel_time time duration minutes cost فاصله",
 }
 _TABLES = {
     "settings": "parameters params",
-    "sites": "locations places points",
+    "sites": "locations places points stops addresses",
     "depot": "depots warehouse",
     "depots": "depot warehouses",
-    "customers": "customer clients",
+    "customers": "customer clients orders deliveries",
     "stations": "chargers charging_stations",
-    "vehicles": "fleet trucks",
+    "vehicles": "fleet trucks vans lorries",
     "items": "boxes parcels",
     "nodes": "vertices",
     "edges": "links arcs roads",
     "trips": "flows flow traffic_flow traffic_flows od od_matrix",
     "distances": "distance distance_matrix matrix",
-    "travel_times": "travel_time times time_matrix",
+    "durations": "duration duration_matrix travel_times travel_time driving_times times time_matrix",
+    "travel_times": "travel_time times time_matrix durations",
 }
 _ROLES = {
     "depot": "depots warehouse hub d انبار دپو",
@@ -70,9 +79,12 @@ def key_of(text: str) -> str:
 
 
 def unit_of(heading: str) -> str:
-    return "".join(
+    """The unit in brackets, or else the one with which the heading ends."""
+    bracketed = (
         unit.strip().casefold() for unit in _BRACKETS.findall(heading[:200]) if not re.search(r"\d$", unit)
     )
+    trailing, inside = split_off(_BRACKETS.sub("", heading[:200]))[1], "".join(bracketed)
+    return trailing if not inside or (trailing.startswith("per") and not is_known(inside)) else inside
 
 
 def _rank(text: str, name: str, synonyms: dict[str, str]) -> int | None:
@@ -80,23 +92,33 @@ def _rank(text: str, name: str, synonyms: dict[str, str]) -> int | None:
     return keys.index(key_of(text)) if key_of(text) in keys else None
 
 
-def _called(text: str, names: Iterable[str], synonyms: dict[str, str]) -> tuple[int, str] | None:
-    return min(
-        ((rank, name) for name in names if (rank := _rank(text, name, synonyms)) is not None), default=None
-    )
+def _called(text: str, names: Collection[str], synonyms: dict[str, str]) -> tuple[int, str] | None:
+    """The text is tried as it is, and then without a unit at its end."""
+    for spelling in dict.fromkeys((text, split_off(text[:200])[0])):
+        if found := [(rank, name) for name in names if (rank := _rank(spelling, name, synonyms)) is not None]:
+            return min(found)
+    return None
 
 
-def field_called(text: str, fields: Iterable[str]) -> tuple[int, str] | None:
+def field_called(text: str, fields: Collection[str]) -> tuple[int, str] | None:
     """The field, after a rank that is 0 for its own name and higher for a less usual one."""
     return _called(text, fields, _FIELDS)
 
 
-def table_called(text: str, tables: Iterable[str]) -> tuple[int, str] | None:
+def table_called(text: str, tables: Collection[str]) -> tuple[int, str] | None:
     return _called(text, tables, _TABLES)
 
 
 def role_called(text: str) -> str | None:
     return None if (found := _called(text, _ROLES, _ROLES)) is None else found[1]
+
+
+def is_depot_name(name: str) -> bool:
+    """Whether a site is called the depot, as in "Depot", "Main warehouse" or "D"."""
+    words = re.findall(r"[^\W\d_]+", name[:200].casefold())
+    return role_called(name) == "depot" or any(
+        len(word) > 1 and role_called(word) == "depot" for word in words
+    )
 
 
 def numbered(text: str, names: Collection[str], among_tables: bool = False) -> tuple[int, str, int] | None:

@@ -1,7 +1,8 @@
 """A table with a heading for each field: finding the headings, and reading the rows below."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -9,15 +10,21 @@ from pydantic import Field
 
 from fleetmip.data.documents import value_from
 from fleetmip.data.lines import Located
+from fleetmip.data.sites import MAX_DETAILS
 from fleetmip.data.tables import names
-from fleetmip.data.tables.shapes import Shape, shapes_of
+from fleetmip.data.tables.shapes import DETAILS, TEXT, Shape, shapes_of
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
+from fleetmip.data.tables.unit_names import is_known
+from fleetmip.data.tables.units import Quantity
 from fleetmip.data.tables.values import DecimalMark, Numbers, truth
 from fleetmip.support.errors import InputError, listing, quote
 from fleetmip.support.schema import Record
 
 HEADING_ROWS = 50  # a title may be so long
-_MOST_FAULTS = 5
+WINDOW, _ENDS = "window", ("earliest", "latest")
+_MOST_FAULTS = 30
+_DASH = re.compile(r"\s*(?:[-\u2010-\u2015\u2212]|\bto\b|\buntil\b)\s*", re.IGNORECASE)
+_ANY_TIME = re.compile(r"-|any ?(time)?|all day|24/7", re.IGNORECASE)
 _TOTALS = ("total", "totals", "grandtotal", "sum", "جمع")
 _NOTHING = re.compile(r"|0+([.,]0*)?|[-\u2013\u2014/]|#?n/?a", re.IGNORECASE)
 
@@ -37,8 +44,31 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: DecimalMark | None = None
     mapped: set[str] = field(default_factory=set)
-    units: dict[str, str] = field(default_factory=dict)
+    quantities: list[Quantity] = field(default_factory=list)
+    #: Whether a window came as clock times.
+    has_clock: bool = False
     notes: list[str] = field(default_factory=list)
+    #: They are gathered over all tables, so that one run names them all.
+    faults: list[str] = field(default_factory=list)
+
+    def refuse(self, fault: object) -> None:
+        self.faults.append(str(fault))
+        if len(self.faults) > _MOST_FAULTS:
+            raise InputError(_listed(self.faults[:_MOST_FAULTS]) + " and many more")
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Note an error that ends the reading of one table, and go on."""
+        try:
+            yield
+        except InputError as error:
+            if len(self.faults) > _MOST_FAULTS:
+                raise
+            self.refuse(error)
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(_listed(self.faults))
 
     def note(self, sheet: Sheet, *notes: str) -> None:
         self.notes += [": ".join(filter(None, [sheet.label, note])) for note in notes]
@@ -47,6 +77,15 @@ class Reading:
         """The user's own spelling of it."""
         alike = [given for given in self.columns if names.key_of(given) == names.key_of(heading)]
         return heading if heading in self.columns else next(iter(alike), None)
+
+
+def _listed(faults: Sequence[str]) -> str:
+    return "; ".join(faults) if len(faults) < 3 else "\n  ".join(["these need mending:", *faults])
+
+
+def with_window(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
+    """One cell may hold both ends of a window."""
+    return {**shapes, **({WINDOW: TEXT._replace(is_required=False)} if "latest" in shapes else {})}
 
 
 class Heading(NamedTuple):
@@ -111,14 +150,28 @@ class Table:
         shapes: Mapping[str, Shape],
         reading: Reading,
         read_as: Mapping[str, str] | None = None,
+        keeps_details: bool = False,
     ) -> None:
-        """`read_as` names the fields whose cells are written like those of another, such as times."""
+        """`read_as` names the fields whose cells are written like those of another, such as times.
+
+        With `keeps_details`, the columns that are no field go into each record's details.
+        """
+        shapes = with_window(shapes)
         self.sheet, self._shapes, self._reading, self._read_as = sheet, shapes, reading, read_as or {}
+        self._details: dict[str, int] | None = {} if keeps_details else None
+        self._records: list[Located] = []
         if not sheet.rows:
             raise sheet.error("is empty")
         self.heading = find_heading(sheet, shapes, reading) or Heading(sheet.rows[0], {}, set())
         self._vet_heading()
         self.rows = sheet.rows[sheet.rows.index(self.heading.row) + 1 :]
+        #: By field, the unit that its heading or the row below states.
+        self.units = {name: names.unit_of(self.heading.text(name)) for name in self.heading.columns}
+        if self.rows and self._states_units(self.rows[0]):
+            below = self.rows.pop(0)
+            self.units |= {
+                name: _unit_in(cell) for name in self.units if (cell := self.cell(below, name)) != ""
+            }
         if (
             len(self.rows) > 1
             and names.key_of(text_of(next(c for c in self.rows[-1].cells if c != ""))) in _TOTALS
@@ -132,9 +185,15 @@ class Table:
             reading.decimal,
             sheet.leans_to_commas,
         )
-        self._units = {name: names.unit_of(self.heading.text(name)) for name in self.heading.columns}
-        reading.units |= {name: unit for name, unit in self._units.items() if unit}
-        self._faults: list[str] = []
+        self._clocked: set[str] = set()
+        #: The `id` of each row that has a fault.
+        self.refused: set[int] = set()
+
+    def _states_units(self, row: Row) -> bool:
+        """Whether the row has a known unit below a column of numbers, and no number."""
+        cells = [self.cell(row, name) for name in self.heading.columns if self._shapes[name].is_number]
+        is_wordy = all(isinstance(cell, str) and not re.match(r"[-+.]?\d", cell) for cell in cells)
+        return is_wordy and any(is_known(_unit_in(cell)) for cell in cells)
 
     def _vet_heading(self) -> None:
         sheet, heading, reading = self.sheet, self.heading, self._reading
@@ -154,16 +213,26 @@ class Table:
                 if meant := names.misspelling_of(text, absent):
                     cause = f"is not known; did you mean {meant!r}? If so rename it"
                     how = f"if not, --column {quote(f'{text}=')} leaves it out"
-                    raise sheet.error(f"{cause}; {how}", heading.row, text)
+                    reading.refuse(sheet.error(f"{cause}; {how}", heading.row, text))
+                    absent.remove(meant)
+                    continue
                 ignored.append(quote(text))
+                if self._details is not None and len(self._details) < MAX_DETAILS:
+                    self._details.setdefault(text[:200], at)
         for name in (name for name in absent if self._shapes[name].is_required):
             found = f"found {listing(map(quote, filter(None, texts)), 10)}"
-            raise sheet.error(
-                f"the column {name!r} is missing; {found}; --column HEADING={name} names it", heading.row
+            cause = f"the column {name!r} is missing; {found}; --column HEADING={name} names it"
+            if name == "id" or not heading.columns:
+                raise sheet.error(cause, heading.row)
+            reading.refuse(sheet.error(cause, heading.row))
+        if WINDOW in heading.columns and heading.columns.keys() & set(_ENDS):
+            reading.refuse(
+                sheet.error("has a column for the whole window, and one for an end of it", heading.row)
             )
         if ignored:
+            kept = "" if self._details is None else " in the model, but showing it with each stop"
             reading.note(
-                sheet, f"ignoring {listing(ignored)}; the known columns are {', '.join(self._shapes)}"
+                sheet, f"ignoring {listing(ignored)}{kept}; the known columns are {', '.join(self._shapes)}"
             )
 
     def cell(self, row: Row, name: str) -> Cell:
@@ -171,7 +240,8 @@ class Table:
 
     def record(self, row: Row, wanted: Mapping[str, Shape] | None = None, owner: str = "") -> Located:
         """The `wanted` fields, or all. Another must be empty, for an `owner` has no such thing."""
-        record = Located(self, row)
+        record, wanted = Located(self, row), wanted and with_window(wanted)
+        self._records.append(record)
         if len(row.cells) > len(self.heading.row.cells):
             self.refuse(
                 f"has {len(row.cells)} values, but the heading has {len(self.heading.row.cells)} columns", row
@@ -182,21 +252,49 @@ class Table:
             if wanted is not None and name not in wanted:
                 if name != "type" and not all(_NOTHING.fullmatch(text_of(cell)) for cell in cells):
                     self.refuse(f"a {owner} has no {name}, but this is {quote(cells[0])}", row, name)
+            elif name == WINDOW:
+                record |= self._window(cells[0], row)
+            elif (owner, name) == ("depot", "earliest") and _NOTHING.fullmatch(text_of(cells[0])):
+                continue  # a table may fill the cell of a depot that has no opening
             elif any(cell != "" for cell in cells):
-                shape, values = (wanted or self._shapes)[name], []
+                shape, values, clocks = (wanted or self._shapes)[name], [], self._numbers.clock_times
                 for entry, cell in enumerate(cells):
                     try:
                         values.append(
                             value_of(
-                                cell, self._read_as.get(name, name), shape, self._numbers, self._units[name]
+                                cell, self._read_as.get(name, name), shape, self._numbers, self.units[name]
                             )
                         )
                     except ValueError as error:
                         self.refuse(str(error), row, name, entry)
                 record[name] = values if name in self.heading.spread or not values else values[0]
+                self._clocked.update([name] * (self._numbers.clock_times > clocks))
             elif (wanted or self._shapes)[name].is_required:
                 self.refuse("is empty, but is required", row, name)
+        if details := {
+            text: text_of(row.at(at))[:2000] for text, at in (self._details or {}).items() if row.at(at) != ""
+        }:
+            record[DETAILS] = details
         return record
+
+    def _window(self, cell: Cell, row: Row) -> dict[str, float]:
+        """Either end may be left out, as in "-12:00"."""
+        if cell == "" or _ANY_TIME.fullmatch(text := text_of(cell)):
+            return {}
+        clocks = self._numbers.clock_times
+        try:
+            if len(ends := _DASH.split(text)) != 2:
+                raise ValueError(f"should be one window, such as 08:00-12:00, got {quote(cell)}")
+            window = {
+                name: self._numbers.read(end, name, self.units[WINDOW])
+                for name, end in zip(_ENDS, ends, strict=True)
+                if end
+            }
+        except ValueError as error:
+            self.refuse(str(error), row, WINDOW)
+            return {}
+        self._clocked.update([WINDOW] * (self._numbers.clock_times > clocks))
+        return window
 
     def records(self) -> list[Located]:
         records = [self.record(row) for row in self.rows]
@@ -204,20 +302,33 @@ class Table:
         return records
 
     def place(self, row: Row, name: str = "", entry: int = 0) -> str:
+        name = WINDOW if name in _ENDS and WINDOW in self.heading.columns else name
         if name and name not in self.heading.columns:
             return f"{self.sheet.place(row)}: {name}"
         return self.sheet.place(row, self.heading.text(name, entry) if name else None)
 
     def refuse(self, cause: str, row: Row, name: str = "", entry: int = 0) -> None:
-        """Note a fault. They are gathered, so that one run names several."""
-        self._faults.append(f"{self.place(row, name, entry)}: {cause}")
-        if len(self._faults) > 10 * _MOST_FAULTS:
-            raise InputError("; ".join(self._faults[:_MOST_FAULTS]) + " and many more")
+        self.refused.add(id(row))
+        self._reading.refuse(f"{self.place(row, name, entry)}: {cause}")
 
     def finish(self) -> None:
-        if self._faults:
-            raise InputError(listing(self._faults, _MOST_FAULTS, "; "))
-        self._reading.note(self.sheet, *self._numbers.notes.values())
+        reading = self._reading
+        reading.note(self.sheet, *self._numbers.notes.values())
+        reading.has_clock |= bool(self._clocked & {WINDOW, *_ENDS})
+        for name, unit in self.units.items():
+            self.units[name] = unit = unit or "min" * (name in self._clocked)
+            fields = (
+                _ENDS
+                if name == WINDOW
+                else [name] * (self._shapes[name].is_number and name not in self._read_as)
+            )
+            reading.quantities += [
+                Quantity(own, unit, self.heading.text(name), self._records) for own in fields
+            ]
+
+
+def _unit_in(cell: Cell) -> str:
+    return text_of(cell).strip("()[] ").casefold()
 
 
 def value_of(cell: Cell, name: str, shape: Shape, numbers: Numbers, unit: str = "") -> Any:
@@ -252,10 +363,10 @@ def _parts(cell: Cell, shape: Shape) -> Iterable[Cell] | None:
     return None if 0 in shape.depths else [cell]
 
 
-def require_unique_ids(records: Iterable[Located]) -> None:
+def require_unique_ids(records: Iterable[Located], reading: Reading) -> None:
     first: dict[str, Located] = {}
     for record in records:
         if "id" in record and (other := first.setdefault(record["id"], record)) is not record:
-            raise InputError(
+            reading.refuse(
                 f"{record.place('id')}: the id {quote(record['id'])} is used already, in {other.place()}"
             )

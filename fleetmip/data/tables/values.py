@@ -8,13 +8,24 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Literal
 
+from fleetmip.data.plan_tables import SECONDS
 from fleetmip.data.tables.sheet import Cell
+from fleetmip.data.tables.unit_names import Factor, factors_of
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import MAX_MAGNITUDE
 
 DecimalMark = Literal[".", ","]
 
-TIME_FIELDS = {"service", "earliest", "latest", "max_duration", "start_time", "period_ends", "travel_times"}
+TIME_FIELDS = {
+    "service",
+    "earliest",
+    "latest",
+    "max_duration",
+    "start_time",
+    "period_ends",
+    "travel_times",
+    "durations",
+}
 
 # Arabic separators, dashes, primes and quotation marks, and what stands in for a degree sign.
 _SIGNS = str.maketrans("\u066b\u066c\u060c\u2212\u2013\u2019\u2032\u2033\u201d\xba\u02da", ". ,--''\"\"°°")
@@ -26,13 +37,10 @@ _WRITTEN = {
     )
     for mark, other in (".,", ",.")
 }
-_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))? ?(?:([ap])\.?m\.?)?")
+_CLOCK = re.compile(r"(\d{1,4})(?::([0-5]\d)(?::([0-5]\d))?|(?= ?[ap]\.?m)) ?(?:([ap])\.?m\.?)?")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"""([-+nsew]?) ?{_PART}(?:[ °d:]+(?:{_PART}(?:[ 'm:]+(?:{_PART} ?(?:"|'')?)?)?)?)? ?([nsew]?)"""
-)
-_SECONDS_IN = dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600) | dict.fromkeys(
-    ("s", "sec", "seconds"), 1
 )
 _TRUTH = dict.fromkeys(("true", "yes", "y", "t", "on", "1", "x", "wahr", "ja", "vrai", "oui", "بله"), True)
 _TRUTH |= dict.fromkeys(("false", "no", "n", "f", "off", "0", "falsch", "nein", "faux", "non", "خیر"), False)
@@ -66,6 +74,8 @@ class Numbers:
     ) -> None:
         self._cells, self._decimal, self._leans_to_commas = cells, decimal, leans_to_commas
         self.notes: dict[str, str] = {}
+        #: How many clock times it has read.
+        self.clock_times = 0
 
     def read(self, cell: Cell, field: str = "", unit: str = "") -> float:
         if isinstance(cell, str):
@@ -98,7 +108,7 @@ class Numbers:
             return float(re.sub(r"[ '.,]", lambda found: "." * (found[0] == mark), text))
         if field in TIME_FIELDS and (clock := _CLOCK.fullmatch(text)):
             hours = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
-            return self._of_clock(3600 * hours + 60 * int(clock[2]) + int(clock[3] or 0), cell, unit)
+            return self._of_clock(3600 * hours + 60 * int(clock[2] or 0) + int(clock[3] or 0), cell, unit)
         if field in ("lat", "lon") and (angle := _ANGLE.fullmatch(text)):
             return _degrees(angle, field, cell)
         raise ValueError(f"should be a number, got {quote(cell)}")
@@ -134,7 +144,8 @@ class Numbers:
         return {marks[0] for text in texts if len(marks := _marks(_tidy(text))) == 1}
 
     def _of_clock(self, seconds: float, cell: Cell, unit: str) -> float:
-        value = seconds / _SECONDS_IN.get(unit, 60)
+        value = seconds / SECONDS.get(next(iter(factors_of(unit)), Factor("", 1, 1)).name, 60)
+        self.clock_times += 1
         if not unit:
             self.notes.setdefault(
                 "clock",

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from fleetmip.data.instance import Instance
+from fleetmip.data.plan_tables import time_text
+from fleetmip.data.tables import names
 from fleetmip.data.tables.contents import SETTINGS
-from fleetmip.data.tables.shapes import Shape, nested_tables, shapes_of
+from fleetmip.data.tables.shapes import DETAILS, Shape, nested_tables, shapes_of
 from fleetmip.data.tables.sheet import MAX_CELLS, Sheet
 from fleetmip.support.errors import InputError, printable, quote
 from fleetmip.support.files import PathLike
@@ -35,7 +37,8 @@ def _tables(instance: Instance) -> Iterator[tuple[str, Table]]:
     yield SETTINGS, (["name", "value"], single)
     for name, shape in shapes.items():
         if shape.is_record and fields[name] is not None:
-            yield name, _records(fields[name] if shape.is_list else [fields[name]], shapes_of(shape.base))
+            records = fields[name] if shape.is_list else [fields[name]]
+            yield name, _records(records, shapes_of(shape.base), fields.get("clock"))
     for name, owner in nested_tables(kind).items():
         columns = list(shapes_of(shapes_of(shapes[owner].base)[name].base))
         rows = [[site["id"], *record.values()] for site in fields[owner] for record in site[name]]
@@ -60,7 +63,7 @@ def _listed(values: list[Any]) -> str:
     return " > ".join(values) if is_plain else json.dumps(values, ensure_ascii=False)
 
 
-def _records(records: list[dict[str, Any]], shapes: dict[str, Shape]) -> Table:
+def _records(records: list[dict[str, Any]], shapes: dict[str, Shape], clock: str | None) -> Table:
     """A field that is a list of numbers in every record gets numbered columns."""
     columns: dict[str, list[Any]] = {}
     for name in (name for name, shape in shapes.items() if not shape.is_record):
@@ -69,4 +72,14 @@ def _records(records: list[dict[str, Any]], shapes: dict[str, Shape]) -> Table:
             columns |= {f"{name} {at}": list(own) for at, own in enumerate(zip(*values, strict=True), 1)}
         else:
             columns[name] = [_listed(value) if isinstance(value, list) else value for value in values]
+    for name in ("earliest", "latest") if clock == "min" else ():
+        if name in columns and all(
+            value is None or (value.is_integer() and value < 6e5) for value in columns[name]
+        ):
+            columns[name] = [None if value is None else time_text(value, clock) for value in columns[name]]
+    for heading in dict.fromkeys(heading for record in records for heading in record.get(DETAILS) or ()):
+        is_a_field = any(names.key_of(heading) == names.key_of(name) for name in (*columns, "type"))
+        columns[f"{heading} note" if is_a_field else heading] = [
+            (record[DETAILS] or {}).get(heading) for record in records
+        ]
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]

@@ -18,6 +18,7 @@ from fleetmip.data.verdict import Plan, Verdict
 from fleetmip.decomposition.column_generation.column_pool import ColumnPool
 from fleetmip.decomposition.column_generation.pricer import Duals
 from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
+from fleetmip.decomposition.column_generation.restricted_master import Solution
 from fleetmip.decomposition.column_generation.routes import Routes
 from fleetmip.decomposition.column_generation.set_partitioning_solver import SetPartitioningSolver
 from fleetmip.decomposition.column_generation.stabilised_generation import ColumnGeneration
@@ -26,7 +27,8 @@ from fleetmip.support.clock import Clock, DeterministicClock, OutOfTime
 
 _ROUGH, _FINE = 1e-3, 1e-5  # gaps between the LP and its bound
 _LEAST_GAIN, _PATIENCE = 0.01, 6  # of the gap in one round of strengthening, and rounds in a row without it
-_STRENGTHENING_SHARE = 0.6
+_STRENGTHENING_SHARE, _BRANCHING_SHARE = 0.6, 0.15
+_DEAR = 20  # times the usual cost of the artificial column, where the LP is expected to need it
 _FEW_ROUTES, _MOST_ROUTES = 20_000, 400_000  # to list: between those rounds, and after them
 _MOST_VISITS = 50_000_000  # routes times sites
 
@@ -73,9 +75,10 @@ class PriceAndEnumerate:
             if self._upper < math.inf
             else 100 * (floor - fixed) + pricing.cost_of([])
         ) or 1.0
-        self.generation = ColumnGeneration(
-            pricing, start, self._scale, clock, self._update_dual_bound, work_clock, limits.log
-        )
+        self._work_clock = work_clock
+        #: No plan that the master has been made to leave out costs less.
+        self._least_left_out = math.inf
+        self.generation = self._generation_for(pricing, start, self._scale, self._update_dual_bound)
         self._meter, self._repeats = self.generation.meter, work_clock is not None
         #: The longest list of routes so far.
         self.enumerated = 0
@@ -91,6 +94,7 @@ class PriceAndEnumerate:
         return is_close or self._state.infeasible
 
     def raise_bound(self, between_rounds: Callable[[], None] = lambda: None) -> None:
+        self._branch_on_vehicles()
         generation, idle = self.generation, 0
         end = self._meter.elapsed + _STRENGTHENING_SHARE * self._meter.remaining
         while not self.is_settled:
@@ -110,6 +114,49 @@ class PriceAndEnumerate:
         if not self.is_settled:
             generation.converge(_FINE)
 
+    def _branch_on_vehicles(self) -> None:
+        """Where vehicles are most of the cost, the LP gains from a fraction of one.
+
+        So try to show that no better plan has fewer vehicles than the incumbent. Then the master needs as
+        many.
+        """
+        pricing, start, cutoff = self.pricing, self._start(), self._cutoff
+        if len(pricing.available) > 1 or len(start) <= max(pricing.fewest, 1) or not self._vehicles_dominate:
+            return
+        fewer, end = (
+            pricing.with_fleet(pricing.fewest, len(start) - 1),
+            self._meter.elapsed + _BRANCHING_SHARE * self._meter.remaining,
+        )
+        branch = self._generation_for(fewer, start, _DEAR * self._scale, lambda bound: None)
+        self.generation.pricer.release()
+
+        def is_enough(solution: Solution) -> bool:
+            return branch.bound >= cutoff or self._meter.elapsed > end
+
+        try:
+            branch.converge(_ROUGH, is_enough)
+            while branch.bound < cutoff and self._meter.elapsed <= end and branch.strengthen(True):
+                branch.converge(_ROUGH, is_enough)
+        finally:
+            branch.pricer.release()
+        if branch.bound >= cutoff:
+            self.pricing, self._least_left_out = (
+                pricing.with_fleet(len(start), pricing.available[0]),
+                branch.bound,
+            )
+        self.generation = self._generation_for(self.pricing, start, self._scale, self._update_dual_bound)
+
+    def _generation_for(
+        self, pricing: PricingProblem, start: Sequence[Route], scale: float, on_bound: Callable[[float], None]
+    ) -> ColumnGeneration:
+        return ColumnGeneration(
+            pricing, start, scale, self._clock, on_bound, self._work_clock, self._limits.log
+        )
+
+    @property
+    def _vehicles_dominate(self) -> bool:
+        return self.pricing.vehicle_cost * len(self._start()) > self._upper / 2
+
     def close_gap(self) -> None:
         """Enumerate the routes that a better plan could use, or as many as can be, and choose among them."""
         if not self.is_settled and self._upper != self._closed_at:
@@ -125,7 +172,7 @@ class PriceAndEnumerate:
         self.pool.add(self.generation.lp.routes.without_loops())
         self._recombined = self.pool.changes
         (rows, duals), vehicles = self.generation.dual_point, len(self._start())
-        if self.pricing.vehicle_cost * vehicles > self._upper / 2:
+        if self._vehicles_dominate:
             rows = replace(rows, fewest=vehicles)  # or the LP would gain from a fraction of a vehicle
         self._choose(Routes.of(self.pool.routes()), Duals(rows, duals), lambda bound: None, seconds)
 
@@ -181,7 +228,7 @@ class PriceAndEnumerate:
         self._state.update_incumbent(self._state.check(self.pricing.plan_from(routes)))
 
     def _update_dual_bound(self, bound: float, at_most: float = math.inf) -> None:
-        if (bound := min(bound, at_most)) == math.inf:
+        if (bound := min(bound, at_most, self._least_left_out)) == math.inf:
             self._state.infeasible = True
             return
         if step := self.pricing.cost_step:

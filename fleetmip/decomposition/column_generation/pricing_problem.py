@@ -1,9 +1,10 @@
 """What column generation needs to know of a problem."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -63,6 +64,12 @@ class PricingProblem(ABC):
     def plan_from(self, routes: Iterable[Route]) -> Plan:
         """The plan of these routes, if the pricing problem is exact. The routes' costs are not read."""
         raise NotImplementedError
+
+    def with_fleet(self, fewest: int, most: int) -> Self:
+        """The same routes, for the plans with so many vehicles of its one type."""
+        narrowed = copy.copy(self)
+        narrowed.fewest, narrowed.available = fewest, [most]
+        return narrowed
 
     def is_within(self, customers: int) -> bool:
         """Each vehicle type has a graph of its own, so many types count like more customers."""

@@ -54,20 +54,22 @@ class ColumnGeneration:
         self.lp.add(Routes.of(plan))
         self._vehicles = len(plan) or pricing.fewest
         self._centre = _first_duals(self.lp.rows, plan)
-        self._radius = _RADIUS * (float(self._centre.sum()) or 0.01 * scale) / pricing.sites
+        self._radius = (
+            _RADIUS * (float(self._centre[: pricing.sites - 1].sum()) or 0.01 * scale) / pricing.sites
+        )
         self._next_certificate, self._width = 0.0, 8
         #: The best bound, and the duals that prove it.
         self.bound, self.dual_point = -math.inf, Duals(self.lp.rows, self._centre)
         self.rounds, self.scale, self._log = 0, scale, log
 
-    def converge(self, gap: float) -> None:
+    def converge(self, gap: float, is_enough: Callable[[Solution], bool] = lambda solution: False) -> None:
         """Generate columns until the LP is within a relative gap of the bound, or pricing finds no more."""
         lp, best_promise, smoothing, radius = self.lp, -math.inf, 1.0, self._radius
         while True:
             lp.box(self._centre, radius, _STRENGTH)
             solution = self._solution = lp.solve(self._clock)
-            allowed = gap * abs(solution.objective)
-            if not solution.is_boxed and solution.objective - self.bound <= allowed:
+            allowed = gap * abs(solution.objective - lp.rows.fewest * self.pricing.vehicle_cost)
+            if is_enough(solution) or (not solution.is_boxed and solution.objective - self.bound <= allowed):
                 return
             self.rounds, began = self.rounds + 1, self.meter.elapsed
             dual_point = Duals(lp.rows, smoothing * self._centre + (1 - smoothing) * solution.duals)
@@ -192,7 +194,9 @@ def _first_duals(rows: MasterRows, plan: Sequence[Route]) -> Floats:
     apart = np.minimum(graph.cost, graph.cost.T)[1:]
     near = np.nan_to_num(np.sort(apart, axis=1)[:, :2].mean(axis=1), posinf=0.0)
     far = ((graph.demand + 0.1 * graph.demand.mean()) * (graph.length[0] + graph.length[:, 0]))[1:] + 1e-12
-    total = sum(route.cost for route in plan) or near.sum()
+    if rows.fewest >= len(plan):  # no customer can save a vehicle
+        duals[rows.first_cut - 1] = rows.pricing.vehicle_cost
+    total = sum(route.cost - duals[rows.first_cut - 1] for route in plan) or near.sum()
     near *= min(1.0, total / (near.sum() or 1.0))
     duals[: len(near)] = near + (total - near.sum()) * far / far.sum()
     return duals

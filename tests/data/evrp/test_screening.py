@@ -12,7 +12,11 @@ from tests.helpers import case, line
 def test_too_heavy_names_the_customer_and_the_cause(method):
     result = fleetmip.solve(case("evrp-too-heavy"), method=method)
     assert (result.status, result.plan, result.bound) == ("infeasible", None, None)
-    assert result.message == "customer 'C2' has demand 101, more than the vehicle capacity 100"
+    assert result.message.split("; ")[:2] == [
+        "customer 'C2' has demand 101, more than the vehicle capacity 100",
+        "try a greater capacity",
+    ]
+    assert "--set unserved_penalty=" in result.message
 
 
 def test_fleet_too_small():

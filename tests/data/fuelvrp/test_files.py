@@ -103,7 +103,6 @@ def test_a_solomon_file(saved):
         (PLANE, ": 4", ": 4000000000", "line 3: DIMENSION should be from 2 to the limit"),
         (MATRIX.format("LOWER_ROW", "1 2 3"), "", "", "has 3 values, but LOWER_ROW with DIMENSION 4 needs 6"),
         (MATRIX.format("LOWER_ROW", "1 2 nan 4 5 6"), "", "", "line 8: an edge weight should be a number"),
-        (SOLOMON, "0       100", "5       100", "line 10: the depot's earliest should be 0"),
         (SOLOMON, "20        30", "40        30", "line 11.*latest .30. is before earliest"),
         (SOLOMON, "12          5", "12", "line 12: expected 7 values"),
     ],

@@ -110,7 +110,7 @@ def test_half_a_matrix_holds_both_ways(saved, text):
         ("distances", "0,1\n1,0\n", "expected the sites' ids .* or 3 rows of 3 numbers"),
         ("distances", ",D,A,X\nD,0,1,2\n", "line 1, column 'X': there is no site 'X'"),
         ("distances", ",D,A,B\nD,0,1,2\nA,1,0,-2\nB,2,2,0\n", "line 3, column 'B': should not be negative"),
-        ("distances", "from,to,km\nD,A,1\nA,B,1\n", "has no value from 'D' to 'B', nor the other way"),
+        ("distances", "from,to,km\nD,A,1\n", "has no value from 'B' to any site, nor the other way"),
         ("distances", "from,to,km\nD,A,1\nD,A,2\n", "line 3, column 'km': this pair has the value 1 already"),
         ("distances", "from,to,km\nD,Q,1\n", "line 2, column 'to': there is no site 'Q'"),
         (
@@ -247,7 +247,7 @@ def test_a_graph_is_a_road_network_or_gives_the_distances_between_its_sites():
 def test_the_irish_network_from_its_published_files():
     folder, sizes = public_data("networks", "ireland"), {"range": 200, "stations": 10}
     with pytest.raises(
-        fleetmip.InputError, match=r"line 45, column 'Population'.*'/'.*line 52.*4726\+795.*line 57"
+        fleetmip.InputError, match=r"(?s)line 45, column 'Population'.*'/'.*line 52.*4726\+795.*line 57"
     ):
         fleetmip.read(folder, **sizes)
     instance = fleetmip.read(folder, columns={"Population": None}, **sizes)

@@ -64,7 +64,7 @@ def in_digits(zero):
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_it_reads_as_the_clean_one(saved, text, encoding):
-    assert read(saved(encoding, sites=text)) == EXPECTED
+    assert read(saved(encoding, sites=text)) == EXPECTED.replace(clock="min" if ":30" in text else None)
 
 
 @pytest.mark.parametrize(
@@ -78,12 +78,19 @@ def test_it_reads_as_the_clean_one(saved, text, encoding):
         (CLEAN.replace("510", "8:30"), "clock times count minutes from midnight, so 8:30 is 510"),
         (CLEAN.replace("latest\n", "latest,Phone\n").replace("600", "600,555"), "ignoring 'Phone'"),
         (CLEAN + "Total,,,,1212.5\n", "line 5 is taken for a total"),
-        (CLEAN.replace("service,earliest", "service (min),earliest (h)"), "units are not converted"),
+        (
+            CLEAN.replace("service,earliest,latest", "service (min),earliest (h),latest").replace(
+                "510", "8.5"
+            ),
+            r"converted to min: 'earliest \(h\)'$",
+        ),
     ],
 )
 def test_what_is_assumed_is_said(saved, text, note):
     with pytest.warns(fleetmip.FleetmipWarning, match=note):
-        assert read(saved(sites=text)) == EXPECTED
+        instance = read(saved(sites=text))
+    customers = [customer.model_dump(exclude={"details"}) for customer in instance.customers]
+    assert instance.replace(clock=None, customers=customers) == EXPECTED
 
 
 def test_a_legacy_code_page_keeps_persian_names(saved):
