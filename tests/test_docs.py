@@ -102,6 +102,21 @@ def test_the_page_names_every_row_and_variable(topic, formulation, shape):
     assert [name for name in names if not re.search(rf"`{name}\b", page)] == []
 
 
+@pytest.mark.parametrize("formulation", ["paper", "strong"])
+@pytest.mark.parametrize(
+    "name", ["evrp-partial", "evrp-missing-roads", "fuelvrp-shift", "fuelvrp-missing-roads"]
+)
+def test_the_pages_name_every_row_and_variable_of_the_working_day(name, formulation):
+    instance = fleetmip.read(ROOT / f"tests/cases/extensions/{name}.json", unserved_penalty=500)
+    pages = "".join((ROOT / f"docs/{topic}.md").read_text() for topic in (instance.problem, "working-day"))
+    names = [
+        part.name
+        for part in fleetmip.build(instance, formulation).component_objects()
+        if part.ctype.__name__ != "Set"
+    ]
+    assert [name for name in names if not re.search(rf"`{name}\b", pages)] == []
+
+
 def test_links_lead_somewhere():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)]+)\)", page.read_text())]
     assert links

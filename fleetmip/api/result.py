@@ -48,6 +48,7 @@ class Result(ResultRecord):
         model: A `ModelReport` of what the solver said of the model that it was given.
         benders: The kind of Benders cuts, and counts of the work on them.
         columns: Counts of the work of column generation.
+        core_set: The size of the core set, if one was asked for.
         breakdown: The parts of the objective, by name.
         plan: Plain JSON data, whose keys `EvrpPlan`, `TdvrpPlan`, `FuelvrpPlan`, `BifuelPlan` and `LrpPlan`
             describe.
@@ -111,12 +112,22 @@ class Result(ResultRecord):
         Args:
             path: The .html file.
         """
+        from fleetmip.data.working_day import DayInstance
         from fleetmip.reports import page
+        from fleetmip.reports.driver_sheets import driver_sheets
 
         format_among(path, "html", "htm")
         instance, result = self._checked("a report")
         draw = partial(self._problem.draw, instance, result.plan or {})
-        page.write(instance, result, result._notes(), result._tables(), draw, self._history, path)
+        for_drivers: Iterable[str] = ()
+        if isinstance(instance, DayInstance) and result.plan is not None:
+            causes = (
+                self._problem.why_left_out(instance, left) if (left := result.plan.get("unserved")) else {}
+            )
+            for_drivers = driver_sheets(instance, result.plan, causes)
+        page.write(
+            instance, result, result._notes(), result._tables(), draw, self._history, for_drivers, path
+        )
 
     def __str__(self) -> str:
         return text.summary(

@@ -1,6 +1,7 @@
 """The instances that an experiment's sources name, and the same with fields set or scaled."""
 
 import glob
+import math
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -126,7 +127,11 @@ class InstanceFinder:
         known, form = source.best_known, problem_of(instance).plan_format()
         if isinstance(known, str) and form is not None and path and known == form.suffix:
             solution = Path(path).with_suffix(known)
-            return form.parse(instance, read_text(solution), solution).objective
+            stated = form.parse(instance, read_text(solution), solution)
+            priced = problem_of(instance).check(instance, stated.plan).objective
+            # The mixed-fleet files state their costs in another power of ten than their instances have.
+            ratio = math.log10(priced / stated.objective) if priced and stated.objective else 0.0
+            return priced if round(ratio) and abs(ratio - round(ratio)) < 1e-4 else stated.objective
         if isinstance(value := self._value(known, row), int | float | None):
             return value
         raise InputError(f"best_known: should be a number, a column in braces or '.sol', got {quote(value)}")

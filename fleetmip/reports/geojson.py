@@ -33,7 +33,10 @@ def require_on_the_globe(instance: Instance, path: PathLike) -> None:
 
 
 def site_features(instance: Instance) -> Iterator[Feature]:
-    return (([site], {"type": role, "id": site.id}) for role, site in sites_by_role(instance))
+    return (
+        ([site], {**(site.details or {}), "type": role, "id": site.id})
+        for role, site in sites_by_role(instance)
+    )
 
 
 def route_lines(instance: RoutingInstance, plan: Plan) -> Iterator[Feature]:
@@ -43,7 +46,7 @@ def route_lines(instance: RoutingInstance, plan: Plan) -> Iterator[Feature]:
 
 
 def routing_features(instance: RoutingInstance, plan: Plan) -> Iterator[Feature]:
-    """A customer has the figures of its visit."""
+    """A customer has the figures of its visit, or no route if it is left out."""
     visits = {
         visit["stop"]: {"route": number}
         | {name: value for name, value in visit.items() if name not in ("stop", "kind")}
@@ -51,7 +54,7 @@ def routing_features(instance: RoutingInstance, plan: Plan) -> Iterator[Feature]
         for visit in route["visits"]
     }
     for sites, own in site_features(instance):
-        yield sites, own | (visits[own["id"]] if own["type"] == "customer" else {})
+        yield sites, own | (visits.get(own["id"], {"route": None}) if own["type"] == "customer" else {})
     yield from route_lines(instance, plan)
 
 

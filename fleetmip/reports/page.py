@@ -33,6 +33,7 @@ def write(
     plan_tables: PlanTables,
     draw: Callable[[Figure], None],
     history: Sequence[Progress],
+    sheets: Iterable[str],
     path: PathLike,
 ) -> None:
     name = _text(result.instance or result.problem)
@@ -41,11 +42,12 @@ def write(
         kind = "svg" if len(getattr(instance, "ids", ())) <= _MOST_VECTOR_SITES else "png"
         parts += ["<h2>Plan</h2>", _image(pictures.drawing(draw), kind, "The plan")]
         parts += ["<h2>Breakdown</h2>", _breakdown(result.breakdown or {}, result.objective)]
+    parts += [*sheets, '<div class="for-planners">']
     if (chart := progress_chart(history, result)) is not None:
         parts += ["<h2>Progress</h2>", _image(chart, "svg", "The best plan and the bound over time")]
     if tables := [_table(title, table) for title, table in flattened(plan_tables) if table[1]]:
         parts += ["<h2>Tables</h2>", *tables]
-    parts += ["<h2>Run</h2>", _run(result), f"<footer>fleetmip {__version__}</footer>"]
+    parts += ["<h2>Run</h2>", _run(result), "</div>", f"<footer>fleetmip {__version__}</footer>"]
     head = (
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'

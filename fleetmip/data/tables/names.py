@@ -84,6 +84,8 @@ def unit_of(heading: str) -> str:
         unit.strip().casefold() for unit in _BRACKETS.findall(heading[:200]) if not re.search(r"\d$", unit)
     )
     trailing, inside = split_off(_BRACKETS.sub("", heading[:200]))[1], "".join(bracketed)
+    if key_of(heading) in ("openinghours", "hours"):  # these name a window
+        return inside
     return trailing if not inside or (trailing.startswith("per") and not is_known(inside)) else inside
 
 
@@ -114,11 +116,9 @@ def role_called(text: str) -> str | None:
 
 
 def is_depot_name(name: str) -> bool:
-    """Whether a site is called the depot, as in "Depot", "Main warehouse" or "D"."""
+    """Whether a site is called the depot, as in "Depot" or "Main warehouse"."""
     words = re.findall(r"[^\W\d_]+", name[:200].casefold())
-    return role_called(name) == "depot" or any(
-        len(word) > 1 and role_called(word) == "depot" for word in words
-    )
+    return any(len(word) > 1 and role_called(word) == "depot" for word in words)
 
 
 def numbered(text: str, names: Collection[str], among_tables: bool = False) -> tuple[int, str, int] | None:
