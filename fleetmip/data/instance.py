@@ -45,8 +45,7 @@ class Instance(Record):
 
     @property
     def extensions(self) -> dict[str, str]:
-        """What it uses beyond its paper's problem that a heuristic may not honour, each with a phrase for it.
-        """
+        """What it adds to its paper's problem that a heuristic may not honour, each with a phrase."""
         return {}
 
     def doubts(self, settings: Collection[str], is_foreign: bool) -> list[str]:

@@ -6,8 +6,7 @@ import pyomo.environ as pyo
 
 
 def two_stage(seed):
-    """It has equalities, ranges, free variables, general integers, and first stages that no block can follow.
-    """
+    """It has equalities, ranges, free variables, integers, and first stages that no block can follow."""
     draw = random.Random(seed)
     whole, unit = draw.randint, draw.choice([1, 1, 1e-3, 1e4])
     m = pyo.ConcreteModel()

@@ -12,8 +12,7 @@ def charge_points(instance: EvrpInstance) -> list[int]:
 
 
 def shortest_by_stations(instance: EvrpInstance, matrix: Floats | None = None) -> Floats:
-    """The shortest drive between each two sites that passes nothing but stations, in distance or by `matrix`.
-    """
+    """The shortest drive between each two sites by way of stations only, in distance or by `matrix`."""
     matrix = instance.distance_matrix if matrix is None else matrix
     if instance.is_metric:
         return matrix

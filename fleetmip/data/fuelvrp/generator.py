@@ -58,8 +58,7 @@ class Generator(InstanceGenerator):
         }
 
     def _from_file(self, path: str, draws: Draws) -> Document:
-        """Times grow with the distances from the depot, and a full vehicle burns what it does without a file.
-        """
+        """Times grow with the distances from the depot, and a full vehicle burns the default amount."""
         if not READER.recognises(text := read_text(path)):
             raise InputError(f"{path}: base: should be a VRPLIB file")
         if "customers" in self.model_fields_set:

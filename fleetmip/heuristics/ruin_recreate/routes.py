@@ -61,8 +61,7 @@ def is_optional(setting: Setting, customer: int) -> bool:
 
 @inlined
 def absences(setting: Setting, routes: Routes) -> tuple[int, float]:
-    """How many of the customers that must be served are absent, and the penalties of the other absent ones.
-    """
+    """How many required customers are absent, and the penalties of the optional ones that are."""
     lacking, penalties = routes.tally[MISSING], 0.0
     for customer in range(1, len(setting.penalty)):
         if routes.slot_of[customer] == ABSENT and setting.penalty[customer] < np.inf:
