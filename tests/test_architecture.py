@@ -73,8 +73,11 @@ def test_a_problem_reaches_its_parts_by_imports_that_tools_can_follow(problem):
 
 @pytest.mark.parametrize("problem", BUILT_IN)
 def test_the_checker_uses_nothing_but_the_instance(problem):
-    own = {name for name in imports_of(f"data.{problem}.checker") if f".data.{problem}." in name}
-    assert own == {f"fleetmip.data.{problem}.instance"}
+    """The timer of `evrp` is a part of its checker."""
+    parts = ["checker", "timer"] if problem == "evrp" else ["checker"]
+    imported = {name for part in parts for name in imports_of(f"data.{problem}.{part}")}
+    own = {name.rpartition(".")[2] for name in imported if f".data.{problem}." in name}
+    assert own - set(parts) == {"instance"}
 
 
 def test_the_general_parts_know_no_problem():

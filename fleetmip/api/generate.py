@@ -19,7 +19,7 @@ def generate(problem: str, /, seed: int = 0, **sizes: Any) -> Instance:
 
             evrp: customers=10, stations
             tdvrp: customers (10, or all of the base), vehicles, base (a 2L-CVRP file to add traffic to)
-            fuelvrp: customers=10, vehicles
+            fuelvrp: customers=10, vehicles, base
             bifuel: nodes=100, origins, stations, neighbours=2, range=12.0
             lrp: customers=10, depots, vehicles, periods=2
     """
