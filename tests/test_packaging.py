@@ -12,8 +12,8 @@ from fleetmip.problems.registry import BUILT_IN
 from tests.helpers import ROOT
 
 EVERY_STUDY_UNFOLDS = """
-from fleetmip.experiments import grid, plan
-print(*(name for name in plan.bundled("study") if grid.runs_of(plan.read_plan(f"study:{name}", True), None)))
+from fleetmip.experiments import grid, spec
+print(*(name for name in spec.bundled("study") if grid.runs_of(spec.read_spec(f"study:{name}", True), None)))
 """
 
 pytestmark = [
