@@ -56,7 +56,7 @@ class BendersCounts(TypedDict):
 
 
 class ColumnCounts(TypedDict):
-    """`Result.columns`: rounds of pricing, capacity cuts, enumerated routes, and routes from the search."""
+    """`Result.columns`: rounds of pricing, the root's cuts, enumerated routes, and routes in the pool."""
 
     rounds: int
     cuts: int

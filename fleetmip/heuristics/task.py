@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from fleetmip.data.verdict import Plan
 from fleetmip.support.clock import Clock
 from fleetmip.support.progress import Report, ignore
 from fleetmip.support.schema import Record
+
+if TYPE_CHECKING:
+    from fleetmip.heuristics.arc_rules import ArcRules
 
 StopReason = Literal["time_limit", "interrupt", "iterations", "completed"]
 SolutionCallback = Callable[[Sequence[Any]], None]
@@ -27,6 +30,8 @@ class HeuristicTask:
     report: Report = ignore
     #: Is shown good solutions along the way, if the heuristic has routes.
     on_solution: SolutionCallback | None = None
+    #: The user's rows on arcs, for the built-in searches. Other heuristics may ignore them.
+    arc_rules: "ArcRules | None" = None
 
     def stop_reason(self, done: int, is_stale: bool) -> StopReason | None:
         """Why to end after so many iterations, if at all. A count that was asked for overrules staleness."""

@@ -1,10 +1,10 @@
 """What a formulation is: it builds a model, writes a plan into its variables, and reads one out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Literal, Self, TypedDict
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypedDict
 
 from fleetmip.data.instance import Instance
 from fleetmip.data.verdict import Plan
@@ -52,6 +52,17 @@ class Settings:
     #: False undoes every reduction, and otherwise `undone` names those to undo.
     reductions: bool = True
     undone: frozenset[str] = frozenset()
+
+
+class ArcLayout(NamedTuple):
+    """The index of the first of a formulation's `decisions`: two sites, then any type, then any period."""
+
+    sites: Sequence[str]
+    vehicle_types: Sequence[str] = ()
+    periods: Sequence[str] = ()
+    depots: int = 1
+    #: The variable, by depot, type and period, that counts the routes.
+    route_count: str | None = None
 
 
 class ModelBuilder(ABC):
@@ -102,6 +113,10 @@ class Formulation(ModelBuilder):
     def for_solution_files(cls, instance: Any) -> Self:
         """The formulation with options under which it can read the solution of any of its exports."""
         return cls(instance, Settings())
+
+    def arc_layout(self) -> ArcLayout | None:
+        """For the built-in routing models that have every arc which a plan can drive."""
+        return None
 
     def all_reductions(self) -> Iterable[Reduction]:
         """The reductions that apply to this instance."""

@@ -1,5 +1,6 @@
 """Moving between a formulation's values and the columns of a compiled model."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
@@ -43,10 +44,10 @@ def to_values(compiled: Compiled, x: Floats) -> Values:
 
 
 def load(compiled: Compiled, x: Floats) -> None:
-    """Leave a solution in the Pyomo variables, for the user to look at."""
+    """Leave a solution in the Pyomo variables, for the user to look at. NaN leaves one without a value."""
     for variable, value in zip(compiled.variables, x.tolist(), strict=True):
         if not variable.fixed:
-            variable.set_value(value, skip_validation=True)
+            variable.set_value(None if value is None or math.isnan(value) else value, skip_validation=True)
 
 
 def solution_in(model: Model) -> tuple[Formulation, Values]:

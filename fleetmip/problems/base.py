@@ -102,6 +102,8 @@ class Problem(ABC, Generic[InstanceT]):
     has_relaxation: ClassVar[bool] = False
     has_lagrangian_bound: ClassVar[bool] = False
     has_core_set: ClassVar[bool] = False
+    #: Whether a user's rows on arcs can go into the master of column generation.
+    prices_own_rows: ClassVar[bool] = False
 
     def readers(self) -> Sequence[Reader]:
         """The foreign formats in which instances come."""
@@ -148,6 +150,10 @@ class Problem(ABC, Generic[InstanceT]):
     def pricing_problem(self, instance: InstanceT) -> PricingProblem:
         """The routes as paths with resources, for column generation."""
         raise NotImplementedError
+
+    def why_no_pricing(self, instance: InstanceT) -> str | None:
+        """Why the pricing problem does not apply to this instance, if that is so."""
+        return None
 
     def relaxation(self, instance: InstanceT) -> ModelBuilder:
         """A model whose LP optimum is a bound, for instances that are too large to solve."""

@@ -24,7 +24,7 @@ class Evrp(Problem["EvrpInstance"]):
     key = "evrp"
     formulation_names = ("strong", "paper", "routes")
     heuristic_names = ("search", "sweep", "annealing")
-    has_pricing_problem = True
+    has_pricing_problem = prices_own_rows = True
 
     def instance_type(self) -> type[EvrpInstance]:
         from fleetmip.data.evrp.instance import EvrpInstance

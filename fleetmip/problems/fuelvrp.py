@@ -25,7 +25,7 @@ class Fuelvrp(Problem["FuelvrpInstance"]):
     key = "fuelvrp"
     formulation_names = ("strong", "paper", "routes")
     heuristic_names = ("search", "bees", "pso")
-    has_pricing_problem = True
+    has_pricing_problem = prices_own_rows = True
 
     def instance_type(self) -> type[FuelvrpInstance]:
         from fleetmip.data.fuelvrp.instance import FuelvrpInstance

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fleetmip.data.instance import Reader
     from fleetmip.data.lrp.instance import LrpInstance
     from fleetmip.data.verdict import Plan, Verdict
+    from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
     from fleetmip.heuristics.task import Heuristic
     from fleetmip.models.formulation import Formulation, ModelBuilder
     from fleetmip.reports.geojson import Feature
@@ -24,7 +25,7 @@ class Lrp(Problem["LrpInstance"]):
     formulation_names = ("strong", "paper")
     heuristic_names = ("search", "four-phase", "pso")
     maximises = True
-    has_relaxation = True
+    has_relaxation = has_pricing_problem = True
 
     def instance_type(self) -> type[LrpInstance]:
         from fleetmip.data.lrp.instance import LrpInstance
@@ -87,6 +88,19 @@ class Lrp(Problem["LrpInstance"]):
         from fleetmip.models.lrp.bound import relaxation
 
         return relaxation(instance)
+
+    def pricing_problem(self, instance: LrpInstance) -> PricingProblem:
+        from fleetmip.decomposition.lrp.pricing import LrpPricing
+
+        return LrpPricing(instance)
+
+    def why_no_pricing(self, instance: LrpInstance) -> str | None:
+        from fleetmip.data.lrp.market import Market
+
+        market = Market(instance)
+        if instance.periods == 1 and (market.best == market.least).all():
+            return None
+        return "column generation takes lrp only with one period and quantities that are fixed"
 
     def remarks(self, instance: LrpInstance) -> list[str]:
         from fleetmip.data.lrp.market import remarks

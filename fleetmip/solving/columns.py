@@ -1,11 +1,18 @@
-"""The method `columns`: the search on one thread, and on another the bound, the proof and recombination."""
+"""The method `columns`: the search on one thread, and branch and price on another.
 
+Once the search has stopped gaining, its thread joins the tree.
+"""
+
+from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from fleetmip.data.route import Route
-from fleetmip.decomposition.column_generation.price_and_enumerate import PriceAndEnumerate
+from fleetmip.decomposition.column_generation.bounds import Bounds
 from fleetmip.decomposition.column_generation.pricer import MAX_CUSTOMERS, warm_up
+from fleetmip.decomposition.column_generation.row_penalties import RowPenalties
+from fleetmip.decomposition.column_generation.tree import Tree
 from fleetmip.solving import heuristic
 from fleetmip.solving.context import SolveContext
 from fleetmip.support.clock import Clock, DeterministicClock, OutOfTime
@@ -15,8 +22,10 @@ from fleetmip.support.workers import Worker
 
 # Shares of the time that is left.
 _SEEDING, _SEARCHING, _SEARCHING_ALONE = 0.04, 0.95, 0.4
-_RECOMBINING, _FURTHER_SEARCH = 0.08, 0.3
 _SEEDING_SECONDS = 0.01  # at most, for each customer
+_STALE = 0.15  # of the time limit without a better plan
+_NARROW_GAP = 0.015
+_PRICED_SEARCH = 0.04
 
 
 def solve(context: SolveContext) -> None:
@@ -25,11 +34,12 @@ def solve(context: SolveContext) -> None:
     if not pricing.is_within(MAX_CUSTOMERS):
         limit = f"up to {MAX_CUSTOMERS} customers, and fewer with over ten vehicle types"
         raise InputError(f"method: columns takes {limit}; use 'auto'")
-    context.stats.solver, floor = context.solver.name, context.apply_quick_bound() or 0.0
+    context.stats.solver, quick_bound = context.solver.name, context.apply_quick_bound()
     state.begin("compiling")
-    compile_first(warm_up, context.clock, "the pricing of routes")
+    for compiled in (warm_up, pricing.warm_up):
+        compile_first(compiled, context.clock, "the pricing of routes")
     # A count of iterations must give the same plan each time, which two threads would not.
-    side_by_side = context.choice.warm_start and options.threads != 1 and options.iterations is None
+    side_by_side = options.threads != 1 and options.iterations is None
     solutions_met: list[Sequence[Route]] = []
     if context.choice.warm_start:
         seeding = min(_SEEDING, _SEEDING_SECONDS * pricing.sites / max(context.clock.remaining, 1e-9))
@@ -43,56 +53,102 @@ def solve(context: SolveContext) -> None:
     work_clock = (
         None if options.iterations is None else DeterministicClock(0.5 * min(options.time_limit, 1e4))
     )
-    run = _Run(
-        context,
-        PriceAndEnumerate(pricing, state, floor, context.solver, context.limits, clock, work_clock),
-        clock,
-    )
-    for routes in solutions_met if pricing.is_exact else ():
-        run.algorithm.pool.add_solution(routes)
+    lower = pricing.fixed_cost if quick_bound is None else pricing.cost_at(quick_bound)
+    bounds = Bounds(pricing, state, lower, context.limits, clock)
+    for routes in solutions_met:
+        bounds.pool.add_solution(routes)
+    run = _Run(context, Tree(bounds, context.solver, context.limits, clock, work_clock), clock)
     try:
-        if side_by_side:
+        if side_by_side and context.choice.warm_start:
             run.beside_the_search()
         else:
-            run.alone()
+            run.tree.work()
     finally:
         run.record()
-        run.algorithm.generation.pricer.release()
 
 
 class _Run:
-    def __init__(self, context: SolveContext, algorithm: PriceAndEnumerate, clock: Clock) -> None:
-        self.context, self.algorithm, self.clock = context, algorithm, clock
-        self.is_exact = algorithm.pricing.is_exact
-        self.on_solution = algorithm.pool.add_solution if self.is_exact else None
-        self.searching = context.clock.part((_SEARCHING if self.is_exact else 1.0) * context.clock.remaining)
-        self.next_recombination, self.had_start = 0.0, context.state.incumbent is not None
-
-    def alone(self) -> None:
-        self.algorithm.raise_bound(self._recombine_at_times)
-        if self.is_exact:
-            self._improve()
+    def __init__(self, context: SolveContext, tree: Tree, clock: Clock) -> None:
+        self.context, self.tree, self.clock, self.bounds = context, tree, clock, tree.bounds
+        self.searching = context.clock.part(_SEARCHING * context.clock.remaining)
+        self.penalties = RowPenalties(self.bounds.pricing)
+        self.had_start = context.state.incumbent is not None
 
     def beside_the_search(self) -> None:
-        worker = Worker(self._second_thread)
+        worker, searches = Worker(self._second_thread), 0
         try:
-            heuristic.improve(self.context, self.searching, on_solution=self.on_solution)
-            self.searching.cut_short()
-            worker.wait(self.clock)
+            while not (self.searching.expired or self._tree_needs_help):
+                self._search(searches)
+                searches += 1
+            if self._tree_needs_help and self.clock.remaining > 0.1 * self.clock.elapsed:
+                self.tree.work()
+            else:
+                self.tree.heuristics.recombine(self.clock.remaining)
+            if not self.bounds.is_settled:
+                worker.wait(self.clock)
         finally:
             self.clock.cut_short()
+            with suppress(OutOfTime):
+                worker.wait(self.clock)
+
+    def _search(self, number: int) -> None:
+        """A row that the search cannot honour is priced into its arcs, over several short searches."""
+        context, pool, heuristics = self.context, self.bounds.pool, self.tree.heuristics
+        if context.arc_rules is None or not heuristics.dives:
+            heuristic.improve(context, self.searching, on_solution=pool.add_solution, helper=number)
+            return
+        surcharges = context.arc_rules.surcharges + self.penalties.on_arcs(heuristics.root)
+        context = replace(context, arc_rules=context.arc_rules._replace(surcharges=surcharges))
+        seconds = min(
+            _PRICED_SEARCH * context.options.time_limit, 0.01 * self.bounds.pricing.sites * (1 + number / 3)
+        )
+        met: deque[Sequence[Route]] = deque(maxlen=1)
+
+        def on_solution(routes: Sequence[Route]) -> None:
+            pool.add_solution(routes)
+            met.append(routes)
+
+        heuristic.improve(
+            context, self.searching.part(seconds, within=True), on_solution=on_solution, helper=number
+        )
+        for routes in met:
+            self.penalties.update(routes)
+
+    @property
+    def _tree_needs_help(self) -> bool:
+        """Whether a node waits while the search has stopped gaining, and a proof is within reach."""
+        shown = self.context.state.history
+        last_gain = next(step.elapsed for step in shown if step.best == shown[-1].best)
+        idle, limit = self.clock.elapsed - last_gain, self.context.options.time_limit
+        is_stale = idle > min(_STALE * limit, max(last_gain, 0.1 * self.bounds.pricing.sites))
+        return is_stale and self.tree.has_open_nodes and self.bounds.gap <= _NARROW_GAP
+
+    def _second_thread(self) -> None:
+        def between_nodes() -> None:
+            if not self.searching.expired and self._tree_needs_help:
+                self.searching.cut_short()
+
+        try:
+            with suppress(OutOfTime):
+                self.tree.work(between_nodes)
+        except BaseException:
+            self.clock.cut_short()
+            self.searching.cut_short()
+            raise
+        if self.bounds.is_settled:
+            self.clock.cut_short()
+            self.searching.cut_short()
 
     def record(self) -> None:
-        stats, algorithm = self.context.stats, self.algorithm
-        generation = algorithm.generation
+        stats, state, solvers = self.context.stats, self.context.state, self.tree.node_solvers
+        root = self.tree.heuristics.root
         stats.columns = {
-            "rounds": generation.rounds,
-            "cuts": len(generation.lp.rows.sets),
-            "listed": algorithm.enumerated,
-            "searched": len(algorithm.pool.routes()),
+            "rounds": sum(solver.pricer.rounds for solver in solvers),
+            "cuts": 0 if root is None else len(root.rows.sides) - root.rows.first_cut,
+            "listed": max((solver.most_listed for solver in solvers), default=0),
+            "searched": len(self.bounds.pool.routes()),
         }
-        if self.is_exact:  # the model is the master over all routes
-            state = self.context.state
+        if solvers and (generation := solvers[0].generation) is not None:  # the master over all routes
             status, bound = state.conclude(self.context.limits.relative_gap)
             stats.formulation = "routes"
             stats.model = {
@@ -101,48 +157,12 @@ class _Run:
                 "bound": bound,
                 "warm_start": "accepted" if self.had_start else "none",
                 **generation.lp.size,
-                "nodes": None,
+                "nodes": self.tree.nodes,
             }
-        if self.context.state.infeasible:
-            stats.message = "no choice among all the routes serves every customer"
+        if state.infeasible:
+            stats.message = "no choice among all the routes serves every customer" + (
+                "" if self.context.model is None else " and keeps the model's rows"
+            )
         if self.context.clock.expired or stats.stop_reason == "time_limit":
             is_late = self.context.clock.remaining < 0.1 * self.context.options.time_limit
             stats.stop_reason = "time_limit" if is_late else "completed"
-
-    def _second_thread(self) -> None:
-        algorithm, searches = self.algorithm, 0
-        with suppress(OutOfTime):
-            self.alone()
-            while not (algorithm.is_settled or self.searching.expired):
-                searches += 1
-                seconds = _FURTHER_SEARCH * self.searching.remaining if self.is_exact else float("inf")
-                own = self.searching.part(max(seconds, 0.1 * self.clock.elapsed), within=True)
-                heuristic.improve(self.context, own, on_solution=self.on_solution, helper=searches)
-                if self.is_exact:
-                    self._improve()
-            if self.is_exact:
-                self._improve()
-        self.searching.cut_short()
-
-    def _recombine_at_times(self) -> None:
-        """Recombine routes between rounds of cuts, so that a slow bound does not keep the plan waiting."""
-        if self.is_exact and self.context.options.iterations is None:
-            began = self.clock.elapsed
-            if self.next_recombination == 0:
-                self.next_recombination = 2 * began
-            elif began >= self.next_recombination:
-                self.algorithm.recombine(_RECOMBINING * self.clock.remaining)
-                self.next_recombination = max(1.5 * began, began + 8 * (self.clock.elapsed - began))
-
-    def _improve(self) -> None:
-        """Recombine and enumerate until the plan stays as it is, since each better plan shortens the list
-        that a proof needs.
-        """
-        state, before = self.context.state, float("nan")
-        while state.objective != before and not self.algorithm.is_settled:
-            share = 1.0 if self.searching.expired else _RECOMBINING
-            self.algorithm.recombine(share * self.clock.remaining)
-            before = state.objective or 0.0
-            self.algorithm.close_gap()
-            if state.objective is None:
-                return

@@ -16,6 +16,7 @@ from fleetmip.support.clock import Clock
 from fleetmip.support.solver_log import Log
 
 if TYPE_CHECKING:
+    from fleetmip.heuristics.arc_rules import ArcRules
     from fleetmip.models.solvers.base import Limits, Solver
 
 
@@ -49,6 +50,8 @@ class SolveContext:
     #: The user's own model, whose rows redefine the problem.
     model: Model | None = None
     log: Log | None = None
+    #: What the search is told of those rows.
+    arc_rules: "ArcRules | None" = None
 
     def formulation(self, start: Plan | None = None) -> Formulation:
         """The chosen formulation, or its Benders master. A restricted one makes room for `start`."""

@@ -79,7 +79,7 @@ def _run_columns(context: SolveContext) -> None:
 
     columns.solve(context)
     pricing, state = context.choice.pricing, context.state
-    if pricing is not None and pricing.is_exact and state.incumbent is None and not state.infeasible:
+    if pricing is not None and state.incumbent is None and not state.infeasible:
         choice = choose_compact_method(context.problem, context.instance, context.options, context.clock)
         if choice.method != "heuristic":
             milp.solve(_adopting(context, replace(choice, reason="column generation found no plan")))

@@ -10,6 +10,7 @@ from fleetmip.solving.context import SolveContext
 from fleetmip.solving.options import Options
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import InputError, require_among, warn
+from fleetmip.support.progress import ignore
 from fleetmip.support.schema import Record, validate
 
 
@@ -71,8 +72,10 @@ def improve(
     options, state, name = context.options, context.state, heuristic_name(context.problem, context.options)
     heuristic, parameters = chosen_heuristic(context.problem, context.instance, options)
     start = None if helper or state.incumbent is None else state.incumbent.plan
+    report = state.report if context.model is None else ignore  # its plan may break the user's rows
+    seed = options.seed + 104_729 * helper
     task = HeuristicTask(
-        clock, options.seed + 104_729 * helper, options.iterations, start, brief, state.report, on_solution
+        clock, seed, options.iterations, start, brief, report, on_solution, context.arc_rules
     )
     found = heuristic.run(context.instance, parameters, task)
     if not helper:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _FEW_CUSTOMERS = 8  # up to so many, the compact model is as quick as column generation
 _MOST_FOR_COLUMNS = 400
 _SIZING_SHARE = 0.05  # of the time that is left
+_ONLY_A_SOLVER = "only a solver can honour an edited model"
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,14 @@ def choose_method(
     if options.method != "auto" or requested.method == "benders":
         return requested
     if built is not None:
-        return replace(requested, reason="only a solver can honour an edited model")
+        return replace(requested, reason=_ONLY_A_SOLVER)
 
-    # Whoever names a formulation or a solver, or wants no heuristic, means it for a compact model.
-    wants_a_model = options.formulation or _names_a_solver(options) or not options.warm_start
-    pricing = None if wants_a_model else _pricing_problem(problem, instance)
-    if pricing is not None and pricing.is_exact and pricing.sites - 1 > _FEW_CUSTOMERS:
+    pricing = (
+        None
+        if options.formulation or _wants_a_compact_model(options)
+        else _pricing_problem(problem, instance)
+    )
+    if pricing is not None and pricing.sites - 1 > _FEW_CUSTOMERS:
         reason = f"column generation suits {_FEW_CUSTOMERS + 1} to {_MOST_FOR_COLUMNS} customers"
         return replace(requested, method="columns", reason=reason, pricing=pricing)
     choice = choose_compact_method(problem, instance, options, clock)
@@ -75,6 +78,20 @@ def choose_method(
         reason = "the compact model is too large to be of use"
         return replace(choice, method="columns", warm_start=True, reason=reason, pricing=pricing)
     return choice
+
+
+def pricing_for_model(
+    problem: Problem[Any], instance: Instance, options: Options, built: Formulation
+) -> "tuple[PricingProblem | None, str]":
+    """The pricing problem if column generation suits a user's model, whatever its rows; and the reason."""
+    is_named = options.method == "columns"
+    if not problem.prices_own_rows or (not is_named and _wants_a_compact_model(options)):
+        return None, f"{problem.key} takes a model's rows only in a solver" if is_named else _ONLY_A_SOLVER
+    if (pricing := _pricing_problem(problem, instance)) is None:
+        return None, "the instance is too large for column generation"
+    if pricing.sites - 1 <= _FEW_CUSTOMERS and not (is_named or built.restriction):
+        return None, f"the {built.name} model is small enough to solve"
+    return pricing, "any rows that were added depend only on arcs and vehicle types"
 
 
 def choose_compact_method(
@@ -108,13 +125,18 @@ def choose_compact_method(
     return replace(choice, reason=reason, warning=warning)
 
 
+def _wants_a_compact_model(options: Options) -> bool:
+    """Whoever names a solver, or wants no heuristic, means it for a compact model."""
+    return _names_a_solver(options) or not options.warm_start
+
+
 def _names_a_solver(options: Options) -> bool:
     return options.solver is not None or bool(options.solver_options)
 
 
 def _pricing_problem(problem: Problem[Any], instance: Instance) -> "PricingProblem | None":
     """The problem's own, unless it has none or the instance is too large for column generation."""
-    if not problem.has_pricing_problem:
+    if not problem.has_pricing_problem or problem.why_no_pricing(instance):
         return None
     pricing = problem.pricing_problem(instance)
     return pricing if pricing.is_within(_MOST_FOR_COLUMNS) else None

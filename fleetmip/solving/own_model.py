@@ -1,6 +1,7 @@
 """Solving a model that the user may have edited. Every plan must pass the `SolutionCheck` first."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,19 +11,27 @@ from fleetmip.models.edits import Edits
 from fleetmip.models.formulation import NotAPlan
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.origin import origin_of
+from fleetmip.models.own_arc_rows import OwnArcRows
 from fleetmip.models.problem_model import ProblemModel, as_edited
 from fleetmip.models.solvers.base import Answer
 from fleetmip.solving import milp
+from fleetmip.solving.arc_rules import rules_from
 from fleetmip.solving.as_it_stands import solve_as_it_stands
 from fleetmip.solving.context import SolveContext
 from fleetmip.solving.heuristic import search
+from fleetmip.solving.method_choice import pricing_for_model
 from fleetmip.solving.model_run import ModelRun
+from fleetmip.solving.own_columns import OwnColumns, obstacle
 from fleetmip.solving.solution_check import CHECKING_SECONDS
+from fleetmip.solving.start_repair import repaired
 from fleetmip.solving.state import SolveState
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import SolverFailure, warn
+from fleetmip.support.errors import InputError, SolverFailure, warn
 from fleetmip.support.workers import Worker
+
+if TYPE_CHECKING:
+    from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
 
 
 def solve(context: SolveContext, start: Verdict | None) -> None:
@@ -34,6 +43,17 @@ def solve(context: SolveContext, start: Verdict | None) -> None:
         context.apply_quick_bound()
     else:
         warn("the model's objective was changed, so no bound is given for the problem's own objective")
+    layout = edits.origin.formulation.arc_layout()
+    own = None if layout is None else OwnArcRows(edits, layout)
+    if own is not None and len(own.rows):
+        context = replace(context, arc_rules=rules_from(own, float(abs(edits.compiled.matrix.cost).max())))
+    if (pricing := _pricing_problem(context, edits, own)) is not None and own is not None:
+        OwnColumns(context, edits, own, pricing).solve(problem, start)
+        if context.state.is_settled(context.options.gap) or not _may_go_on(context):
+            return
+        start = context.state.incumbent
+        context.stats.method, context.stats.method_reason = "milp", "column generation left a gap"
+        milp.announce(context, problem.formulation)
     run = ModelRun(context, problem, setup_clock)
     first = _warm_start(run, start, context.choice.is_automatic)
 
@@ -57,6 +77,29 @@ def solve(context: SolveContext, start: Verdict | None) -> None:
         relaxed.update_dual_bound(answer.status, relaxed.in_model(answer.bound))
 
 
+def _pricing_problem(context: SolveContext, edits: Edits, own: OwnArcRows | None) -> "PricingProblem | None":
+    """The pricing problem if column generation is to solve the model. The statistics are told why."""
+    choice, stats = context.choice, context.stats
+    if not (choice.method == "columns" or choice.is_automatic):
+        return None
+    pricing, reason = pricing_for_model(
+        context.problem, context.instance, context.options, edits.origin.formulation
+    )
+    if pricing is not None and (cause := obstacle(edits, own)) is not None:
+        pricing, reason = None, cause
+    if choice.is_automatic:
+        stats.method, stats.method_reason = choice.method if pricing is None else "columns", reason
+    elif pricing is None:
+        raise InputError(f"model: {reason}; use the method 'milp' or 'auto'")
+    return pricing
+
+
+def _may_go_on(context: SolveContext) -> bool:
+    """Whether the compact model is to have the time that column generation has left."""
+    has_time = not context.clock.expired and context.clock.remaining > context.clock.elapsed / 4
+    return has_time and context.choice.is_automatic and not origin_of(context.model).formulation.restriction
+
+
 def _read(context: SolveContext, clock: Clock) -> tuple[Edits, ProblemModel]:
     with origin_of(context.model).formulation.linear(context.model):
         edits = Edits(context.model, clock)
@@ -64,18 +107,20 @@ def _read(context: SolveContext, clock: Clock) -> tuple[Edits, ProblemModel]:
 
 
 def _warm_start(run: ModelRun, start: Verdict | None, improve: bool) -> Floats | None:
-    """The heuristic knows nothing of the user's rows, so its plans are kept apart until checked."""
+    """The heuristic knows little of the user's rows, so its plans are kept apart until checked."""
     context = run.context
     apart = SolveState(context.instance, context.clock, lambda progress: context.state.begin(progress.stage))
     if start is not None:
         apart.update_incumbent(start)
-    first = run.admit(apart.incumbent)
+    first = _admitted(run, apart.incumbent)
     given = apart.incumbent
     if context.choice.warm_start and (given is None or improve):
+        if context.state.incumbent is None and context.arc_rules is not None:
+            apart.drop_incumbent()  # or a start that breaks the rows would hide a dearer plan that keeps them
         search(replace(context, state=apart), milp.START_SHARE, brief=True)
         if (
             apart.incumbent is not given
-            and (better := run.admit(apart.incumbent, quietly=given is not None)) is not None
+            and (better := _admitted(run, apart.incumbent, quietly=given is not None)) is not None
         ):
             first = better
     if first is not None:
@@ -83,6 +128,16 @@ def _warm_start(run: ModelRun, start: Verdict | None, improve: bool) -> Floats |
     if run.problem.has_its_objective:
         milp.apply_lagrangian_bound(context, apart.objective)
     return first
+
+
+def _admitted(run: ModelRun, start: Verdict | None, quietly: bool = False) -> Floats | None:
+    """The columns for a start, which is repaired if it breaks the rows and no other plan has kept them."""
+    state = run.context.state
+    if start is not None and start.plan is not None and state.incumbent is None:
+        if (first := run.admit(start, quietly=True)) is not None:
+            return first
+        start = (state.incumbent is None and repaired(run, start.plan)) or start
+    return run.admit(start, quietly)
 
 
 def _solve_weakened(run: ModelRun, edits: Edits, first: Floats | None) -> Floats | None:

@@ -84,7 +84,7 @@ class SolutionCheck:
         decisions = self._named(self._formulation.decisions) & self._matrix.integer & ~choices
         if not (self._problem.own.columns & choices).any():
             return NoGood(decisions, checked.is_certain)
-        answer = self._solve_exactly(self._matrix, decisions, x)
+        answer = solve_for_the_rest(self._job, self._matrix, decisions, x)
         if answer.x is not None and self._of(answer.x, heights).point is not None:
             return answer.x
         return NoGood(decisions, answer.stop_reason == "infeasible")
@@ -133,21 +133,8 @@ class SolutionCheck:
         assert self._problem.own is not None
         own, is_ours = self._problem.own, self._problem.is_ours
         if (own.columns & is_open & is_ours).any():
-            return self._solve_exactly(self._matrix, ~is_open, point)
-        return self._solve_exactly(own.matrix, is_ours, point)
-
-    def _solve_exactly(self, matrix: Matrix, fixed: Bools, x: Floats) -> Answer:
-        """Solve for the columns that are not fixed. Rows that hold fixed columns alone are left out."""
-        seconds = max(_COMPLETION_SHARE * self._job.clock.remaining, CHECKING_SECONDS)
-        clock = Clock(CHECKING_SECONDS) if self._job.clock.interrupted else self._job.clock.part(seconds)
-        solver, limits = solver_named("highs"), Limits(threads=self._job.options.threads)
-        matrix = matrix.only_rows(abs(matrix.rows) @ ~fixed > 0)
-        try:
-            return solve_exactly(matrix, lambda rest: solver.solve(rest, limits, clock), fixed, x)
-        except SolverFailure:  # as when the user's objective is unbounded
-            if not matrix.cost.any():
-                return Answer("solver_limit")
-            return self._solve_exactly(replace(matrix, cost=0 * matrix.cost), fixed, x)
+            return solve_for_the_rest(self._job, self._matrix, ~is_open, point)
+        return solve_for_the_rest(self._job, own.matrix, is_ours, point)
 
     def _could_be_mended(self, verdict: Verdict) -> bool:
         """Whether other quantities would make a plan of the same whole numbers."""
@@ -164,3 +151,17 @@ class SolutionCheck:
             if name in origin_of(self._problem.model).variables:
                 is_named[self._problem.compiled.columns_of(self._problem.model.component(name))] = True
         return is_named
+
+
+def solve_for_the_rest(context: SolveContext, matrix: Matrix, fixed: Bools, x: Floats) -> Answer:
+    """Solve for the columns that are not fixed. Rows that hold fixed columns alone are left out."""
+    seconds = max(_COMPLETION_SHARE * context.clock.remaining, CHECKING_SECONDS)
+    clock = Clock(CHECKING_SECONDS) if context.clock.interrupted else context.clock.part(seconds)
+    solver, limits = solver_named("highs"), Limits(threads=context.options.threads)
+    matrix = matrix.only_rows(abs(matrix.rows) @ ~fixed > 0)
+    try:
+        return solve_exactly(matrix, lambda rest: solver.solve(rest, limits, clock), fixed, x)
+    except SolverFailure:  # as when the user's objective is unbounded
+        if not matrix.cost.any():
+            return Answer("solver_limit")
+        return solve_for_the_rest(context, replace(matrix, cost=0 * matrix.cost), fixed, x)

@@ -37,6 +37,8 @@ class SolveState:
         self._checked: tuple[Plan, Verdict] | None = None
         self.incumbent: Verdict | None = None
         self.infeasible = False
+        #: A further test that a valid plan must pass, such as the user's rows.
+        self.admits: Callable[[Plan], bool] = lambda plan: True
         #: Every figure that was shown.
         self.history: list[Progress] = []
         #: Raised by the watcher, perhaps inside a solver's callback, where it would be lost.
@@ -53,8 +55,11 @@ class SolveState:
 
     def update_incumbent(self, verdict: Verdict) -> None:
         """Keep a plan if it is valid and the best so far."""
+        if not (verdict.valid and self._improves(verdict.objective, self.objective)):
+            return
+        is_admitted = verdict.plan is None or self.admits(verdict.plan)
         with self._lock:
-            if verdict.valid and self._improves(verdict.objective, self.objective):
+            if is_admitted and self._improves(verdict.objective, self.objective):
                 self.incumbent = verdict
                 self._write(f"a checked plan of {verdict.objective:.10g}")
                 self.report(best=verdict.objective)

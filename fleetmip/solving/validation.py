@@ -43,7 +43,7 @@ def validate_options(
     if choice.method == "benders":
         _validate_benders(problem, options, choice.formulation)
     if choice.method == "columns":
-        _validate_columns(problem, options, built)
+        _validate_columns(problem, instance, options, built)
     if options.core_set is not None:
         _validate_core_set(problem, options, choice.formulation, built)
     if choice.method != "heuristic" or options.solver_options or options.solver is not None:
@@ -107,13 +107,15 @@ def _validate_benders(problem: Problem[Any], options: Options, formulation: str)
         raise SolverError(f"solver: benders runs in the callbacks of scip, and cannot use {options.solver}")
 
 
-def _validate_columns(problem: Problem[Any], options: Options, built: Formulation | None) -> None:
+def _validate_columns(
+    problem: Problem[Any], instance: Instance, options: Options, built: Formulation | None
+) -> None:
     if not problem.has_pricing_problem:
         others = _built_in_with(lambda other: other.has_pricing_problem)
         raise InputError(f"method: {problem.key} has no column generation; {others} have it")
-    if built is not None:
-        raise InputError("model: columns cannot honour your rows; use the method 'milp' or 'auto'")
-    if options.formulation not in (None, "routes"):
+    if (reason := problem.why_no_pricing(instance)) is not None:
+        raise InputError(f"method: {reason}; use 'auto'")
+    if built is None and options.formulation not in (None, "routes"):
         raise InputError(
             f"formulation: columns has a master of its own, and cannot use {options.formulation}"
         )

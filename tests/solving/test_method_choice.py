@@ -19,8 +19,8 @@ from tests.helpers import line
         ("evrp", 100, {"solver": "scip"}, "columns", "too large"),
         ("evrp", 60, {"warm_start": False}, "milp", "small enough to build"),
         ("fuelvrp", 401, {}, "heuristic", "no exact method"),
-        ("tdvrp", 15, {}, "benders", "quicker than the whole model"),
-        ("tdvrp", 16, {}, "columns", "too large"),
+        ("tdvrp", 8, {}, "benders", "quicker than the whole model"),
+        ("tdvrp", 9, {}, "columns", "suits 9 to"),
         ("lrp", 50, {}, "heuristic", "no exact method"),
     ],
 )

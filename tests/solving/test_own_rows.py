@@ -15,8 +15,9 @@ dropping_the_start = pytest.mark.filterwarnings("ignore:the warm start is droppe
 def test_a_start_that_breaks_the_row_is_dropped(solver):
     model = fleetmip.build(line())
     model.my_rule = pyo.Constraint(expr=model.vehicles >= 2)
+    start = fleetmip.solve(line(), method="heuristic", iterations=10)
     with pytest.warns(fleetmip.FleetmipWarning, match="dropped: it breaks my_rule"):
-        result = fleetmip.solve(line(), model=model, solver=solver)
+        result = fleetmip.solve(line(), model=model, solver=solver, start=start, warm_start=False)
     assert (result.status, result.objective) == ("optimal", pytest.approx(TWO_VEHICLES))
     assert result.model["warm_start"] == "dropped"
     assert pyo.value(model.vehicles) == 2

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, ClassVar
 
+import numpy as np
 import pyomo.environ as pyo
 
 from fleetmip.data.route import Route
@@ -16,17 +17,29 @@ from fleetmip.decomposition.column_generation.pricing_problem import PricingProb
 from fleetmip.decomposition.column_generation.set_partitioning_model import SetPartitioningModel
 from fleetmip.heuristics.task import Heuristic
 from fleetmip.models.arcs import add_used
-from fleetmip.models.formulation import DoesNotFit, Formulation, Index, Model, Settings, Values, chosen
+from fleetmip.models.formulation import (
+    ArcLayout,
+    DoesNotFit,
+    Formulation,
+    Index,
+    Model,
+    Settings,
+    Values,
+    chosen,
+)
 from fleetmip.models.rows import grouped
 from fleetmip.models.tours import tours
 from fleetmip.models.unserved import unserved_values
 from fleetmip.support.clock import Clock
 
+_MOST_LEGS = 200_000  # beyond which the model has only those of its routes
+
 
 class RouteFormulation(Formulation):
     """The set-partitioning model over a pool of routes.
 
-    `leg` repeats the choice of routes arc by arc, so that a solution can be read without the pool.
+    `leg` repeats the choice of routes arc by arc, so that a solution can be read without the pool, and
+    so that a row on it also holds for the routes that pricing finds later.
     """
 
     name = "routes"
@@ -51,6 +64,11 @@ class RouteFormulation(Formulation):
     def caveat(self, m: Model) -> str:
         return f"This model {self.restriction}, so its optimum is a plan but no bound."
 
+    def arc_layout(self) -> ArcLayout | None:
+        pricing = self._pricing
+        layout = ArcLayout(self.instance.ids[: pricing.sites], pricing.vehicle_types)
+        return layout if len(pricing.vehicle_types) * pricing.sites**2 <= _MOST_LEGS else None
+
     def size(self, limit: int, clock: Clock) -> int:
         pricing = self._pricing
         return (
@@ -65,7 +83,10 @@ class RouteFormulation(Formulation):
                 *generate_columns(self._pricing, self.search, self.settings.start, clock)
             )
         self._partition.fill(m, clock)
-        self._routes, users = list(self._partition.routes), defaultdict(list)
+        self._routes, users = list(self._partition.routes), defaultdict[Index, list[int]](list)
+        ids, types = self.instance.ids[: self._pricing.sites], self._pricing.vehicle_types
+        for layer, i, j in np.argwhere(self._pricing.allowed).tolist() if self.arc_layout() else ():
+            users[ids[i], ids[j], types[layer]] = []
         for number, route in enumerate(self._routes):
             for leg in self._legs(route):
                 users[leg].append(number)
@@ -76,7 +97,7 @@ class RouteFormulation(Formulation):
         def leg_of_routes(m: Model, i: str, j: str, vehicle_type: str) -> Any:
             return m.leg[i, j, vehicle_type] == sum(m.use[number] for number in users[i, j, vehicle_type])
 
-        ids, between = self.instance.ids[: self._pricing.sites], grouped(users, slice(2))
+        between = grouped(users, slice(2))
         add_used(m, ids, between, lambda i, j: sum(m.leg[leg] for leg in between[i, j]))
         first_legs = (m.leg[leg] for leg in users if leg[0] == ids[0])
         m.vehicles = pyo.Expression(expr=sum(first_legs), doc="The number of routes.")

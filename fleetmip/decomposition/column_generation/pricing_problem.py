@@ -1,10 +1,9 @@
 """What column generation needs to know of a problem."""
 
-import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,7 +11,10 @@ from fleetmip.data.route import Route
 from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.verdict import Plan
 from fleetmip.decomposition.column_generation.pricing.graph import Graph, without_impossible_steps
-from fleetmip.support.arrays import Floats, Ints
+from fleetmip.decomposition.column_generation.routes import Routes
+from fleetmip.models.arc_rows import ArcRows
+from fleetmip.support.arrays import Bools, Floats, Ints
+from fleetmip.support.clock import Clock
 
 
 class PricingProblem(ABC):
@@ -21,7 +23,7 @@ class PricingProblem(ABC):
     Customers are numbered from 1, and vehicle types from 0, as in its search.
     """
 
-    #: Whether every path without a loop is a route at its true cost. If not, there is only a bound.
+    #: Whether every path without a loop is a route at its true cost. If not, `verify` finds out.
     is_exact: ClassVar[bool] = True
 
     def __init__(
@@ -53,6 +55,12 @@ class PricingProblem(ABC):
             left[route.customers], cost = False, cost + route.cost
         return cost + float(self.penalties[left].sum())
 
+    def keeps_the_rows(self, routes: Sequence[Route]) -> bool:
+        """Whether a plan's routes keep those of the `arc_rows` that have no further variables."""
+        if not len(rows := self.arc_rows):
+            return True
+        return not rows.broken_by(Routes.of(routes).flows(np.ones(len(routes)), rows.shape)).any()
+
     @abstractmethod
     def graph_for(self, vehicle_type: int) -> Graph:
         """Every valid route must be one of its paths, at no more than its true cost."""
@@ -62,14 +70,54 @@ class PricingProblem(ABC):
         """The routes of a checked plan, with their costs."""
 
     def plan_from(self, routes: Iterable[Route]) -> Plan:
-        """The plan of these routes, if the pricing problem is exact. The routes' costs are not read."""
+        """The plan of routes that `can_drive` accepts. Their costs are not read."""
         raise NotImplementedError
 
-    def with_fleet(self, fewest: int, most: int) -> Self:
-        """The same routes, for the plans with so many vehicles of its one type."""
-        narrowed = copy.copy(self)
-        narrowed.fewest, narrowed.available = fewest, [most]
-        return narrowed
+    def warm_up(self) -> None:
+        """Run any compiled code of its own once."""
+        return
+
+    def verify(self, routes: Iterable[Route], effort: int, clock: Clock) -> bool:
+        """Look into what the paths leave out, and tell whether one of these routes is dearer than it says.
+
+        Each further unit of `effort` may double the time.
+        """
+        return False
+
+    def corrected(self, routes: Routes) -> Routes:
+        """The routes at the costs that `verify` has found, and without those that cannot be driven."""
+        return routes
+
+    def can_drive(self, routes: Iterable[Route], clock: Clock) -> bool:
+        """Whether these paths, in which there is no loop, are known to be routes."""
+        return True
+
+    def overfull_sets(self) -> Bools:
+        """Sets of customers that `verify` has found to need two vehicles, by set and site."""
+        return np.zeros((0, self.sites), dtype=bool)
+
+    def cost_at(self, objective: float) -> float:
+        """The cost that a value of the problem's objective stands for. The function is its own inverse."""
+        return objective
+
+    @cached_property
+    def arc_rows(self) -> ArcRows:
+        """The rows that the master has beyond the usual ones. Set them before anything else is asked."""
+        return ArcRows.none(len(self.vehicle_types), self.sites)
+
+    @cached_property
+    def allowed(self) -> Bools:
+        """The arcs that a plan may have, by vehicle type, origin and destination."""
+        steps = [graph.cost.T if graph.is_backwards else graph.cost for graph in self.graphs]
+        return np.isfinite(steps) & ~self.arc_rows.banned
+
+    @cached_property
+    def dearest_plan(self) -> float:
+        """If there is a plan, then there is one that costs less than this."""
+        variables = self.arc_rows.variables
+        others = self.penalties[self.optional].sum() - variables.least(-variables.cost).sum()
+        routes = 2 * self.sites * max(graph.dearest_step for graph in self.graphs)
+        return self.fixed_cost + (1.01 * float(routes + others) or 1.0)
 
     def is_within(self, customers: int) -> bool:
         """Each vehicle type has a graph of its own, so many types count like more customers."""
@@ -88,10 +136,12 @@ class PricingProblem(ABC):
     @cached_property
     def cost_step(self) -> float:
         """A number of which the cost of every path is a multiple; 0 if none is known."""
-        for graph in self.graphs:
-            timed = graph.timing.early_cost.any() or graph.timing.late_cost.any() or graph.timing.delay_cost
-            if graph.carry or graph.haul or timed or np.isfinite(graph.battery.size):
-                return 0.0
+        variables = self.arc_rows.variables
+        if (
+            not all(graph.has_fixed_steps for graph in self.graphs)
+            or variables.cost[~variables.integer].any()
+        ):
+            return 0.0
         costs = np.concatenate([graph.cost[np.isfinite(graph.cost)] for graph in self.graphs])
-        costs = np.append(costs, self.penalties[self.optional])
+        costs = np.concatenate([costs, self.penalties[self.optional], variables.cost])
         return next((s for s in (1.0, 0.1) if (abs(costs / s - np.rint(costs / s)) < 1e-11).all()), 0.0)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetmip.data.route import Route
-from fleetmip.support.arrays import Floats, Ints
+from fleetmip.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,27 @@ class Routes:
     def owners(self) -> NDArray[np.int32]:
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.starts))
 
+    def arcs(self, sites: int) -> Ints:
+        """The number of the arc to each stop, as in an array by vehicle type, origin and destination."""
+        return self._rows * sites + self.stops + (self._layers * sites**2 if self.vehicle_type.any() else 0)
+
+    @cached_property
+    def _rows(self) -> Ints:
+        return self.origins.astype(np.int64)
+
+    @cached_property
+    def _layers(self) -> Ints:
+        return self.vehicle_type[self.owners]
+
+    def within(self, allowed: Bools) -> Bools:
+        """Whether each route keeps to the allowed arcs."""
+        return self.sums(~allowed.ravel()[self.arcs(allowed.shape[1])]) == 0
+
+    def flows(self, shares: Floats, shape: tuple[int, int, int]) -> Floats:
+        """How often each arc is driven, with a share of each route."""
+        flows = np.bincount(self.arcs(shape[1]), shares[self.owners], int(np.prod(shape)))
+        return flows.astype(float).reshape(shape)
+
     def sums(self, by_stop: Any) -> Any:
         """Add up values along the last axis, route by route."""
         if len(self) == 0:
@@ -80,11 +101,13 @@ class Routes:
         """The true routes among these paths."""
         return [route for route in self if len(set(route.customers)) == len(route.customers)]
 
-    def cheapest_of_each_set(self, sites: int) -> "Routes":
-        """Keep the cheapest among elementary routes with the same vehicle type and customers."""
-        sets = np.packbits(self.visits(sites), axis=0).T
+    def cheapest_of_each_set(self, tags: Floats) -> "Routes":
+        """Keep the cheapest among elementary routes with the same vehicle type, customers and sum of tags."""
+        sites = tags.shape[1]
+        sets, sums = np.packbits(self.visits(sites), axis=0).T, self.sums(tags.ravel()[self.arcs(sites)])
         keys = np.ascontiguousarray(
-            np.column_stack([sets, *np.divmod(self.vehicle_type, 256)]), dtype=np.uint8
+            np.column_stack([sets, *np.divmod(self.vehicle_type, 256), sums[:, None].view(np.uint8)]),
+            dtype=np.uint8,
         )
         order = np.argsort(self.cost, kind="stable")
         return self[order[np.unique(keys.view(f"V{keys.shape[1]}").ravel()[order], return_index=True)[1]]]

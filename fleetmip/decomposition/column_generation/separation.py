@@ -1,15 +1,15 @@
-"""Separating rounded capacity cuts and subset-row cuts.
+"""Separating rounded capacity cuts and subset-row cuts."""
 
-The latter are those of Jepsen, Petersen, Spoorendonk and Pisinger, "Subset-row inequalities applied to the
-vehicle-routing problem with time windows" (2008).
-"""
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from fleetmip.decomposition.column_generation.capacity_sets import grow_sets
 from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
 from fleetmip.decomposition.column_generation.routes import Routes
-from fleetmip.support.arrays import Bools, Floats, Ints
+from fleetmip.decomposition.column_generation.subset_rows import SubsetRow
+from fleetmip.support.arrays import Bools, Floats
 
 _LEAST_BREACH = 0.04
 _MOST_SETS = 50
@@ -30,14 +30,16 @@ def capacity_cuts(pricing: PricingProblem, routes: Routes, shares: Floats) -> tu
     sets = np.unique(np.vstack(found), axis=0)
     sets = sets[sets.any(axis=1)]
     needs = np.maximum((sets & is_required).any(axis=1), np.ceil((sets * share).sum(axis=1) - 1e-9))
+    overfull = pricing.overfull_sets()
+    sets, needs = np.vstack([sets, overfull]), np.append(needs, np.full(len(overfull), 2.0))
     breach = needs - np.array([flow[inside][:, ~inside].sum() / 2 for inside in sets])
     chosen = np.argsort(-breach / sets.sum(axis=1) ** 0.25, kind="stable")
     chosen = chosen[breach[chosen] > _LEAST_BREACH][:_MOST_SETS]
     return sets[chosen], needs[chosen]
 
 
-def subset_row_cuts(sites: int, routes: Routes, shares: Floats) -> Ints:
-    """Separate subset-row cuts, and return the three customers of each in a row."""
+def subset_row_cuts(sites: int, routes: Routes, shares: Floats) -> list[SubsetRow]:
+    """Separate subset-row cuts with full memory, the most violated first."""
     visits = routes.visits(sites).astype(float)
     together = np.einsum("ir,jr->ij", visits * shares, visits)
     found = []
@@ -51,10 +53,35 @@ def subset_row_cuts(sites: int, routes: Routes, shares: Floats) -> Ints:
         found += [
             (-sums[b, c], a, near[b], near[c]) for b, c in np.argwhere(np.triu(sums, 1) > 1 + _LEAST_BREACH)
         ]
-    triples: list[list[int]] = []
+    triples: list[SubsetRow] = []
     uses = np.zeros(sites)
     for _, *triple in sorted(found):
         if uses[triple].max() < _TRIPLES_EACH and len(triples) < _MOST_TRIPLES:
             uses[triple] += 1
-            triples.append(triple)
-    return np.array(triples, dtype=np.int64).reshape(-1, 3)
+            triples.append(SubsetRow(tuple(map(int, triple))))
+    return triples
+
+
+def with_least_memory(
+    cuts: Sequence[SubsetRow], known: Sequence[SubsetRow], sites: int, routes: Routes, by_site: bool
+) -> list[SubsetRow]:
+    """Give each cut the memory with which these routes keep their coefficients, and that of a `known` one.
+
+    That is the arcs between their two visits, or `by_site` all arcs among the sites on those.
+    """
+    visits, paths = routes.visits(sites), [route.customers for route in routes]
+    memories = {cut.customers: cut.memory for cut in known if cut.memory is not None}
+    limited = []
+    for customers, _ in cuts:
+        remembers = np.zeros((sites, sites), dtype=bool)
+        remembers.flat[memories.get(customers, [])] = True
+        for route in np.flatnonzero(visits[list(customers)].sum(axis=0) > 1):
+            path = paths[route]
+            places = [place for place, site in enumerate(path) if site in customers]
+            pairs = list(pairwise(places))
+            for first, last in pairs[::2] if len(places) > 3 else [min(pairs, key=lambda p: p[1] - p[0])]:
+                remembers[path[first:last], path[first + 1 : last + 1]] = True
+        members = np.union1d(customers, np.nonzero(remembers)) if by_site else np.array(customers)
+        remembers[np.ix_(members, members)] = True
+        limited.append(SubsetRow(customers, np.flatnonzero(remembers | remembers.T)))
+    return limited

@@ -57,7 +57,7 @@ class SetPartitioningModel(ModelBuilder):
 
         @m.Constraint(doc="At least as many routes as the whole demand needs.")
         def enough_vehicles(m: Model) -> Any:
-            return relation(rows.first_cut - 1)
+            return relation(rows.fleet_row)
 
         @m.Constraint(
             range(len(rows.sets)), doc="A set of customers is entered as often as its demand needs."

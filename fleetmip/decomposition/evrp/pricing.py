@@ -1,5 +1,6 @@
 """Electric routes as paths from the end of the day backwards, so that the load on each leg is known."""
 
+import threading
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -26,7 +27,7 @@ class EvrpPricing(PricingProblem):
         fleet = ["vehicle"], [instance.most_vehicles], instance.fewest_vehicles
         super().__init__(instance, instance.first_station, *fleet)
         self.penalties = instance.penalties[: self.sites]
-        self.vehicle_cost = instance.vehicle_cost
+        self.vehicle_cost, self._lock = instance.vehicle_cost, threading.Lock()
 
     @cached_property
     def _planner(self) -> StopPlanner:
@@ -75,10 +76,12 @@ class EvrpPricing(PricingProblem):
         return graph._replace(timing=timing, battery=battery)
 
     def routes_of(self, plan: Plan) -> list[Route]:
-        return [route for route in self._planner.without_stations(plan) if route.cost < np.inf]
+        with self._lock:
+            return [route for route in self._planner.without_stations(plan) if route.cost < np.inf]
 
     def plan_from(self, routes: Iterable[Route]) -> Plan:
-        return self._planner.with_stations(routes)
+        with self._lock:
+            return self._planner.with_stations(routes)
 
 
 class EvrpRoutes(RouteFormulation):

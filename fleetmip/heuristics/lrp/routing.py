@@ -1,6 +1,7 @@
 """Routing one period from given depots, on ruin and recreate."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,10 @@ def route(
     parameters: Parameters,
     task: HeuristicTask,
 ) -> tuple[Routed, int]:
-    """Route one period, and return the iterations too. The cost is infinite if no routes were found."""
+    """Route one period, and return the iterations too. The cost is infinite if no routes were found.
+
+    The routes that the task is shown have one vehicle type for each depot of the instance and each true type.
+    """
     routing = Routing(
         data=period,
         iterate=_iterate,
@@ -91,7 +95,7 @@ def route(
         routes.append(
             Route(vehicle_type, stops.tolist(), _route_cost(period, vehicle_type, stops, len(stops), np.inf))
         )
-    outcome = search(routing, parameters, task, routes)
+    outcome = search(routing, parameters, _from_depots(task, period, depots), routes)
     tours = [
         Tour(
             depots[period.depot_of[vehicle_type]],
@@ -101,3 +105,20 @@ def route(
         for vehicle_type, stops, _ in outcome.routes or ()
     ]
     return Routed(outcome.cost, sorted(tours)), outcome.iterations
+
+
+def _from_depots(task: HeuristicTask, period: Period, depots: Sequence[int]) -> HeuristicTask:
+    """The task in the search's numbers, where site 0 is the depot of the vehicle type."""
+    rules, show, homes = task.arc_rules, task.on_solution, np.array(depots)[period.depot_of]
+    if rules is not None:
+        sites = np.tile(np.arange(-len(period.distance), 0), (len(homes), 1))
+        sites[:, 0] = homes
+        surcharges = rules.surcharges[period.vehicle_of[:, None, None], sites[:, :, None], sites[:, None, :]]
+        rules = rules._replace(surcharges=surcharges, available=rules.available[period.vehicle_of])
+    numbers = (homes * len(period.available) + period.vehicle_of).tolist()
+
+    def on_solution(routes: Sequence[Route]) -> None:
+        assert show is not None
+        show([own._replace(vehicle_type=numbers[own.vehicle_type]) for own in routes])
+
+    return replace(task, arc_rules=rules, on_solution=show and on_solution)

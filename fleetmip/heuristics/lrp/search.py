@@ -130,6 +130,7 @@ class _Search:
                 iterations=iterations,
                 brief=brief,
                 report=ignore,
+                arc_rules=task.arc_rules and task.arc_rules.in_period(number),
             )
             tours = routed[number].tours if start is None else start[number]
             found, steps = route(

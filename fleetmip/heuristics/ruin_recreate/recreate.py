@@ -13,12 +13,14 @@ from fleetmip.heuristics.ruin_recreate.callbacks import (
 from fleetmip.heuristics.ruin_recreate.routes import (
     cached_route_cost,
     free_slot,
+    has_a_free_vehicle,
     is_optional,
     total_cost,
     touch,
     vehicles_in_use,
 )
 from fleetmip.heuristics.ruin_recreate.state import MISSING, REMOVED, SLOTS, Routes, Scratch, Setting
+from fleetmip.support.arrays import Ints
 from fleetmip.support.jit import inlined, kernel, whole
 from fleetmip.support.jit_random import below, uniform
 
@@ -114,7 +116,7 @@ def _open_in_company(data: Any, setting: Setting, routes: Routes, scratch: Scrat
         load += setting.demand[scratch.removed[turn]]
     if (
         size < 2
-        or routes.in_use[vehicle_type] >= setting.available[vehicle_type]
+        or not has_a_free_vehicle(setting, routes, vehicle_type)
         or load > setting.capacity[vehicle_type]
     ):
         return 0
@@ -141,7 +143,7 @@ def _insert(
     for turn in range(vehicle_types):
         vehicle_type = (first + turn) % vehicle_types
         if (
-            routes.in_use[vehicle_type] < setting.available[vehicle_type]
+            has_a_free_vehicle(setting, routes, vehicle_type)
             and setting.demand[customer] <= setting.capacity[vehicle_type]
         ):
             cost = cached_route_cost(data, scratch, vehicle_type, scratch.trial, whole(1), np.inf)
@@ -197,6 +199,8 @@ def _list_places(
         unexplained = routes.cost[slot] - insertion_costs(
             data, vehicle_type, routes.stops[slot], size, customer, scratch.extra
         )
+        if len(scratch.surcharges):
+            unexplained -= _add_surcharges(scratch, vehicle_type, routes.stops[slot], size, customer)
         charge = -1.0  # until it is needed
         for position in range(size + 1):
             if scratch.extra[position] - unexplained >= least:
@@ -215,6 +219,17 @@ def _list_places(
                 scratch.promise[places, 0], scratch.promise[places, 1] = extra, extra - unexplained
                 places += 1
     return places
+
+
+@kernel
+def _add_surcharges(scratch: Scratch, vehicle_type: int, stops: Ints, size: int, customer: int) -> float:
+    """Add the change in surcharges to the cost of each insertion, and return those of the route as it is."""
+    by_arc, here, total = scratch.surcharges[vehicle_type], whole(0), 0.0
+    for position in range(size + 1):
+        there = stops[position] if position < size else whole(0)
+        scratch.extra[position] += by_arc[here, customer] + by_arc[customer, there] - by_arc[here, there]
+        here, total = there, total + by_arc[here, there]
+    return total
 
 
 @inlined

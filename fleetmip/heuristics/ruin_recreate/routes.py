@@ -15,6 +15,24 @@ from fleetmip.support.jit_random import scramble
 def cached_route_cost(
     data: Any, scratch: Scratch, vehicle_type: int, stops: Ints, size: int, cutoff: float
 ) -> float:
+    """The `route_cost` with the surcharges on its arcs."""
+    added = surcharge_on(scratch, vehicle_type, stops, size) if len(scratch.surcharges) else 0.0
+    return added + _from_cache(data, scratch, vehicle_type, stops, size, cutoff - added)
+
+
+@kernel
+def surcharge_on(scratch: Scratch, vehicle_type: int, stops: Ints, size: int) -> float:
+    by_arc = scratch.surcharges[vehicle_type]
+    total = by_arc[0, stops[0]] + by_arc[stops[size - 1], 0]
+    for position in range(1, size):
+        total += by_arc[stops[position - 1], stops[position]]
+    return total
+
+
+@inlined
+def _from_cache(
+    data: Any, scratch: Scratch, vehicle_type: int, stops: Ints, size: int, cutoff: float
+) -> float:
     """The `route_cost` behind a cache, since the search meets the same routes again and again."""
     if len(scratch.memo_key) == 0:
         return route_cost(data, vehicle_type, stops, size, cutoff)
@@ -75,6 +93,12 @@ def vehicles_in_use(routes: Routes) -> int:
     for count in routes.in_use:
         vehicles += count
     return vehicles
+
+
+@inlined
+def has_a_free_vehicle(setting: Setting, routes: Routes, vehicle_type: int) -> bool:
+    is_free = routes.in_use[vehicle_type] < setting.available[vehicle_type]
+    return is_free and vehicles_in_use(routes) < setting.most_routes
 
 
 @inlined

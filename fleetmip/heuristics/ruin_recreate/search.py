@@ -60,7 +60,7 @@ class Outcome(NamedTuple):
     routes: list[Route] | None
     stop_reason: StopReason
     iterations: int
-    #: Of the routes, with their shared cost and any penalties.
+    #: Of the routes, with their shared cost and any penalties and surcharges.
     cost: float
 
 
@@ -73,15 +73,20 @@ def search(
 class _Search:
     def __init__(self, routing: Routing, parameters: Parameters, task: HeuristicTask) -> None:
         self.routing, self.parameters, self.task = routing, parameters, task
+        rules, self.customers = task.arc_rules, len(routing.demand) - 1
+        self.available = np.minimum(routing.available, self.customers if rules is None else rules.available)
+        has_surcharges = rules is not None and rules.surcharges.any()
+        self.surcharges = rules.surcharges if rules is not None and has_surcharges else np.zeros((0, 0, 0))
         self.setting = Setting(
             demand=np.ascontiguousarray(routing.demand, dtype=float),
             neighbours=arrays.nearest_neighbours(routing.distance),
             remoteness=routing.distance[0] + routing.distance[:, 0],
             penalty=np.zeros(0) if routing.penalties is None else np.ascontiguousarray(routing.penalties),
             capacity=np.array(routing.capacity, dtype=float),
-            available=np.array(routing.available, dtype=np.int64),
-            fewest_routes=routing.fewest_routes,
-            monotone=routing.monotone,
+            available=self.available.astype(np.int64),
+            fewest_routes=max(routing.fewest_routes, 0 if rules is None else int(rules.fewest[0])),
+            most_routes=self.customers if rules is None else int(rules.most[0]),
+            monotone=routing.monotone and not has_surcharges,
             has_depots=routing.has_depots,
             exact_insertion_costs=routing.exact_insertion_costs,
             mean_removed=float(parameters.mean_removed),
@@ -89,8 +94,7 @@ class _Search:
             blink_rate=parameters.blink_rate,
             rejoin_rate=parameters.rejoin_rate,
         )
-        self.state = arrays.allocate(self.setting, task.seed, routing.cache_costs)
-        self.customers = len(routing.demand) - 1
+        self.state = arrays.allocate(self.setting, task.seed, routing.cache_costs, self.surcharges)
         self.pace = Pace()
         self.iterations = 0
 
@@ -99,7 +103,7 @@ class _Search:
         factor, patience = (_BRIEF_ROUND, _BRIEF_PATIENCE) if task.brief else (_ROUND, _PATIENCE)
         length = max(_SHORTEST_ROUND, factor * self.customers**2)
         for routes in self.state[:3]:
-            self._load(routes, start)
+            self._load(routes, start if self._suits_the_fleet(start) else ())
         stale = 0
         while True:
             before = self._best_cost()
@@ -108,7 +112,7 @@ class _Search:
             self._anneal(
                 length if task.iterations is None else min(length, task.iterations - self.iterations)
             )
-            stale = 0 if self._best_cost() < before * (1 - 1e-9) else stale + 1
+            stale = 0 if self._best_cost() < before * (1 - math.copysign(1e-9, before)) else stale + 1
             if task.iterations is not None and self.iterations >= task.iterations:
                 return self._outcome("iterations")
             if task.clock.expired:
@@ -116,6 +120,11 @@ class _Search:
             if task.iterations is None and stale >= patience:
                 return self._outcome("completed")
             self._restart_from([])
+
+    def _suits_the_fleet(self, routes: Sequence[Route]) -> bool:
+        used = np.bincount([route.vehicle_type for route in routes], minlength=len(self.available))
+        in_range = self.setting.fewest_routes <= len(routes) <= self.setting.most_routes
+        return in_range and bool((used <= self.available).all())
 
     def _restart_from(self, routes: Sequence[Route]) -> None:
         for own in (self.state.trial, self.state.current):
@@ -136,10 +145,10 @@ class _Search:
         end = self.iterations + int(_SHEDDING_SHARE * min(length, task.iterations or length))
         temperature, routes = self.parameters.first_temperature * self._typical_leg(), None
         while self._is_complete(self.state.current) and not clock.expired and self.iterations < end:
-            routes = _listed(self.state.current)
+            routes = self._listed(self.state.current)
             driving = sum(route.cost for route in routes) - routing.vehicle_cost * len(routes)
             if (
-                len(routes) <= max(routing.fewest_vehicles, 1)
+                len(routes) <= max(routing.fewest_vehicles, self.setting.fewest_routes, 1)
                 or routing.vehicle_cost * len(routes) <= driving
             ):
                 break
@@ -148,8 +157,8 @@ class _Search:
             available[0] = len(routes) - 1
             while not self._is_complete(self.state.current) and not clock.expired and self.iterations < end:
                 self._advance(temperature, 1.0, min(_SHEDDING_STEPS, end - self.iterations))
-        if available[0] != routing.available[0]:
-            available[0] = routing.available[0]
+        if available[0] != self.available[0]:
+            available[0] = self.available[0]
             if routes is not None and not self._is_complete(self.state.current):
                 self._restart_from(routes)
 
@@ -176,7 +185,7 @@ class _Search:
 
     def _pass_on(self, routes: Routes) -> None:
         if self.task.on_solution is not None and self._is_complete(routes):
-            self.task.on_solution(_listed(routes))
+            self.task.on_solution(self._listed(routes))
 
     def _advance(self, temperature: float, cooling: float, steps: int) -> float:
         routing = self.routing
@@ -211,7 +220,7 @@ class _Search:
             routes.size[slot], routes.vehicle_type[slot], routes.cost[slot] = (
                 len(customers),
                 vehicle_type,
-                cost,
+                cost + self._surcharge_on(vehicle_type, customers),
             )
             routes.load[slot] = self.setting.demand[customers].sum()
             routes.slot_of[customers] = slot
@@ -221,16 +230,22 @@ class _Search:
 
     def _outcome(self, stop_reason: StopReason) -> Outcome:
         best = self.state.best
-        routes = _listed(best) if self._is_complete(best) else None
+        routes = self._listed(best) if self._is_complete(best) else None
         return Outcome(routes, stop_reason, self.iterations, self._best_cost())
 
+    def _surcharge_on(self, vehicle_type: int, customers: Sequence[int]) -> float:
+        if not len(self.surcharges):
+            return 0.0
+        return float(self.surcharges[vehicle_type, [0, *customers], [*customers, 0]].sum())
 
-def _listed(routes: Routes) -> list[Route]:
-    return [
-        Route(
-            int(routes.vehicle_type[slot]),
-            routes.stops[slot, : routes.size[slot]].tolist(),
-            float(routes.cost[slot]),
-        )
-        for slot in np.flatnonzero(routes.size)
-    ]
+    def _listed(self, routes: Routes) -> list[Route]:
+        """The routes at their own costs."""
+        listed = []
+        for slot in np.flatnonzero(routes.size):
+            vehicle_type, customers = (
+                int(routes.vehicle_type[slot]),
+                routes.stops[slot, : routes.size[slot]].tolist(),
+            )
+            cost = float(routes.cost[slot]) - self._surcharge_on(vehicle_type, customers)
+            listed.append(Route(vehicle_type, customers, cost))
+        return listed

@@ -41,6 +41,7 @@ class Setting(NamedTuple):
     capacity: Floats  # for each vehicle type
     available: Ints  # for each vehicle type
     fewest_routes: int
+    most_routes: int
     monotone: bool  # whether a further customer never makes a route cheaper
     has_depots: bool  # whether the types set out from several depots, and have a shared cost
     exact_insertion_costs: bool
@@ -80,6 +81,7 @@ class Scratch(NamedTuple):
     shared_deltas: Floats  # by slot
     place: Ints  # candidate insertions: slot, position
     promise: Floats  # candidate insertions: estimated increase, least possible increase
+    surcharges: Floats  # by vehicle type, origin and destination; empty if there are none
     memo_key: NDArray[np.uint64]
     memo_cost: Floats  # an exact cost, or minus a cost that the route is known to reach
 
@@ -110,7 +112,7 @@ def longest_route(demand: Floats, capacity: float) -> int:
     return min(int(fitting) + 1, len(demand) - 1)
 
 
-def allocate(setting: Setting, seed: int, cache_costs: bool) -> State:
+def allocate(setting: Setting, seed: int, cache_costs: bool, surcharges: Floats) -> State:
     rows = len(setting.demand)
     slots = min(rows - 1, int(setting.available.sum()))
     longest = longest_route(setting.demand, setting.capacity.max())
@@ -149,6 +151,7 @@ def allocate(setting: Setting, seed: int, cache_costs: bool) -> State:
         shared_deltas=np.zeros(slots),
         place=ints(rows + slots, 2),
         promise=np.zeros((rows + slots, 2)),
+        surcharges=np.array(surcharges, dtype=float, order="C"),
         memo_key=np.zeros(_MEMO_SIZE * cache_costs, dtype=np.uint64),
         memo_cost=np.zeros(_MEMO_SIZE * cache_costs),
     )

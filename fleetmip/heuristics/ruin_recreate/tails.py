@@ -4,7 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.heuristics.ruin_recreate.routes import cached_route_cost, free_slot, reverse, touch
+from fleetmip.heuristics.ruin_recreate.routes import (
+    cached_route_cost,
+    free_slot,
+    has_a_free_vehicle,
+    reverse,
+    touch,
+)
 from fleetmip.heuristics.ruin_recreate.state import SLOTS, TOUCHED, Routes, Scratch, Setting
 from fleetmip.support.arrays import Ints
 from fleetmip.support.jit import kernel, whole
@@ -26,10 +32,7 @@ def rejoin(data: Any, setting: Setting, routes: Routes, scratch: Scratch) -> Non
     if draw < _TURN_RATE:
         _turn_part(data, setting, routes, scratch, slot)
     elif draw < _TURN_RATE + _SPLIT_RATE or touched == 1:
-        if (
-            routes.in_use[vehicle_type] < setting.available[vehicle_type]
-            and 0 < scratch.cut[slot] < routes.size[slot]
-        ):
+        if has_a_free_vehicle(setting, routes, vehicle_type) and 0 < scratch.cut[slot] < routes.size[slot]:
             other = free_slot(routes)
             routes.vehicle_type[other], scratch.cut[other] = vehicle_type, 0
     else:

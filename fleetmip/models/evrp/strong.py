@@ -20,6 +20,7 @@ from fleetmip.models.evrp.links import DIRECT, Link, Linker
 from fleetmip.models.evrp.time_flows import add_time_flows, time_values
 from fleetmip.models.evrp.tours import light_customers, loads_along, time_reductions
 from fleetmip.models.formulation import (
+    ArcLayout,
     DoesNotFit,
     Formulation,
     Index,
@@ -66,6 +67,9 @@ class Strong(Formulation):
             )
             shortfall = "has the dominated chains of stations only if it is built with reductions=False"
             yield Reduction("dominated_chains", is_touched_by, shortfall)
+
+    def arc_layout(self) -> ArcLayout:
+        return ArcLayout(self.instance.ids[: self.instance.first_station])
 
     def size(self, limit: int, clock: Clock) -> int:
         nodes = self.instance.first_station

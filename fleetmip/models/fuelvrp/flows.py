@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from fleetmip.data.fuelvrp.plan import plan_from, tours_of
 from fleetmip.data.verdict import Plan
 from fleetmip.models.arcs import add_used
-from fleetmip.models.formulation import Index, Model, Values
+from fleetmip.models.formulation import ArcLayout, Index, Model, Values
 from fleetmip.models.fuelvrp.routing import FleetRouting
 from fleetmip.models.rows import grouped, margin, possibly_empty
 from fleetmip.models.unserved import add_unserved, penalties_of, penalty_cost, unserved, unserved_values
@@ -56,6 +56,9 @@ class Flows(FleetRouting):
                     vehicle_type, i, j, float(soonest[i, j]), float(latest[i, j])
                 )
         return arcs
+
+    def arc_layout(self) -> ArcLayout:
+        return ArcLayout(self.instance.ids, self.terms.fleet.names)
 
     def size(self, limit: int, clock: Clock) -> int:
         return int(3.5 * len(self.instance.sites) ** 2 * len(self.terms.fleet.names))

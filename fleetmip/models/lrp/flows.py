@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 from fleetmip.data.lrp.plan import quantities_of
 from fleetmip.data.verdict import SLACK, Plan
 from fleetmip.models.arcs import add_used
-from fleetmip.models.formulation import Index, Model, Values
+from fleetmip.models.formulation import ArcLayout, Index, Model, Values
 from fleetmip.models.lrp.selling import Selling
 from fleetmip.models.rows import grouped, margin
 from fleetmip.support.arrays import Floats
@@ -43,6 +43,11 @@ class Flows(Selling):
 
     def vehicle_types(self) -> Mapping[str, int]:
         return {name: vehicle_type for vehicle_type, name in enumerate(self.market.fleet.names)}
+
+    def arc_layout(self) -> ArcLayout:
+        return ArcLayout(
+            self.instance.ids, self.market.fleet.names, self.periods, len(self.instance.depots), "routes"
+        )
 
     def size(self, limit: int, clock: Clock) -> int:
         customers, depots = len(self.customers), len(self.instance.depots)

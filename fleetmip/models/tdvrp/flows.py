@@ -11,7 +11,7 @@ from fleetmip.data.tdvrp.plan import Tour, tours_of
 from fleetmip.data.tdvrp.scales import fewest_vehicles, load_shares
 from fleetmip.data.verdict import Plan
 from fleetmip.models.arcs import add_used
-from fleetmip.models.formulation import Index, Model, Values, chosen
+from fleetmip.models.formulation import ArcLayout, Index, Model, Values, chosen
 from fleetmip.models.rows import grouped, possibly_empty
 from fleetmip.models.tdvrp.routing import TimedRouting
 from fleetmip.models.tdvrp.timing import shortest_from_depot
@@ -34,6 +34,9 @@ class Flows(TimedRouting):
         """The limits that some route could break."""
         limits = zip(("weight", "area"), self.shares.T, strict=False)
         return {name: shares.tolist() for name, shares in limits if shares.sum() > 1}
+
+    def arc_layout(self) -> ArcLayout:
+        return ArcLayout(self.instance.ids)
 
     def size(self, limit: int, clock: Clock) -> int:
         return len(self.instance.sites) ** 2 * (4 * len(self.instance.times) + 6)

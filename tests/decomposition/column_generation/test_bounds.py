@@ -13,7 +13,7 @@ from fleetmip.decomposition.column_generation.pricer import ALL, Duals, Pricer
 from fleetmip.decomposition.column_generation.pricing import ng_sets
 from fleetmip.problems.registry import BUILT_IN
 from fleetmip.support.clock import Clock
-from tests.enumeration import evrp, fuelvrp, tdvrp
+from tests.enumeration import evrp, fuelvrp, lrp, tdvrp
 from tests.helpers import (
     EVRP_CASES,
     FUELVRP_CASES,
@@ -42,32 +42,23 @@ def any_memory(request, monkeypatch):
 
 
 @pytest.mark.parametrize("solver", IN_PROCESS)
-@pytest.mark.parametrize("name", EVRP_CASES + FUELVRP_CASES)
+@pytest.mark.parametrize("name", EVRP_CASES + FUELVRP_CASES + TDVRP_CASES)
 def test_every_case_is_proven(name, solver):
     result = fleetmip.solve(case(name), method="columns", solver=solver)
     expected = ("infeasible", None) if OPTIMA[name] is None else ("optimal", optimum_of(name))
     assert (result.status, result.objective) == expected
 
 
-@pytest.mark.parametrize("name", TDVRP_CASES)
-def test_loading_is_only_bounded(name):
-    result = fleetmip.solve(case(name), method="columns")
-    assert result.objective == optimum_of(name)
-    assert 0.5 * result.objective < result.bound <= result.objective
-
-
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("problem", DRAWS)
-def test_no_bound_passes_the_optimum(problem, seed, any_memory):
+def test_no_bound_passes_the_optimum(problem, seed, any_memory, any_tree):
     """With no heuristic, or a single iteration, so that the lists must hold the best plan's routes."""
     referee, draw = DRAWS[problem]
     optimum, shown = referee.optimum(document := draw(seed)), []
     weak = {"iterations": 1} if seed % 2 else {"warm_start": False}
     result = fleetmip.solve(fleetmip.read(document), method="columns", progress=shown.append, **weak)
     assert all(is_at_most(step.bound, optimum) for step in shown if step.bound is not None)
-    if problem == "tdvrp":
-        assert result.status != "infeasible" or math.isinf(optimum)
-    elif math.isinf(optimum):
+    if math.isinf(optimum):
         assert result.status == "infeasible"
     else:
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=2e-6, abs=1e-9))
@@ -114,3 +105,17 @@ def test_a_list_holds_each_set_of_customers_at_its_least_cost(problem, seed):
     costs = {frozenset(own): min(map(cost_of, permutations(own))) for own in sets}
     wanted = {own: cost for own, cost in costs.items() if cost - sum(duals[c - 1] for c in own) < 20}
     assert enumerated == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_location_routing_with_fixed_demand_is_proven(seed, any_tree):
+    documents = map(lrp.awkward_document, range(1000 * seed, 1000 * seed + 1000))
+    document = next(own for own in documents if (own["periods"], own["demand_model"]) == (1, "fixed"))
+    optimum, shown = lrp.optimum(document), []
+    weak = {"iterations": 1} if seed % 2 else {"warm_start": False}
+    result = fleetmip.solve(fleetmip.read(document), method="columns", progress=shown.append, **weak)
+    assert all(is_at_most(-step.bound, -optimum) for step in shown if step.bound is not None)
+    if math.isinf(optimum):
+        assert result.status == "infeasible"
+    else:
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=2e-6, abs=1e-9))

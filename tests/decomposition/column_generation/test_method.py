@@ -9,8 +9,10 @@ import pytest
 
 import fleetmip
 from fleetmip.data.route import Route
-from fleetmip.decomposition.column_generation import price_and_enumerate, set_partitioning_solver
+from fleetmip.decomposition.column_generation import node_solver
 from fleetmip.decomposition.column_generation.master_rows import MasterRows
+from fleetmip.decomposition.column_generation.node import Node
+from fleetmip.decomposition.column_generation.pricer import Pricer
 from fleetmip.decomposition.column_generation.routes import Routes
 from fleetmip.decomposition.column_generation.separation import capacity_cuts, subset_row_cuts
 from fleetmip.decomposition.column_generation.set_partitioning_model import SetPartitioningModel
@@ -27,19 +29,26 @@ def plain(seed, customers, capacity=70, **fields):
     return fleetmip.read(sites | {"vehicles": vehicles}, "fuelvrp", **fields)
 
 
-@pytest.mark.parametrize("most_listed", [400_000, 15])
-@pytest.mark.parametrize("seed", range(6))
-def test_it_agrees_with_the_compact_model(seed, most_listed, monkeypatch):
-    """From a poor plan. With short lists there need be no proof, but every bound must hold."""
-    monkeypatch.setattr(set_partitioning_solver, "_FEW_ROUTES", 0)
-    monkeypatch.setattr(price_and_enumerate, "_FEW_ROUTES", most_listed)
-    monkeypatch.setattr(price_and_enumerate, "_MOST_ROUTES", most_listed)
+@pytest.mark.parametrize("seed", range(12))
+def test_it_agrees_with_the_compact_model(seed, any_tree):
+    """From a poor plan."""
     instance = plain(seed, 11, load_rate=0.01 * (seed % 2), rounding="nearest" if seed % 3 else "none")
     optimum, shown = fleetmip.solve(instance, method="milp").objective, []
     result = fleetmip.solve(instance, method="columns", iterations=1, progress=shown.append)
     assert all(is_at_most(step.bound, optimum) for step in shown if step.bound is not None)
-    if most_listed > 15 or result.status == "optimal":
-        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_branching_alone_reaches_the_optimum_that_cuts_and_lists_prove(threads, monkeypatch):
+    instance = plain(1, 20)
+    usual, shown = fleetmip.solve(instance, iterations=100), []
+    monkeypatch.setattr(node_solver, "_MOST_ROUTES", 0)
+    monkeypatch.setattr(ColumnGeneration, "strengthen", lambda *arguments: False)
+    result = fleetmip.solve(instance, threads=threads, progress=shown.append, time_limit=20)
+    assert all(is_at_most(step.bound, usual.objective) for step in shown if step.bound is not None)
+    assert (usual.status, result.status) == ("optimal", "optimal") and result.model["nodes"] > 2
+    assert result.objective == pytest.approx(usual.objective)
 
 
 def test_the_cuts_part_half_routes_from_whole_plans():
@@ -48,7 +57,8 @@ def test_the_cuts_part_half_routes_from_whole_plans():
     pairs, halves = Routes.of(Route(0, own, 1.0) for own in ([1, 2], [2, 3], [3, 1])), np.full(3, 0.5)
     sets, needs = capacity_cuts(pricing, pairs, halves)
     rows = MasterRows.of(pricing).with_sets(sets, needs).with_triples(subset_row_cuts(4, pairs, halves))
-    assert (sets.tolist(), needs.tolist(), rows.triples.tolist()) == ([[0, 1, 1, 1]], [2], [[1, 2, 3]])
+    assert (sets.tolist(), needs.tolist()) == ([[0, 1, 1, 1]], [2])
+    assert [cut.customers for cut in rows.triples] == [(1, 2, 3)]
     assert (rows.matrix(pairs) @ halves)[-2:].tolist() == [1.5, 1.5]
     assert rows.matrix(Routes.of([Route(0, [1, 2], 1.0), Route(0, [3], 1.0)])).sum(axis=1)[-2:].tolist() == [
         2,
@@ -59,9 +69,8 @@ def test_the_cuts_part_half_routes_from_whole_plans():
 def test_the_growing_lp_is_the_pyomo_masters():
     instance = plain(1, 20)
     pricing, start = FuelvrpPricing(instance), fleetmip.solve(instance, method="heuristic", iterations=100)
-    generation = ColumnGeneration(
-        pricing, pricing.routes_of(start.plan), 2 * start.objective, Clock(), lambda _: None
-    )
+    root = Node.root(pricing, pricing.routes_of(start.plan))
+    generation = ColumnGeneration(root, Pricer(pricing, Clock()), 2 * start.objective)
     generation.converge(1e-9)
     before = generation.bound
     assert generation.strengthen(True)
@@ -114,7 +123,7 @@ def test_the_master_exports_and_its_solution_reads_back(name, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:the warm start is dropped")
-def test_the_master_takes_a_users_rows_but_proves_nothing():
+def test_a_row_on_single_routes_gives_a_plan_but_no_proof():
     model = fleetmip.build(instance := case("evrp-basic"), "routes")
     model.alone = pyo.Constraint(expr=sum(model.use.values()) == len(instance.customers))
     result = fleetmip.solve(instance, model=model)
@@ -125,7 +134,7 @@ def test_the_master_takes_a_users_rows_but_proves_nothing():
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("lrp-basic", {}, "lrp has no column generation; evrp, tdvrp, fuelvrp have it"),
+        ("lrp-basic", {}, "takes lrp only with one period and quantities that are fixed"),
         ("evrp-basic", {"formulation": "paper"}, "cannot use paper"),
         ("evrp-basic", {"cuts": "multi"}, "only the method 'benders'"),
     ],

@@ -71,10 +71,11 @@ def test_an_undecided_packing_proves_nothing(monkeypatch, name, hidden):
         assert (result.status, result.stop_reason) == ("unknown", "time_limit")
 
 
-def test_auto_bounds_by_columns_once_benders_cannot_pay():
-    result = fleetmip.solve(fleetmip.generate("tdvrp", customers=30), iterations=2000)
-    assert (result.method, result.status) == ("columns", "feasible")
-    assert 0 < result.gap < 0.1
+def test_columns_and_benders_prove_the_same_optimum():
+    instance = fleetmip.generate("tdvrp", customers=10)
+    usual, by_cuts = (fleetmip.solve(instance, method=own, iterations=200) for own in ("auto", "benders"))
+    assert (usual.method, usual.status, by_cuts.status) == ("columns", "optimal", "optimal")
+    assert usual.objective == pytest.approx(by_cuts.objective)
 
 
 def test_there_is_one_kind_of_cut():

@@ -22,7 +22,6 @@ class CompletionBounds(NamedTuple):
     floor: Floats  # by bucket and site, with nothing remembered
     # Room for one bucket, and for one site in it.
     ahead: Floats  # by site: no step to it leads to less
-    quick: Floats  # by site: that and the step
     choices: Floats  # the steps that some masks allow and others do not: value, cost, site, bucket
     mapped: Ints  # from one site's masks to the next one's
 
@@ -30,7 +29,7 @@ class CompletionBounds(NamedTuple):
 def room_for(sites: int, buckets: int, masks: int) -> CompletionBounds:
     tables = np.zeros((buckets, masks)), np.zeros((buckets + 1, sites))
     mapped = np.zeros(2**MAX_NG_SIZE, dtype=np.int64)
-    return CompletionBounds(*tables, np.zeros(sites), np.zeros(sites), np.zeros((sites, 4)), mapped)
+    return CompletionBounds(*tables, np.zeros(sites), np.zeros((sites, 4)), mapped)
 
 
 @inlined
@@ -40,13 +39,13 @@ def bucket_after(grid: Grid, bucket: int, value: float) -> int:
 
 @entry
 def fill(
-    graph: Graph, grid: Grid, ng_sets: NgSets, reduced: Floats, room: CompletionBounds, halt: Ints
+    graph: Graph, grid: Grid, ng_sets: NgSets, reduced: Floats, room: CompletionBounds, end: int, halt: Ints
 ) -> None:
-    """Work out the completion bounds. `reduced` is the reduced cost of each step without load."""
+    """Work out the bounds in the buckets before `end`. `reduced` is each step's reduced cost without load."""
     timing, sites = graph.timing, len(reduced)
     for site in range(sites):
         room.floor[grid.buckets, site] = np.inf
-    for bucket in range(grid.buckets - 1, 0, -1):
+    for bucket in range(end - 1, 0, -1):
         if halt[0]:
             return
         low = bucket * grid.unit
@@ -93,23 +92,15 @@ def _fill_site(
     level: float,
     carry: float,
 ) -> None:
-    steps, lengths, quick, ahead, choices = (
-        reduced[here],
-        graph.length[here],
-        room.quick,
-        room.ahead,
-        room.choices,
-    )
-    for there in range(len(quick)):
-        quick[there] = steps[there] + carry * lengths[there] + ahead[there]
+    steps, lengths, ahead, choices = reduced[here], graph.length[here], room.ahead, room.choices
     free, count = np.inf, 0  # the best that no memory can hinder
     if _bucket_of(graph, grid, bucket, level, here, whole(0)) < grid.buckets:
         free = steps[0] + carry * lengths[0]
-    for there in grid.near[here]:
-        if quick[there] >= free:
+    for there in grid.near[here, : grid.degree[here]]:
+        step = steps[there] + carry * lengths[there]
+        if step + ahead[there] >= free:
             continue
         after = _bucket_of(graph, grid, bucket, level, here, whole(there))
-        step = steps[there] + carry * lengths[there]
         if graph.haul > 0:
             step += graph.haul * graph.demand[there] * (graph.least_length[here] + lengths[there])
         if step + room.floor[after, there] >= free:

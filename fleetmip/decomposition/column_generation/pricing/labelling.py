@@ -19,9 +19,15 @@ from fleetmip.decomposition.column_generation.pricing.labels import (
 from fleetmip.decomposition.column_generation.pricing.ng_sets import NgSets
 from fleetmip.decomposition.column_generation.pricing.resources import list_ways, reach_stations, take_step
 from fleetmip.decomposition.column_generation.pricing.timed_ways import list_charges, list_timed_ways
+from fleetmip.decomposition.column_generation.subset_rows import CutTables, price_of
 from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.jit import entry, inlined, whole
 
+#: A width that leaves no label out.
+ALL = 10**9
+
+_WORK_EACH = 10  # label that is extended, beside its steps
+_WORK_OF_HASHING = 60
 _CROWD = 3  # times the width: a bucket that holds so many loses its worse half
 
 
@@ -31,13 +37,18 @@ class LabellingInput(NamedTuple):
     ng_sets: NgSets
     reduced: Floats
     completion: CompletionBounds
+    cuts: CutTables
+    #: By step, for an enumeration.
+    tags: Floats
+    #: Labels in this bucket and later ones are not extended.
+    end: int
     #: Only routes with a lower reduced cost are sought.
-    ceiling: float
+    ceiling: float = 0.0
     #: Labels to extend in each bucket. What is left out still counts towards `Labels.least`.
-    width: int
-    #: Whether to list true routes, each set of customers in its cheapest order.
-    enumerates: bool
-    most_work: int
+    width: int = ALL
+    #: Whether to list true routes, each set of customers in its cheapest order for each sum of tags.
+    enumerates: bool = False
+    most_work: int = 0
 
 
 @entry
@@ -58,7 +69,7 @@ def run_labelling(task: LabellingInput, labels: Labels, halt: Ints) -> bool:
     labels.values[0, at.TIME] = task.graph.timing.start
     labels.first[0], labels.links[0, at.NEXT] = 0, NONE
     labels.tally[at.STAMP] += 1
-    for bucket in range(task.grid.buckets):
+    for bucket in range(task.end):
         extended = 0
         for size in range(heap_of(labels, bucket, labels.heap), 0, -1):
             if halt[0] or labels.tally[at.IS_FULL] or labels.tally[at.WORK] > task.most_work:
@@ -83,10 +94,11 @@ def _count(labels: Labels, label: Floats) -> None:
 def _is_worth_extending(task: LabellingInput, labels: Labels, label: int) -> bool:
     """Whether no other label dominates this one. If so, the sites in its ng-memory are marked."""
     if task.enumerates:
+        labels.tally[at.WORK] += _WORK_OF_HASHING
         return is_new_among_equals(task.graph, labels, label)
-    if is_dominated(task.graph, labels, label):
+    if is_dominated(task.graph, task.cuts, labels, label):
         return False
-    join_front(task.graph, task.grid, labels, label)
+    join_front(task.graph, task.grid, task.cuts, labels, label)
     site = labels.links[label, at.SITE]
     labels.tally[at.STAMP] += 1
     labels.marks[site] = labels.tally[at.STAMP]
@@ -101,9 +113,10 @@ def _extend(task: LabellingInput, labels: Labels, label: int, bucket: int) -> No
     graph, grid, ng_sets = task.graph, task.grid, task.ng_sets
     here, stamp, old = whole(labels.links[label, at.SITE]), labels.tally[at.STAMP], labels.values[label]
     new, knows_stations, charges = labels.values[len(labels.values) - 1], False, whole(0)
-    labels.tally[at.WORK] += len(graph.demand)
-    for there in range(len(graph.demand)):
-        if labels.marks[there] == stamp or graph.cost[here, there] == np.inf:
+    labels.tally[at.WORK] += grid.degree[here] + _WORK_EACH
+    for turn in range(grid.degree[here] + 1):
+        there = whole(grid.near[here, turn - 1] if turn else 0)
+        if labels.marks[there] == stamp or task.reduced[here, there] == np.inf:
             continue
         if not take_step(graph, grid, old, new, here, there):
             continue
@@ -123,6 +136,12 @@ def _extend(task: LabellingInput, labels: Labels, label: int, bucket: int) -> No
             new[at.ESTIMATE] = new[at.REDUCED] + task.completion.table[after, ng_sets.offset[there] + mask]
         if new[at.ESTIMATE] >= task.ceiling:
             continue
+        paid = _cut_penalty(task.cuts, labels, label, here, there)
+        new[at.REDUCED] += paid
+        new[at.ESTIMATE] += paid
+        if new[at.ESTIMATE] >= task.ceiling:
+            continue
+        new[at.TAG] = old[at.TAG] + task.tags[here, there] if task.enumerates else 0.0
         count, labels.ways[0, 0], labels.ways[0, 1] = whole(1), 0.0, 0.0
         is_timed = len(graph.battery.travel) > 0
         if is_timed:
@@ -156,6 +175,17 @@ def _extend(task: LabellingInput, labels: Labels, label: int, bucket: int) -> No
 
 
 @inlined
+def _cut_penalty(cuts: CutTables, labels: Labels, label: int, here: int, there: int) -> float:
+    """What a step pays for second visits. The new states go to the last row."""
+    paid = 0.0
+    for word in range(cuts.inside.shape[1]):
+        state = labels.states[label, word] & cuts.remembers[here, there, word]
+        paid += price_of(cuts.prices, word, state & cuts.inside[there, word])
+        labels.states[len(labels.states) - 1, word] = state ^ cuts.inside[there, word]
+    return paid
+
+
+@inlined
 def _keep(
     task: LabellingInput, labels: Labels, parent: int, site: int, mask: int, bucket: int, extra: float
 ) -> None:
@@ -169,6 +199,10 @@ def _keep(
     new, links, waiting = labels.values[label], labels.links[label], labels.waiting[bucket]
     for column in range(len(new)):
         new[column] = draft[column] + (extra if column <= at.ESTIMATE else 0.0)
+    for word in range(task.cuts.inside.shape[1]):
+        labels.states[label, word] = labels.states[len(labels.states) - 1, word]
+    labels.is_used[labels.links[parent, at.SITE], site] = True
+    labels.tally[at.WORK] += _WORK_EACH
     links[at.SITE], links[at.MASK], links[at.PARENT] = site, mask, parent
     if site == 0:
         _count(labels, new)
@@ -177,7 +211,7 @@ def _keep(
     elif new[at.ESTIMATE] >= waiting[1]:
         _count(labels, new)
         return
-    elif not task.enumerates and is_dominated(task.graph, labels, label):
+    elif not task.enumerates and is_dominated(task.graph, task.cuts, labels, label):
         return
     else:
         links[at.NEXT], labels.first[bucket] = labels.first[bucket], label

@@ -6,14 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetmip.decomposition.column_generation.pricing.graph import Graph, Grid
-from fleetmip.support.arrays import Floats, Ints
+from fleetmip.decomposition.column_generation.subset_rows import WORDS, CutTables, Words, price_of
+from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.jit import inlined, whole
 from fleetmip.support.jit_random import scramble
 
 Small = NDArray[np.int32]
 
 #: The columns of `Labels.values`. ESTIMATE is the least reduced cost of any route that the path can become.
-COST, REDUCED, ESTIMATE, LOAD, WEIGHT, SPENT, TIME, ENERGY, LENGTH = range(9)
+#: TAG sums the tags of `ArcRows`.
+COST, REDUCED, ESTIMATE, LOAD, WEIGHT, SPENT, TIME, ENERGY, LENGTH, TAG = range(10)
 #: The columns of `Labels.links`. NEXT chains a bucket, and afterwards the labels with one hash.
 SITE, MASK, PARENT, NEXT = range(4)
 #: The places in `Labels.tally`.
@@ -22,7 +24,7 @@ COUNT, ENDS, STAMP, IS_FULL, WORK = range(5)
 LEAST, LEAST_RATIO = range(2)
 NONE = -1
 
-_FRONT_CELLS = 400_000
+_FRONT_CELLS = 2_000_000
 _HASHES = 2**21
 _CHARGES_EACH = 100  # station
 
@@ -30,6 +32,8 @@ _CHARGES_EACH = 100  # station
 class Labels(NamedTuple):
     values: Floats
     links: Small
+    states: Words  # of the subset-row cuts
+    is_used: Bools  # by arc: whether a path over it has stayed below the ceiling
     tally: Ints
     least: Floats
     first: Small  # by bucket
@@ -40,6 +44,7 @@ class Labels(NamedTuple):
     marks: Ints  # by site: the stamp, if the present path may not go there
     front: Small  # by site, the labels that have been extended and may still beat a later one
     front_cost: Floats
+    front_mask: Small
     front_size: Ints
     by_hash: Small
     at_station: Floats  # the cost of having charged there; whether that is settled
@@ -51,7 +56,9 @@ def room_for(sites: int, buckets: int, stations: int, labels: int) -> Labels:
     """Allocate the arrays, whose memory is taken only as it is used."""
     front = sites, _FRONT_CELLS // sites
     return Labels(
-        values=np.zeros((labels + 1, 9)),
+        values=np.zeros((labels + 1, TAG + 1)),
+        states=np.zeros((labels + 1, WORDS), dtype=np.uint64),
+        is_used=np.zeros((sites, sites), dtype=bool),
         links=np.zeros((labels + 1, 4), dtype=np.int32),
         tally=np.zeros(5, dtype=np.int64),
         least=np.zeros(2),
@@ -63,6 +70,7 @@ def room_for(sites: int, buckets: int, stations: int, labels: int) -> Labels:
         marks=np.zeros(sites, dtype=np.int64),
         front=np.zeros(front, dtype=np.int32),
         front_cost=np.zeros(front),
+        front_mask=np.zeros(front, dtype=np.int32),
         front_size=np.zeros(sites, dtype=np.int64),
         by_hash=np.zeros(_HASHES, dtype=np.int32),
         at_station=np.zeros((stations, 2)),
@@ -80,7 +88,9 @@ def _levelled(graph: Graph, label: Floats, cost: int) -> float:
 
 
 @inlined
-def _dominates(graph: Graph, a: Floats, b: Floats, cost: int, by_time: bool, by_load: bool) -> bool:
+def _dominates(
+    graph: Graph, a: Floats, b: Floats, cost: int, by_time: bool, by_load: bool, handicap: float
+) -> bool:
     if a[ENERGY] > b[ENERGY] or a[SPENT] > b[SPENT]:
         return False
     if by_load and (a[LOAD] > b[LOAD] or a[WEIGHT] > b[WEIGHT]):
@@ -88,44 +98,62 @@ def _dominates(graph: Graph, a: Floats, b: Floats, cost: int, by_time: bool, by_
     if by_time and min(a[TIME], graph.timing.matters_until) > b[TIME]:
         return False
     hauling = graph.haul * max(0.0, a[LENGTH] - b[LENGTH]) * (graph.capacity - b[LOAD])
-    return _levelled(graph, a, cost) + hauling <= _levelled(graph, b, cost)
+    return _levelled(graph, a, cost) + hauling + handicap <= _levelled(graph, b, cost)
 
 
 @inlined
-def is_dominated(graph: Graph, labels: Labels, label: int) -> bool:
+def _handicap(cuts: CutTables, labels: Labels, a: int, b: int, enough: float) -> float:
+    """The most that the subset-row cuts can yet cost label a beyond label b, or anything above `enough`."""
+    total = 0.0
+    for word in range(cuts.inside.shape[1]):
+        total += price_of(cuts.prices, word, labels.states[a, word] & ~labels.states[b, word])
+        if total > enough:
+            break
+    return total
+
+
+@inlined
+def is_dominated(graph: Graph, cuts: CutTables, labels: Labels, label: int) -> bool:
     """Whether another label at this site, whose ng-memory is a subset of its own, dominates it."""
     site, mask, own = labels.links[label, SITE], labels.links[label, MASK], labels.values[label]
-    cost = _levelled(graph, own, REDUCED)
-    labels.tally[WORK] += labels.front_size[site] >> 2
-    for place in range(labels.front_size[site] - 1, -1, -1):
-        if labels.front_cost[site, place] <= cost:
-            other = labels.front[site, place]
-            if labels.links[other, MASK] & ~mask == 0 and _dominates(
-                graph, labels.values[other], own, REDUCED, True, True
+    cost, costs, masks = _levelled(graph, own, REDUCED), labels.front_cost[site], labels.front_mask[site]
+    size = labels.front_size[site]
+    for place in range(size - 1, -1, -1):
+        if (costs[place] <= cost) & (masks[place] & ~mask == 0):
+            other, lead = labels.front[site, place], cost - costs[place]
+            handicap = _handicap(cuts, labels, other, label, lead)
+            labels.tally[WORK] += 1
+            if handicap <= lead and _dominates(
+                graph, labels.values[other], own, REDUCED, True, True, handicap
             ):
+                labels.tally[WORK] += (size - place) >> 3
                 return True
+    labels.tally[WORK] += size >> 3
     return False
 
 
 @inlined
-def join_front(graph: Graph, grid: Grid, labels: Labels, label: int) -> None:
+def join_front(graph: Graph, grid: Grid, cuts: CutTables, labels: Labels, label: int) -> None:
     """Add a label to its site's Pareto front.
 
     Later labels are further on in the grid, so those that only lead in that resource are dropped.
     """
     site, mask, own = labels.links[label, SITE], labels.links[label, MASK], labels.values[label]
-    front, costs, cost, kept = labels.front[site], labels.front_cost[site], _levelled(graph, own, REDUCED), 0
+    front, costs, masks = labels.front[site], labels.front_cost[site], labels.front_mask[site]
+    cost, kept = _levelled(graph, own, REDUCED), 0
     for place in range(labels.front_size[site]):
-        other = front[place]
-        if not (
-            cost <= costs[place]
-            and mask & ~labels.links[other, MASK] == 0
-            and _dominates(graph, own, labels.values[other], REDUCED, not grid.by_time, grid.by_time)
-        ):
-            front[kept], costs[kept] = other, costs[place]
-            kept += 1
+        other, lead = front[place], costs[place] - cost
+        if (lead >= 0) & (mask & ~masks[place] == 0):
+            handicap = _handicap(cuts, labels, label, other, lead)
+            labels.tally[WORK] += 1
+            if handicap <= lead and _dominates(
+                graph, own, labels.values[other], REDUCED, not grid.by_time, grid.by_time, handicap
+            ):
+                continue
+        front[kept], costs[kept], masks[kept] = other, costs[place], masks[place]
+        kept += 1
     if kept < len(front):
-        front[kept], costs[kept] = label, cost
+        front[kept], costs[kept], masks[kept] = label, cost, mask
         kept += 1
     labels.front_size[site] = kept
 
@@ -144,13 +172,15 @@ def mark_path(labels: Labels, label: int) -> tuple[np.uint64, int]:
 
 @inlined
 def is_new_among_equals(graph: Graph, labels: Labels, label: int) -> bool:
-    """Whether no label with the same customers and site beats it in true cost. Marks its customers."""
+    """Whether no label with the same customers, site and tags beats it in true cost. Marks its customers."""
     key, size = mark_path(labels, label)
     cell = key & np.uint64(len(labels.by_hash) - 1)
     other = labels.by_hash[cell]
     while other != NONE:
-        if labels.links[other, SITE] == labels.links[label, SITE] and _dominates(
-            graph, labels.values[other], labels.values[label], COST, True, False
+        if (
+            labels.links[other, SITE] == labels.links[label, SITE]
+            and labels.values[other, TAG] == labels.values[label, TAG]
+            and _dominates(graph, labels.values[other], labels.values[label], COST, True, False, 0.0)
         ):
             step, shared = other, 0
             while step > 0 and labels.marks[labels.links[step, SITE]] == labels.tally[STAMP]:

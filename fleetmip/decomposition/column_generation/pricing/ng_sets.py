@@ -6,6 +6,7 @@ reaching one whose ng-set lacks it, and may then visit it again. Every elementar
 paths are a relaxation.
 """
 
+import threading
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -37,7 +38,7 @@ class NgRelaxation:
             [other for other in row if other != site][: first if site else 0]
             for site, row in enumerate(nearest.tolist())
         ]
-        self._most_masks = most_masks
+        self._most_masks, self._lock = most_masks, threading.Lock()
         self.ng_sets = self._compiled()
 
     def allows(self, path: Sequence[int]) -> bool:
@@ -48,6 +49,10 @@ class NgRelaxation:
 
         Returns whether any is now forbidden.
         """
+        with self._lock:
+            return self._grow(paths)
+
+    def _grow(self, paths: Iterable[Sequence[int]]) -> bool:
         masks = before = int(self.ng_sets.offset[-1])
         most = min(self._most_masks, _GROWTH * masks)
         loops = [(last - first, path, first, last) for path in paths for first, last in _loops(path)]
