@@ -1,18 +1,12 @@
 import signal
+import subprocess
 
 import pytest
 
-import fleetmip
 from fleetmip.api import solve
 from fleetmip.problems import registry
 from fleetmip.solving.options import configure
-from tests.helpers import PATIENT_SECONDS, line
-
-
-@pytest.fixture(scope="session")
-def compiled():
-    """Fills the disk cache, so that a command in another process has nothing to compile."""
-    fleetmip.solve(line(), method="heuristic", iterations=1)
+from tests.helpers import COMMAND, PATIENT_SECONDS
 
 
 @pytest.fixture(autouse=True)
@@ -30,6 +24,12 @@ def no_race_against_the_clock(monkeypatch):
         return options if is_named else options.model_copy(update={"time_limit": PATIENT_SECONDS})
 
     monkeypatch.setattr(solve, "configure", patient)
+
+
+def pytest_sessionstart(session):
+    """Whether the search is compiled decides how a small instance is solved. So all tests find it so."""
+    if not hasattr(session.config, "workerinput"):
+        subprocess.run([*COMMAND, "compile"], check=True)
 
 
 def pytest_configure():

@@ -66,7 +66,7 @@ def install_and_use(tmp_path, environment, source):
         environment / "fleetmip", "solve", "example:evrp", "--json", "--report", "plan.html", cwd=tmp_path
     )
     assert json.loads(done.stdout)["status"] == "optimal"
-    assert "Compiling" in done.stderr
+    assert "Compiling" not in done.stderr
     (tmp_path / "studies.py").write_text(EVERY_STUDY_UNFOLDS)
     assert call(environment / "python", "studies.py", cwd=tmp_path).stdout.split() == sorted(BUILT_IN)
     study = "study:bifuel", "--quick", "--only", "core-set", "--out", "study"

@@ -36,7 +36,7 @@ def test_every_sort_that_gives_an_order_is_stable():
 
 
 @pytest.mark.slow
-def test_plans_do_not_depend_on_vector_instructions(compiled):
+def test_plans_do_not_depend_on_vector_instructions():
     optional = " ".join(name for name in __cpu_dispatch__ if __cpu_features__[name])
     with_them, without = (
         subprocess.check_output(

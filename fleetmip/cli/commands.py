@@ -8,6 +8,7 @@ import fleetmip
 from fleetmip.cli import arguments as shared
 from fleetmip.cli import outputs
 from fleetmip.cli.arguments import argument, option
+from fleetmip.cli.compile import compile_code
 from fleetmip.cli.experiment import experiment
 from fleetmip.cli.solve import solve
 from fleetmip.cli.workbench import inspect, validate
@@ -24,6 +25,7 @@ app.command()(solve)
 app.command()(inspect)
 app.command()(validate)
 app.command()(experiment)
+app.command("compile")(compile_code)
 
 
 def _print_version(wanted: bool) -> None:

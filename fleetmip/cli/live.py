@@ -1,6 +1,7 @@
 """The line of live progress on a terminal."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -21,10 +22,12 @@ def live_progress(clock: Clock, time_limit: float) -> Iterator[Callable[[Progres
     from rich.live import Live
     from rich.text import Text
 
-    latest = [Progress("starting", 0.0)]
+    latest, began = [Progress("starting", 0.0)], time.monotonic() - clock.elapsed
 
     def line() -> Text:
         now = latest[0]
+        if now.stage == "compiling" and (paused := time.monotonic() - began - clock.elapsed) > _QUIET_SECONDS:
+            return Text(f"compiling, {paused:.0f} s so far")
         if clock.elapsed < _QUIET_SECONDS:
             return Text()
         stage = "stopping" if clock.interrupted else now.stage

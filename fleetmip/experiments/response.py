@@ -1,14 +1,18 @@
 """How promptly the command starts, keeps its time limit and obeys Ctrl-C, on generated instances.
 
-python -m fleetmip.experiments.response
+python -m fleetmip.experiments.response [install] [routing] [siting]
 """
 
 import json
+import os
+import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import fleetmip
 from fleetmip.experiments.whole_command import measure
+from fleetmip.problems.registry import BUILT_IN
 
 _MILP = "--method milp --iterations 5000 --solver"
 _RUNS = [
@@ -24,6 +28,17 @@ _RUNS = [
 ]
 
 
+def of_a_new_install() -> None:
+    """Each command starts from an empty cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        fleetmip.write(fleetmip.generate("evrp", 1, customers=25), larger := Path(folder, "evrp-25.json"))
+        commands = [*(["solve", f"example:{key}"] for key in BUILT_IN), ["solve", str(larger)], ["compile"]]
+        for number, command in enumerate(commands):
+            with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(Path(folder, str(number)))):
+                seconds, _, output = measure(command)
+            print(f"{' '.join(command)}: {seconds:.1f} s; {output.splitlines()[0]}", flush=True)
+
+
 def of_routing() -> None:
     with tempfile.TemporaryDirectory() as folder:
 
@@ -32,7 +47,7 @@ def of_routing() -> None:
             fleetmip.write(fleetmip.generate("evrp", seed, customers=customers), path)
             return ["solve", str(path), "--json", *flags.split()]
 
-        measure(solve(5, ""))  # compiles, if need be
+        measure(["compile", "evrp"])
         print(f"--help: {max(measure(['--help'])[0] for _ in range(5)):.2f} s")
         for solver in ("highs", "scip"):
             slowest = max(measure(solve(5, f"--solver {solver}", seed))[0] for seed in range(1, 6))
@@ -62,5 +77,6 @@ def of_siting() -> None:
 
 
 if __name__ == "__main__":
-    of_routing()
-    of_siting()
+    parts = {"install": of_a_new_install, "routing": of_routing, "siting": of_siting}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -135,6 +135,10 @@ class Problem(ABC, Generic[InstanceT]):
 
         return site_features(instance)
 
+    def warm_ups(self) -> dict[str, Callable[[], object]]:
+        """For each part that has compiled code, a function that runs all of it once."""
+        return {name: own for name in self.heuristic_names if (own := self.heuristic(name).warm_up)}
+
     def preprocess(self, instance: InstanceT, clock: Clock) -> None:
         """Work out what every method will need, and keep it with the instance."""
         return

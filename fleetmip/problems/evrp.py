@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fleetmip.problems.base import Problem, TableRows
@@ -86,6 +86,12 @@ class Evrp(Problem["EvrpInstance"]):
         from fleetmip.heuristics.evrp.search import HEURISTIC
 
         return HEURISTIC
+
+    def warm_ups(self) -> dict[str, Callable[[], object]]:
+        from fleetmip.heuristics.evrp.search import TIMED
+
+        assert TIMED.warm_up is not None
+        return super().warm_ups() | {"search with windows": TIMED.warm_up}
 
     def quick_bound(self, instance: EvrpInstance) -> float:
         from fleetmip.models.evrp.bound import quick_bound

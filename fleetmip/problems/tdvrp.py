@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from fleetmip.problems.base import Problem, TableRows
@@ -83,6 +83,11 @@ class Tdvrp(Problem["TdvrpInstance"]):
         from fleetmip.heuristics.tdvrp.search import HEURISTIC
 
         return HEURISTIC
+
+    def warm_ups(self) -> dict[str, Callable[[], object]]:
+        from fleetmip.decomposition.tdvrp.pricing import warm_up
+
+        return super().warm_ups() | {"loading": warm_up}
 
     def quick_bound(self, instance: TdvrpInstance) -> float:
         from fleetmip.models.tdvrp.bound import quick_bound

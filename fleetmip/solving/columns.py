@@ -10,10 +10,14 @@ from dataclasses import replace
 
 from fleetmip.data.route import Route
 from fleetmip.decomposition.column_generation.bounds import Bounds
+from fleetmip.decomposition.column_generation.lagrangian import Lagrangian
 from fleetmip.decomposition.column_generation.pricer import MAX_CUSTOMERS, warm_up
+from fleetmip.decomposition.column_generation.pricing import q_routes
+from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
 from fleetmip.decomposition.column_generation.row_penalties import RowPenalties
 from fleetmip.decomposition.column_generation.tree import Tree
 from fleetmip.solving import heuristic
+from fleetmip.solving.compiling import compile_beside_pricing
 from fleetmip.solving.context import SolveContext
 from fleetmip.support.clock import Clock, DeterministicClock, OutOfTime
 from fleetmip.support.errors import InputError
@@ -24,6 +28,7 @@ from fleetmip.support.workers import Worker
 _SEEDING, _SEARCHING, _SEARCHING_ALONE = 0.04, 0.95, 0.4
 _SEEDING_SECONDS = 0.01  # at most, for each customer
 _STALE = 0.15  # of the time limit without a better plan
+_LARGE, _LAGRANGIAN = 200, 0.5  # sites; and the most of the time for their first bound
 _NARROW_GAP = 0.015
 _PRICED_SEARCH = 0.04
 
@@ -36,7 +41,10 @@ def solve(context: SolveContext) -> None:
         raise InputError(f"method: columns takes {limit}; use 'auto'")
     context.stats.solver, quick_bound = context.solver.name, context.apply_quick_bound()
     state.begin("compiling")
-    for compiled in (warm_up, pricing.warm_up):
+    search = heuristic.chosen_heuristic(context.problem, context.instance, options)[0].warm_up
+    if search is not None and context.choice.warm_start and options.threads != 1:
+        compile_beside_pricing(search, context.clock)
+    for compiled in (warm_up, pricing.warm_up, *[q_routes.warm_up] * _is_large(pricing)):
         compile_first(compiled, context.clock, "the pricing of routes")
     # A count of iterations must give the same plan each time, which two threads would not.
     side_by_side = options.threads != 1 and options.iterations is None
@@ -62,9 +70,15 @@ def solve(context: SolveContext) -> None:
         if side_by_side and context.choice.warm_start:
             run.beside_the_search()
         else:
+            run.bound_by_q_routes()
             run.tree.work()
     finally:
         run.record()
+
+
+def _is_large(pricing: PricingProblem) -> bool:
+    """Whether a Lagrangian bound comes first. It would leave out what any further variables cost."""
+    return pricing.sites > _LARGE and not pricing.arc_rows.variables.cost.any()
 
 
 class _Run:
@@ -73,6 +87,15 @@ class _Run:
         self.searching = context.clock.part(_SEARCHING * context.clock.remaining)
         self.penalties = RowPenalties(self.bounds.pricing)
         self.had_start = context.state.incumbent is not None
+
+    def bound_by_q_routes(self) -> None:
+        if _is_large(pricing := self.bounds.pricing):
+            lagrangian, share = Lagrangian(pricing), 1.0 if self.context.options.iterations else _LAGRANGIAN
+            with suppress(OutOfTime):
+                lagrangian.ascend(
+                    self.clock.part(share * self.clock.remaining, within=True), self.bounds.raise_lower
+                )
+            self.tree.start_from(lagrangian.duals[1 : pricing.sites])
 
     def beside_the_search(self) -> None:
         worker, searches = Worker(self._second_thread), 0
@@ -130,6 +153,7 @@ class _Run:
 
         try:
             with suppress(OutOfTime):
+                self.bound_by_q_routes()
                 self.tree.work(between_nodes)
         except BaseException:
             self.clock.cut_short()

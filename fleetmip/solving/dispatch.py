@@ -4,12 +4,13 @@ Each method is imported only when it runs, so that `heuristic` needs no Pyomo an
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from fleetmip.data.result import ResultRecord
 from fleetmip.data.verdict import Verdict
 from fleetmip.models.formulation import Formulation
-from fleetmip.solving import heuristic
+from fleetmip.solving import cold_start, heuristic
 from fleetmip.solving.context import SolveContext
 from fleetmip.solving.method_choice import MethodChoice, choose_compact_method, choose_method
 from fleetmip.support.clock import OutOfTime
@@ -32,8 +33,9 @@ def run(context: SolveContext, built: Formulation | None, start: Verdict | None)
             if start is not None:
                 state.update_incumbent(start)
             _preprocess(context)
-        choice = choose_method(problem, instance, context.options, built, context.clock)
-        _run_method(_adopting(context, choice), start)
+        if not _answers_without_compiling(context, built, start):
+            choice = choose_method(problem, instance, context.options, built, context.clock)
+            _run_method(_adopting(context, choice), state.incumbent or start)
     except OutOfTime:
         stats.stop_reason = context.clock.stop_reason
     except SolverFailure as failure:
@@ -44,6 +46,22 @@ def run(context: SolveContext, built: Formulation | None, start: Verdict | None)
     if state.watcher_error is not None:
         raise state.watcher_error
     return _result(context)
+
+
+def _answers_without_compiling(
+    context: SolveContext, built: Formulation | None, start: Verdict | None
+) -> bool:
+    if (attempt := cold_start.without_the_search(context)) is None:
+        return False
+    attempt = replace(attempt, stats=replace(context.stats))
+    choice = choose_method(context.problem, context.instance, attempt.options, built, attempt.clock)
+    with suppress(OutOfTime):
+        if choice.method in ("milp", "benders"):
+            _run_method(_adopting(attempt, choice), start)
+    if not (cold_start.is_answered(attempt) or context.clock.expired):
+        return False
+    vars(context.stats).update(vars(attempt.stats), method_reason=choice.reason and cold_start.REASON)
+    return True
 
 
 def _adopting(context: SolveContext, choice: MethodChoice) -> SolveContext:

@@ -1,6 +1,8 @@
 """What `auto` does where no exact method suits: the heuristic, and a bound from a relaxation."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from fleetmip.models.building import build_model
 from fleetmip.models.formulation import ModelBuilder
@@ -25,20 +27,18 @@ def solve(context: SolveContext) -> None:
         heuristic.solve(context, share=1 - _BOUND_SHARE)
         milp.apply_lagrangian_bound(context, context.state.objective)
         return
-    relaxation = problem.relaxation(context.instance) if problem.has_relaxation else None
-    if relaxation is not None and relaxation.size(_RELAXATION_SIZE, context.clock) > _RELAXATION_SIZE:
-        relaxation = None
+    bounding = _bounding(context)
     if options.threads == 1:
-        heuristic.solve(context, share=1.0 if relaxation is None else 1 - _BOUND_SHARE)
-        if relaxation is not None:
+        heuristic.solve(context, share=1.0 if bounding is None else 1 - _BOUND_SHARE)
+        if bounding is not None:
             context.state.begin("bounding")
-            _solve_relaxation(context, relaxation)
+            bounding()
         return
     helping, workers = context.clock.part(float("inf"), within=True), []
 
     def beside_the_search() -> None:
-        if relaxation is not None:
-            _solve_relaxation(context, relaxation)
+        if bounding is not None:
+            bounding()
         if options.iterations is None and helping.remaining > _HELPER_SHARE * options.time_limit:
             heuristic.improve(context, helping, helper=1)
 
@@ -49,6 +49,31 @@ def solve(context: SolveContext) -> None:
     context.state.begin("bounding")
     with suppress(OutOfTime):
         workers[0].wait(context.clock)
+
+
+def _bounding(context: SolveContext) -> Callable[[], None] | None:
+    """The work that gives a better bound than the one that needs no solver, if any suits the instance."""
+    problem, instance = context.problem, context.instance
+    if problem.has_relaxation:
+        relaxation = problem.relaxation(instance)
+        fits = relaxation.size(_RELAXATION_SIZE, context.clock) <= _RELAXATION_SIZE
+        return partial(_solve_relaxation, context, relaxation) if fits else None
+    if not problem.has_pricing_problem:
+        return None
+    from fleetmip.decomposition.column_generation import lagrangian  # Numba is loaded only if it is needed
+    from fleetmip.decomposition.column_generation.pricing import q_routes
+    from fleetmip.support.jit import compile_first
+
+    if not (pricing := problem.pricing_problem(instance)).is_within(lagrangian.MOST_CUSTOMERS):
+        return None
+    compile_first(q_routes.warm_up, context.clock, "the Lagrangian bound")
+
+    def ascend() -> None:
+        with suppress(OutOfTime):
+            context.clock.check()
+            lagrangian.Lagrangian(pricing).ascend(context.clock, context.state.update_dual_bound)
+
+    return ascend
 
 
 def _solve_relaxation(context: SolveContext, relaxation: ModelBuilder) -> None:

@@ -1,8 +1,11 @@
 """Compiling with Numba: decorators, callbacks, and a clock that stops while the compiler runs."""
 
 import logging
+import threading
+import time
 from collections.abc import Callable
 from functools import cache, wraps
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,6 +26,7 @@ KERNEL_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 #: Numba compiles a function once more for each literal integer that it is called with; this hides one.
 whole: Any = np.int64
 
+_REPORT_SECONDS = 10.0
 _log = logging.getLogger("fleetmip")
 
 
@@ -61,6 +65,16 @@ def entry(function: F) -> F:
     return cast(F, call)
 
 
+@cache
+def uncompiled(function: F) -> F:
+    """A kernel as plain Python, with the kernels that it calls by name. Callbacks are not followed."""
+    python, names = cast(Any, function).py_func, {}
+    for name, value in python.__globals__.items():
+        is_called = name in python.__code__.co_names and hasattr(value, "py_func")
+        names[name] = uncompiled(value) if is_called else value
+    return cast(F, FunctionType(python.__code__, names, python.__name__, python.__defaults__))
+
+
 def callback(signature: F, data_type: type, implementation: Callable[..., Any], inline: bool = True) -> None:
     """Let compiled calls of `signature` run `implementation` when their first argument is a `data_type`.
 
@@ -78,18 +92,51 @@ def callback(signature: F, data_type: type, implementation: Callable[..., Any], 
 class _PauseWhileCompiling(event.Listener):
     def __init__(self, clock: Clock, what: str) -> None:
         self._clock, self._what = clock, what
-        self._told = False
+        self._began: float | None = None
+        self._functions = self._reports = 0
 
     def on_start(self, _: Any) -> None:
-        if not self._told:
-            self._told = True
+        if self._began is None:
+            self._began = time.monotonic()
             self._clock.pause()
             _log.warning(
                 f"Compiling {self._what}. This happens once and does not count against the time limit."
             )
 
     def on_end(self, _: Any) -> None:
+        self._functions += 1
+        if (
+            self._began is not None
+            and (seconds := time.monotonic() - self._began) > (self._reports + 1) * _REPORT_SECONDS
+        ):
+            self._reports = int(seconds / _REPORT_SECONDS)
+            _log.warning(f"  {self._functions} functions after {seconds:.0f} s")
+
+
+class _NotCompiled(BaseException):
+    """Leaves Numba as it is about to compile."""
+
+
+class _RefuseToCompile(event.Listener):
+    def __init__(self) -> None:
+        self._thread = threading.current_thread()
+
+    def on_start(self, _: Any) -> None:
+        if threading.current_thread() is self._thread:
+            raise _NotCompiled
+
+    def on_end(self, _: Any) -> None:
         pass
+
+
+def is_compiled(warm_up: Callable[[], object]) -> bool:
+    """Load compiled code, and tell whether all of it was there."""
+    try:
+        with event.install_listener("numba:compile", _RefuseToCompile()):
+            warm_up()
+    except _NotCompiled:
+        return False
+    return True
 
 
 def compile_first(warm_up: Callable[[], object], clock: Clock, what: str = "the heuristic") -> None:

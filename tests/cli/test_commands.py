@@ -10,8 +10,6 @@ import fleetmip
 from tests.helpers import CASES, PATIENT_SECONDS, case, optimum_of, plan, public_data, run
 from tests.models.test_export import with_scip
 
-pytestmark = pytest.mark.usefixtures("compiled")
-
 BASIC = CASES / "evrp-basic.json"
 
 

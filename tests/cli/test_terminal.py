@@ -14,7 +14,6 @@ from tests.helpers import COMMAND, IN_PROCESS, needs
 pty = pytest.importorskip("pty")
 
 
-@pytest.mark.usefixtures("compiled")
 @pytest.mark.parametrize("stage", ["search", *IN_PROCESS, needs("cbc", "cbc")])
 @pytest.mark.slow
 def test_progress_is_shown_and_ctrl_c_keeps_the_plan(tmp_path, stage):

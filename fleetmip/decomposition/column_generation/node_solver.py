@@ -20,6 +20,7 @@ _GAIN_WITHOUT_SUBSET_ROWS = 0.1
 _SLOW_PRICING = 0.4  # seconds by the deterministic clock, from which no further subset-row cut is added
 _NARROWING = 0.85  # of the gap, before arcs are removed or routes enumerated again
 _MOST_ROUTES, _MOST_VISITS = 200_000, 50_000_000  # to list; and routes times sites
+_PRICINGS_TO_LIST = 8  # an enumeration may take as long as so many rounds of exact pricing
 _MILP_ROUTES = 1500
 _MOST_EFFORT, _LIGHTER = 30, 4  # in verifying routes; and how much less the routes of pricing get
 
@@ -68,7 +69,8 @@ class NodeSolver:
             idle += has_subset_rows and gain < _LEAST_GAIN
             has_subset_rows |= gain < _GAIN_WITHOUT_SUBSET_ROWS
             before, is_last = generation.bound, idle >= (_PATIENCE if node.depth == 0 else 1)
-            seconds = 0.3 + 0.25 * (self._meter.elapsed - began)
+            exact = min(generation.exact_seconds, _SLOW_PRICING)
+            seconds = 0.3 + max(0.25 * (self._meter.elapsed - began), _PRICINGS_TO_LIST * exact)
             if (listed := self._narrowed(node, generation, seconds)) is not None:
                 return [listed]
             is_quick = generation.exact_seconds < _SLOW_PRICING

@@ -43,6 +43,7 @@ _MOST_ROUTES, _OVERLAP = 150, 20
 STEPS_PER_SECOND, CELLS_PER_SECOND = 7e7, 1.5e8
 _NO_TAGS = np.zeros((0, 0))
 _RUNGS, _RUNG = 3, 0.78  # lower ceilings before an enumeration, and the ratio of one to the next
+_ONCE_BEGUN = 4  # times the seconds for an enumeration, if its lowest ceiling went well
 _ORDERS = 3  # in which one set of customers is found, roughly
 
 
@@ -195,17 +196,16 @@ class Pricer:
         self._halt.fill(1)
 
     def _enumerate(self, task: LabellingInput, ceiling: float, most: int, seconds: float) -> bool:
-        """A failure would take all the time. So lower ceilings come first, and show how fast the work grows."""
-        before, room = np.ones(2), np.array([seconds * STEPS_PER_SECOND, _ORDERS * most])
-        for rung in range(_RUNGS if math.isfinite(ceiling) and ceiling > 0 else 0, -1, -1):
-            if not self._label(task._replace(ceiling=ceiling * _RUNG**rung), seconds * 0.3**rung + 0.01):
+        """A failure would take all the time, so lower ceilings first show how fast the work grows."""
+        before: Floats = np.ones(2)
+        room = np.array([_ONCE_BEGUN * seconds * STEPS_PER_SECOND, 2 * _ORDERS * most])
+        for rung in range(first := _RUNGS if math.isfinite(ceiling) and ceiling > 0 else 0, -1, -1):
+            allowed = seconds * (_RUNG**rung if rung == first else _ONCE_BEGUN)
+            if not self._label(task._replace(ceiling=ceiling * _RUNG**rung), allowed):
                 return False
-            taken = 1.0 + self._labels.tally[[labels.WORK, labels.ENDS]]
-            if (
-                0 < rung < _RUNGS
-                and taken[0] > 0.02 * room[0]
-                and (taken * (taken / before) ** rung > 2 * room).any()
-            ):
+            taken = self._labels.tally[[labels.WORK, labels.ENDS]].astype(np.float64) + 1
+            is_telling = 0 < rung < first and taken[0] > 0.005 * room[0]
+            if is_telling and (taken * (taken / before) ** rung > room).any():
                 return False
             before = taken
         return True

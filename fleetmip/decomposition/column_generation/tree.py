@@ -9,6 +9,8 @@ import math
 import threading
 from collections.abc import Callable
 
+import numpy as np
+
 from fleetmip.decomposition.column_generation.bounds import Bounds
 from fleetmip.decomposition.column_generation.branching import StrongBranching, on_vehicles
 from fleetmip.decomposition.column_generation.node import Node, first_duals
@@ -16,6 +18,7 @@ from fleetmip.decomposition.column_generation.node_solver import NodeSolver
 from fleetmip.decomposition.column_generation.pricer import Pricer
 from fleetmip.decomposition.column_generation.primal_heuristics import PrimalHeuristics, vehicles_dominate
 from fleetmip.models.solvers.base import Limits, Solver
+from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock, DeterministicClock
 
 _MOST_OPEN = 400  # nodes, beyond which the deepest is taken first, to save memory
@@ -51,6 +54,11 @@ class Tree:
     @property
     def has_open_nodes(self) -> bool:
         return bool(self._open)
+
+    def start_from(self, duals: Floats) -> None:
+        """Before any work, take these as the first duals of the customers."""
+        for _, _, node in self._open:
+            node.duals = np.append(duals, node.duals[len(duals) :])
 
     def work(self, between_nodes: Callable[[], None] = lambda: None) -> None:
         """Solve nodes until none is left. It raises `OutOfTime` when the clock runs out."""

@@ -17,13 +17,11 @@ from fleetmip.decomposition.benders.cut_source import Cuts, CutSource
 from fleetmip.decomposition.benders.master import Master
 from fleetmip.heuristics.packing.load import FITS, IMPOSSIBLE
 from fleetmip.heuristics.tdvrp.cargo import Loader
-from fleetmip.heuristics.tdvrp.roads import tiny_instance
 from fleetmip.models.formulation import MAX_SIZE, Model, NotAPlan, Values
 from fleetmip.models.matrix import Compiled
 from fleetmip.models.tdvrp.flows import Flows
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
-from fleetmip.support.jit import compile_first
 
 _MOST_CUSTOMERS = 15  # for `auto`; beyond them a longer search gains more
 _FIRST_ROUNDS, _SHRINKING_ROUNDS = 6, 10
@@ -50,7 +48,7 @@ class RoutingMaster(Flows, Master):
         return "loading"
 
     def source(self, model: Model, compiled: Compiled, clock: Clock) -> CutSource:
-        compile_first(lambda: Loader(tiny_instance()).verdict([1], 1, Clock()), clock)
+        self.loader.defer_compiling()
         return _Loading(self, model, compiled, clock)
 
     def write(self, plan: Plan) -> Values:

@@ -54,7 +54,7 @@ class TdvrpPricing(PricingProblem):
         )
 
     def warm_up(self) -> None:
-        TdvrpPricing(tiny_instance()).verify([Route(0, [1, 2], 0.0)], 0, Clock())
+        warm_up()
 
     def graph_for(self, vehicle_type: int) -> Graph:
         instance, quickest, shares = (
@@ -153,3 +153,8 @@ class TdvrpPricing(PricingProblem):
             if rest and self._loader.verdict(sorted(rest), _SHRINKING_ROUNDS, clock) == IMPOSSIBLE:
                 customers = rest
         return customers
+
+
+def warm_up() -> None:
+    """Run the compiled code that packs and times a route."""
+    TdvrpPricing(tiny_instance()).verify([Route(0, [1, 2], 0.0)], 0, Clock())

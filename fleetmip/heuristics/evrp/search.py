@@ -118,7 +118,7 @@ def _run_timed(instance: EvrpInstance, parameters: Parameters, task: HeuristicTa
     return _search(instance, net, _iterate_timed, parameters, task)
 
 
-_TIMED = Heuristic(
+TIMED = Heuristic(
     _run_timed,
     Parameters,
     lambda: _run_timed(tiny_timed_instance(), Parameters(), HeuristicTask(iterations=1)),
@@ -127,5 +127,5 @@ HEURISTIC = Heuristic(
     _run,
     Parameters,
     lambda: _run(tiny_instance(), Parameters(), HeuristicTask(iterations=1)),
-    variant_for=lambda instance: _TIMED if needs_timed_network(instance) else None,
+    variant_for=lambda instance: TIMED if needs_timed_network(instance) else None,
 )

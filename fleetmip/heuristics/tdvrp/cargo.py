@@ -13,12 +13,14 @@ from fleetmip.data.tdvrp.scales import FULL, floor_shares
 from fleetmip.heuristics.packing.exact import search_exactly
 from fleetmip.heuristics.packing.load import FITS, IMPOSSIBLE, UNDECIDED, Load, allocate
 from fleetmip.heuristics.packing.skyline import search_skyline
+from fleetmip.heuristics.tdvrp.roads import tiny_instance
 from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.clock import Clock, OutOfTime
-from fleetmip.support.jit import entry, kernel
+from fleetmip.support.jit import compile_first, entry, is_compiled, kernel, uncompiled
 from fleetmip.support.jit_random import scramble
 from fleetmip.support.workers import GRACE_SECONDS
 
+_PLAIN_SECONDS = 2.0  # of packing in plain Python, after which compiling is quicker
 _SORTED_ATTEMPTS = 6
 _ATTEMPTS, _NODES = 6, 40  # in a round, times 2 to the power of its number
 _MOST_ATTEMPTS, _LONGEST_DOUBLING = 100_000, 40
@@ -104,6 +106,10 @@ def _attempt(cargo: Cargo, customers: Ints, round_: int) -> int:
     return attempt(cargo, customers, len(customers), round_)
 
 
+def _warm_up() -> None:
+    _attempt(cargo_of(tiny_instance()), np.ones(1, dtype=np.int64), 0)
+
+
 def corners_in(cargo: Cargo, customers: Sequence[int]) -> Corners:
     """The packing that was just found for these customers."""
     count = sum(cargo.first_item[site + 1] - cargo.first_item[site] for site in customers)
@@ -120,6 +126,11 @@ class Loader:
         self._impossible: set[frozenset[int]] = set()
         #: The rounds so far, and the seconds of the last.
         self._spent: dict[frozenset[int], tuple[int, float]] = {}
+        self._plain_seconds: float | None = None
+
+    def defer_compiling(self) -> None:
+        """If the packer is not compiled yet, run it as plain Python for as long as that is quicker."""
+        self._plain_seconds = None if is_compiled(_warm_up) else 0.0
 
     @property
     def sets_tried(self) -> int:
@@ -130,7 +141,7 @@ class Loader:
         self.packings |= {frozenset(customers): corners for customers, corners in tours}
 
     def verdict(self, customers: Sequence[int], rounds: int, clock: Clock) -> int:
-        """Return fITS, IMPOSSIBLE, or UNDECIDED after so many rounds.
+        """Return FITS, IMPOSSIBLE, or UNDECIDED after so many rounds.
 
         Raises `OutOfTime` rather than overstay.
         """
@@ -141,8 +152,16 @@ class Loader:
                 return UNDECIDED
             if clock.expired or 2 * seconds > clock.remaining + GRACE_SECONDS / 2:
                 raise OutOfTime
+            if self._plain_seconds is not None and self._plain_seconds > _PLAIN_SECONDS:
+                compile_first(_warm_up, clock, "the packer")
+                self._plain_seconds = None
             began = time.perf_counter()
-            outcome = _attempt(self.cargo, numbers, round_)
+            if self._plain_seconds is None:
+                outcome = _attempt(self.cargo, numbers, round_)
+            else:
+                with np.errstate(over="ignore"):  # the keys and the random numbers are meant to wrap round
+                    outcome = uncompiled(attempt)(self.cargo, numbers, len(numbers), round_)
+                self._plain_seconds += time.perf_counter() - began
             self._spent[key] = round_ + 1, time.perf_counter() - began
             if outcome == FITS:
                 self.packings[key] = corners_in(self.cargo, customers)

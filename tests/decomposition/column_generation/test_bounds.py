@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 import fleetmip
+from fleetmip.decomposition.column_generation import lagrangian
 from fleetmip.decomposition.column_generation.master_rows import MasterRows
 from fleetmip.decomposition.column_generation.pricer import ALL, Duals, Pricer
 from fleetmip.decomposition.column_generation.pricing import ng_sets
 from fleetmip.problems.registry import BUILT_IN
+from fleetmip.solving import method_choice
 from fleetmip.support.clock import Clock
 from tests.enumeration import evrp, fuelvrp, lrp, tdvrp
 from tests.helpers import (
@@ -119,3 +121,26 @@ def test_location_routing_with_fixed_demand_is_proven(seed, any_tree):
         assert result.status == "infeasible"
     else:
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=2e-6, abs=1e-9))
+
+
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("problem", DRAWS)
+def test_no_lagrangian_bound_passes_the_optimum(problem, seed, monkeypatch):
+    monkeypatch.setattr(lagrangian, "_MOST_ROUNDS", 4)
+    referee, draw = DRAWS[problem]
+    optimum, shown = referee.optimum(document := draw(seed)), []
+    lagrangian.Lagrangian(BUILT_IN[problem].pricing_problem(fleetmip.read(document))).ascend(
+        Clock(), shown.append
+    )
+    assert shown and all(is_at_most(bound, optimum) for bound in shown)
+
+
+@pytest.mark.parametrize("problem", DRAWS)
+def test_the_lagrangian_bound_beats_the_one_without_a_solver(problem, monkeypatch):
+    instance = fleetmip.generate(problem, 1, customers=20)
+    best = fleetmip.solve(instance, iterations=1000)
+    monkeypatch.setattr(method_choice, "_MOST_FOR_COLUMNS", 10)
+    monkeypatch.setattr(method_choice, "_fits", lambda *arguments: False)
+    result = fleetmip.solve(instance, iterations=1000)
+    assert (best.status, result.method) == ("optimal", "heuristic")
+    assert BUILT_IN[problem].quick_bound(instance) < result.bound <= best.objective * (1 + 1e-9)

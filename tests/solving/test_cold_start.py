@@ -1,0 +1,74 @@
+"""A new install, on which nothing is compiled."""
+
+import json
+import os
+import random
+import subprocess
+
+import pytest
+
+import fleetmip
+from fleetmip.heuristics.tdvrp import cargo
+from fleetmip.problems.registry import BUILT_IN
+from fleetmip.solving import cold_start
+from fleetmip.support import jit
+from fleetmip.support.clock import Clock
+from tests.helpers import COMMAND, line
+
+
+def with_cache(folder, *arguments):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
+    return subprocess.run(
+        [*COMMAND, *arguments], env=environment, capture_output=True, text=True, check=False
+    )
+
+
+@pytest.fixture
+def cold(monkeypatch):
+    monkeypatch.setattr(jit, "is_compiled", lambda warm_up: False)
+
+
+@pytest.mark.parametrize("key", [key for key in BUILT_IN if key != "bifuel"])
+def test_an_example_is_proven_without_the_search(key, cold, monkeypatch):
+    monkeypatch.setattr(cold_start, "_MOST_SECONDS", 600)
+    result = fleetmip.solve(instance := fleetmip.read(f"example:{key}"))
+    assert (result.status, result.heuristic, result.method_reason) == ("optimal", None, cold_start.REASON)
+    assert result.objective == pytest.approx(fleetmip.solve(instance, iterations=1000).objective)
+
+
+def test_the_search_follows_where_the_model_gives_no_proof(cold, monkeypatch):
+    monkeypatch.setattr(cold_start, "_MOST_SECONDS", 0)
+    result = fleetmip.solve(line())
+    assert (result.status, result.heuristic) == ("optimal", "search")
+
+
+@pytest.mark.parametrize("options", [{"heuristic": "search"}, {"iterations": 10}, {"time_limit": 0}])
+def test_the_search_runs_if_it_is_asked_for_or_time_is_short(options, cold):
+    assert fleetmip.solve(line(), **options).heuristic == "search"
+
+
+@pytest.mark.parametrize("plain_seconds", [600, 0])
+def test_the_packer_gives_the_same_without_the_compiler(plain_seconds, monkeypatch):
+    monkeypatch.setattr(cargo, "is_compiled", lambda warm_up: False)
+    monkeypatch.setattr(cargo, "_PLAIN_SECONDS", plain_seconds)
+    instance, draw = fleetmip.generate("tdvrp", 1, customers=20), random.Random(0)
+    compiled, plain = cargo.Loader(instance), cargo.Loader(instance)
+    plain.defer_compiling()
+    sets = [draw.sample(range(1, 21), draw.randint(2, 6)) for _ in range(40)]
+    verdicts = [compiled.verdict(own, 3, Clock()) for own in sets]
+    assert [plain.verdict(own, 3, Clock()) for own in sets] == verdicts and len(set(verdicts)) > 1
+    assert plain.packings == compiled.packings
+
+
+@pytest.mark.slow
+def test_compiling_beforehand_leaves_nothing_to_a_solve(tmp_path):
+    assert with_cache(tmp_path, "compile", "lrp").stdout.endswith("compiled, 0 up to date\n")
+    solved = with_cache(tmp_path, "solve", "example:lrp", "--json")
+    assert json.loads(solved.stdout)["heuristic"] == "search" and "Compiling" not in solved.stderr
+    assert with_cache(tmp_path, "compile", "lrp").stdout.startswith("0 compiled")
+
+
+@pytest.mark.parametrize("arguments", [["evrpp"], ["--workers", "0"]])
+def test_a_wrong_argument_of_compile_is_named(arguments, tmp_path):
+    done = with_cache(tmp_path, "compile", *arguments)
+    assert done.returncode == 2 and arguments[0] in done.stderr and "Traceback" not in done.stderr
