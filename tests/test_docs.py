@@ -9,10 +9,11 @@ import subprocess
 import pytest
 
 import fleetmip
+from fleetmip.problems.registry import BUILT_IN
 from fleetmip.solving.options import configure
-from tests.helpers import COMMAND, ROOT, case, lane
+from tests.helpers import COMMAND, ROOT, case, lane, public_data
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(language):
@@ -23,43 +24,73 @@ def blocks(language):
     ]
 
 
-def python_of(page):
-    return re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
+def examples_of(page):
+    """Each block that is to be run or saved, as its language, the file's name if it has one, and its text."""
+    found = re.findall(r'```(\w+)(?: title="(.*?)")?\n(.*?)```', page.read_text(), re.DOTALL)
+    return [block for block in found if block[0] in ("python", "sh") or block[1]]
+
+
+def run_commands(block, folder):
+    """As they stand, but for long time limits."""
+    for line in re.sub(r"--time-limit \d+", "--time-limit 2", block).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program != "fleetmip" and shutil.which(program) is None:
+            pytest.skip(f"{program} is not installed")
+        if "ireland" in arguments:
+            shutil.copytree(public_data("networks", "ireland"), folder / "ireland")
+        command = [*(COMMAND if program == "fleetmip" else [program]), *arguments]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, line + done.stderr
 
 
 @pytest.mark.filterwarnings("ignore:the warm start is dropped")
-@pytest.mark.parametrize("page", list(filter(python_of, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples_of, PAGES)), ids=lambda page: page.name)
 @pytest.mark.slow
-def test_python(page, tmp_path, monkeypatch):
+def test_examples(page, tmp_path, monkeypatch):
     """A page's examples run in turn, and every `result` that they leave is optimal."""
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "example"}
-    for code in python_of(page):
-        exec(code, names)
-        assert "result" not in names or names["result"].status == "optimal"
-    assert "result" in names
+    for language, name, text in examples_of(page):
+        if name:
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).write_text(text)
+        elif language == "sh":
+            run_commands(text, tmp_path)
+        else:
+            exec(text, names)
+            assert "result" not in names or names["result"].status == "optimal"
 
 
 def toml_of(page):
     return re.findall(r"```toml\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)[0]
 
 
-@pytest.mark.parametrize(
-    "block",
-    [own for own in blocks("sh") if own.startswith("fleetmip") and "ireland" not in own],
-    ids=lambda block: block.split("\n")[0],
-)
-@pytest.mark.slow
-def test_commands(block, tmp_path):
-    """As they stand, but for long time limits."""
-    (tmp_path / "plan.toml").write_text(toml_of("experiments"))
-    for line in re.sub(r"--time-limit \d+", "--time-limit 2", block).splitlines():
-        program, *arguments = shlex.split(line, comments=True)
-        if program != "fleetmip" and shutil.which(program) is None:
-            pytest.skip(f"{program} is not installed")
-        command = [*(COMMAND if program == "fleetmip" else [program]), *arguments]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-        assert done.returncode == 0, line + done.stderr
+def numbered_in(model):
+    """Each component whose doc begins with an equation's number, with that number."""
+    docs = ((part.name, re.match(r"\((\d+[a-z]?)\)", part.doc or "")) for part in model.component_objects())
+    return {(number[1], name) for name, number in docs if number}
+
+
+@pytest.mark.parametrize("topic", [*BUILT_IN, "benders"])
+def test_the_printed_model_has_the_numbers_and_names_of_the_built_one(topic):
+    if topic == "benders":
+        shapes = [{"part": "master", "cuts": kind} for kind in ("single", "multi")]
+        shapes += [{"part": part} for part in ("subproblem", "dual", "pareto")]
+        models = [fleetmip.build(case("bifuel-steady"), "paper", **shape) for shape in shapes]
+    else:
+        fields = {"windows": "finish", "max_duration": 1000} if topic == "fuelvrp" else {}
+        models = [fleetmip.build(fleetmip.read(f"example:{topic}", **fields), "paper")]
+    rows = re.findall(
+        r"^\| \((\w+)\) \| \$`.*\| (`.*`) \|$", (ROOT / f"docs/{topic}.md").read_text(), re.MULTILINE
+    )
+    printed = {(number, name) for number, names in rows for name in re.findall(r"\w+", names)}
+    built = set().union(*map(numbered_in, models))
+    # A variable that makes a row linear has that row's number, and is printed among the domains.
+    assert {name for _, name in printed} | {"G", "L"} >= {name for _, name in built}
+    assert {pair for pair in printed if pair[1].startswith("eq")} == {
+        p for p in built if p[1].startswith("eq")
+    }
+    assert all(any(model.component(name) is not None for model in models) for _, name in printed)
 
 
 def test_the_files_that_the_architecture_names_exist():
