@@ -37,7 +37,7 @@ plugins:
             docstring_options: {warnings: false}
 
 nav:
-  - index.md
+  - Overview: index.md
   - Getting started: [installing.md, researcher.md, planner.md]
   - Guides: [tables.md, working-day.md, reports.md, recipes.md, editing.md, validating.md, solvers.md, experiments.md, extending.md]
   - Problems:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetmip.decomposition.column_generation.pricing.graph import Graph, Timing
+from fleetmip.decomposition.column_generation.pricing.graph import Graph
+from fleetmip.decomposition.column_generation.pricing.window_costs import WindowCosts
 from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
 from fleetmip.support.jit import entry
@@ -21,6 +22,7 @@ class Arcs(NamedTuple):
     """Those between customers, in the direction of driving and sorted by their origin."""
 
     starts: Ints
+    tails: Ints
     heads: Ints
     cost: Floats
     carry: Floats  # for each unit of load
@@ -38,8 +40,7 @@ class Table(NamedTuple):
 class QRoutes:
     def __init__(self, graph: Graph) -> None:
         cost, length = (own.T if graph.is_backwards else own for own in (graph.cost, graph.length))
-        if not graph.is_backwards and (graph.timing.early_cost.any() or graph.timing.late_cost.any()):
-            cost = cost + _least_window_costs(graph.timing)
+        self.windows = WindowCosts.of(graph)
         #: In the direction of driving.
         self.cost, self.carry = cost, (graph.carry + graph.haul) * length
         demand, self.capacity = graph.demand, min(graph.capacity, graph.demand.sum())
@@ -56,51 +57,36 @@ class QRoutes:
         allowed = allowed & np.isfinite(self.cost)
         allowed[0] = allowed[:, 0] = False
         starts = np.append(0, np.cumsum(allowed.sum(axis=1)))
-        return Arcs(starts, np.nonzero(allowed)[1].copy(), self.cost[allowed], self.carry[allowed])
+        tails, heads = (own.copy() for own in np.nonzero(allowed))
+        return Arcs(starts, tails, heads, self.cost[allowed], self.carry[allowed])
 
-    def solve(self, arcs: Arcs, duals: Floats, clock: Clock) -> tuple[Floats, Ints]:
-        """By first customer, the least reduced cost and its level. The duals are by site."""
-        home, levels = np.ascontiguousarray(self.cost[:, 0]), len(self._loads)
+    def solve(self, arcs: Arcs, duals: Floats, time_prices: Floats, clock: Clock) -> tuple[Floats, Ints]:
+        """By first customer, the least reduced cost and its level. Duals and prices are by site."""
+        out, home, levels = self.cost[0], self.cost[:, 0].copy(), len(self._loads)
+        if (windows := self.windows) is not None:
+            sites = np.arange(len(home))
+            arcs = arcs._replace(cost=arcs.cost + windows.least(arcs.tails, arcs.heads, time_prices)[0])
+            out = out + windows.least(0 * sites, sites, time_prices)[0]
+            home += windows.least(sites, 0 * sites, time_prices)[0]
         for first in range(0, levels, count := 1 + _STEPS_IN_A_SLICE // (1 + len(arcs.heads))):
             clock.check()
             _fill(
                 self._table, arcs, self._weight, self._loads, home, duals, first, min(first + count, levels)
             )
-        reduced = self._table.best + self.cost[0] + np.outer(self._loads, self.carry[0])
+        reduced = self._table.best + out + np.outer(self._loads, self.carry[0])
         return reduced.min(axis=0), reduced.argmin(axis=0)
 
     def steps(self, firsts: Ints, levels: Ints) -> tuple[Ints, Ints]:
-        """The origins and destinations of the steps to customers, on some routes of the last solve."""
+        """The origins and destinations of all steps on some routes of the last solve."""
         table, here, before = self._table, firsts, np.zeros_like(firsts)
         origins, destinations = [before], [here]
         while len(here):
             after = table.after_best[levels, here]
             after = np.where((after == before) & (before > 0), table.after_second[levels, here], after)
+            origins.append(here)
+            destinations.append(after)
             levels, before, here = (own[after > 0] for own in (levels - self._weight[here], here, after))
-            origins.append(before)
-            destinations.append(here)
         return np.concatenate(origins), np.concatenate(destinations)
-
-
-def _least_window_costs(timing: Timing) -> Floats:
-    """For each arc, the least that waiting and lateness cost on any route.
-
-    Half of a customer's lateness counts on the arc that arrives, and half on the arc that leaves.
-    """
-    leg, late = timing.service[:, None] + timing.travel.min(axis=0), timing.late_cost / 2
-    opens, closes = np.maximum(timing.opens, timing.start), np.minimum(timing.closes, 1e300)
-    first = np.append(timing.start, opens[1:])[:, None]
-    last = np.append(timing.start, np.full(len(opens) - 1, np.inf))[:, None]
-    early = timing.early_cost * (np.arange(len(opens)) > 0)
-
-    def cost(start: Floats) -> Floats:
-        start = np.clip(start, first, last)
-        leaving = late[:, None] * np.maximum(start - closes[:, None], 0)
-        arriving = late * np.maximum(np.maximum(start + leg, opens) - closes, 0)
-        return leaving + arriving + early * np.maximum(opens - start - leg, 0)
-
-    # The cost is convex in the start, and can fall only until the vehicle no longer waits.
-    return np.minimum.reduce([cost(first), cost(opens - leg), cost(np.minimum(closes[:, None], opens - leg))])
 
 
 @entry
@@ -133,4 +119,4 @@ def _fill(
 def warm_up() -> None:
     """Run the compiled code once."""
     routes = QRoutes(Graph(np.ones((2, 2)), np.ones((2, 2)), np.array([0.0, 1.0]), 1.0))
-    routes.solve(routes.arcs(np.ones((2, 2), dtype=bool)), np.zeros(2), Clock())
+    routes.solve(routes.arcs(np.ones((2, 2), dtype=bool)), np.zeros(2), np.zeros(2), Clock())
