@@ -20,7 +20,11 @@ def without_the_search(context: SolveContext) -> SolveContext | None:
     names_the_search = options.heuristic or options.heuristic_options or options.iterations is not None
     if not (is_small and context.choice.warm_start) or names_the_search or seconds < _LEAST_SECONDS:
         return None
-    if options.method in ("heuristic", "columns") or context.choice.formulation == "routes":
+    if (
+        options.method != "auto"
+        or "warm_start" in options.model_fields_set
+        or context.choice.formulation == "routes"
+    ):
         return None
     from fleetmip.support.jit import is_compiled  # Numba is loaded only if it is needed
 
@@ -28,7 +32,7 @@ def without_the_search(context: SolveContext) -> SolveContext | None:
     if warm_up is None or is_compiled(warm_up):
         return None
     # Without a start, SCIP proves the usual formulation sooner than HiGHS does.
-    is_free = options.method == "auto" and not (options.solver or options.solver_options or options.threads)
+    is_free = not (options.solver or options.solver_options or options.threads)
     is_usual = context.choice.formulation == context.problem.formulation_names[0]
     solver = "scip" if is_free and is_usual else options.solver
     return replace(

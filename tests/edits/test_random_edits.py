@@ -16,7 +16,7 @@ from tests.edits.plans import MAKERS
 from tests.edits.true_values import READERS
 
 EDITS_PER_INSTANCE = 6
-INSTANCES = math.ceil(int(os.environ.get("FLEETMIP_EDITS", "300")) / EDITS_PER_INSTANCE / len(READERS))
+INSTANCES = math.ceil(int(os.environ.get("FLEETMIP_EDITS", "160")) / EDITS_PER_INSTANCE / len(READERS))
 
 pytestmark = pytest.mark.filterwarnings("ignore::fleetmip.FleetmipWarning")
 

@@ -1,16 +1,17 @@
 """A new install, on which nothing is compiled."""
 
-import json
 import os
 import random
 import subprocess
 
+import numba
 import pytest
 
 import fleetmip
 from fleetmip.heuristics.tdvrp import cargo
 from fleetmip.problems.registry import BUILT_IN
 from fleetmip.solving import cold_start
+from fleetmip.solving.compiling import Part, compiling, parts_of
 from fleetmip.support import jit
 from fleetmip.support.clock import Clock
 from tests.helpers import COMMAND, line
@@ -42,7 +43,16 @@ def test_the_search_follows_where_the_model_gives_no_proof(cold, monkeypatch):
     assert (result.status, result.heuristic) == ("optimal", "search")
 
 
-@pytest.mark.parametrize("options", [{"heuristic": "search"}, {"iterations": 10}, {"time_limit": 0}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"heuristic": "search"},
+        {"iterations": 10},
+        {"time_limit": 0},
+        {"method": "milp"},
+        {"warm_start": True},
+    ],
+)
 def test_the_search_runs_if_it_is_asked_for_or_time_is_short(options, cold):
     assert fleetmip.solve(line(), **options).heuristic == "search"
 
@@ -60,12 +70,17 @@ def test_the_packer_gives_the_same_without_the_compiler(plain_seconds, monkeypat
     assert plain.packings == compiled.packings
 
 
-@pytest.mark.slow
-def test_compiling_beforehand_leaves_nothing_to_a_solve(tmp_path):
-    assert with_cache(tmp_path, "compile", "lrp").stdout.endswith("compiled, 0 up to date\n")
-    solved = with_cache(tmp_path, "solve", "example:lrp", "--json")
-    assert json.loads(solved.stdout)["heuristic"] == "search" and "Compiling" not in solved.stderr
-    assert with_cache(tmp_path, "compile", "lrp").stdout.startswith("0 compiled")
+def test_code_that_another_process_compiles_is_found(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    with compiling(Part("", "q-routes")) as process:
+        assert process.wait() == 0
+    assert list(tmp_path.rglob("*.nbc"))
+
+
+def test_nothing_is_left_to_compile_once_the_command_has_run():
+    """The command runs before the first test."""
+    assert all(jit.is_compiled(part.warm_up) for part in parts_of(BUILT_IN))
+    assert not jit.is_compiled(numba.njit(lambda: 1))
 
 
 @pytest.mark.parametrize("arguments", [["evrpp"], ["--workers", "0"]])
