@@ -32,7 +32,7 @@ def of_a_new_install() -> None:
     """Each command starts from an empty cache."""
     with tempfile.TemporaryDirectory() as folder:
         fleetmip.write(fleetmip.generate("evrp", 1, customers=25), larger := Path(folder, "evrp-25.json"))
-        commands = [*(["solve", f"example:{key}"] for key in BUILT_IN), ["solve", str(larger)], ["compile"]]
+        commands = [*(["solve", f"example:{key}"] for key in BUILT_IN), ["solve", str(larger)]]
         for number, command in enumerate(commands):
             with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(Path(folder, str(number)))):
                 seconds, _, output = measure(command)
