@@ -5,6 +5,7 @@ from dataclasses import replace
 from fleetmip.data.routing import RoutingInstance
 from fleetmip.solving.context import SolveContext
 from fleetmip.solving.heuristic import chosen_heuristic
+from fleetmip.solving.method_choice import names_a_solver
 
 _MOST_CUSTOMERS = 12
 _SHARE, _MOST_SECONDS, _LEAST_SECONDS = 0.5, 15.0, 1.0
@@ -32,7 +33,7 @@ def without_the_search(context: SolveContext) -> SolveContext | None:
     if warm_up is None or is_compiled(warm_up):
         return None
     # Without a start, SCIP proves the usual formulation sooner than HiGHS does.
-    is_free = not (options.solver or options.solver_options or options.threads)
+    is_free = not (names_a_solver(options) or options.threads)
     is_usual = context.choice.formulation == context.problem.formulation_names[0]
     solver = "scip" if is_free and is_usual else options.solver
     return replace(

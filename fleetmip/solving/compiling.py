@@ -42,14 +42,13 @@ def parts_of(keys: Iterable[str]) -> list[Part]:
 
 
 @contextmanager
-def compiling(part: Part) -> Iterator["subprocess.Popen[str]"]:
+def compiling(part: Part) -> Iterator["subprocess.Popen[bytes]"]:
     """A process that compiles the part. It is ended on leaving, and does not hear the terminal's Ctrl-C."""
     process = subprocess.Popen(
         [sys.executable, "-m", __name__, *part],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        text=True,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         start_new_session=True,
     )

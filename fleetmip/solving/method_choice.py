@@ -103,7 +103,7 @@ def choose_compact_method(
     requested, usual = requested_method(problem, options), problem.formulation_names[0]
     name = requested.formulation
     whole, master = problem.formulation(name)(instance, Settings(options.model_options)), None
-    allows_scip = not _names_a_solver(options) or solver_named(requested.solver).name == "scip"
+    allows_scip = not names_a_solver(options) or solver_named(requested.solver).name == "scip"
     if usual in problem.decompositions and allows_scip:
         master = problem.master(usual)(instance, Settings())
     if not whole.has_true_cost:
@@ -127,10 +127,10 @@ def choose_compact_method(
 
 def _wants_a_compact_model(options: Options) -> bool:
     """Whoever names a solver, or wants no heuristic, means it for a compact model."""
-    return _names_a_solver(options) or not options.warm_start
+    return names_a_solver(options) or not options.warm_start
 
 
-def _names_a_solver(options: Options) -> bool:
+def names_a_solver(options: Options) -> bool:
     return options.solver is not None or bool(options.solver_options)
 
 
