@@ -1,9 +1,9 @@
 """Compiling with Numba: decorators, callbacks, and a clock that stops while the compiler runs."""
 
 import logging
-import threading
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import cache, wraps
 from types import FunctionType
 from typing import Any, TypeVar, cast
@@ -28,6 +28,8 @@ whole: Any = np.int64
 
 _REPORT_SECONDS = 10.0
 _log = logging.getLogger("fleetmip")
+#: False within `is_compiled`, and in every `Worker` that is started from there. Other threads may compile.
+_may_compile = ContextVar("may_compile", default=True)
 
 
 def kernel(function: F) -> F:
@@ -118,11 +120,8 @@ class _NotCompiled(BaseException):
 
 
 class _RefuseToCompile(event.Listener):
-    def __init__(self) -> None:
-        self._thread = threading.current_thread()
-
     def on_start(self, _: Any) -> None:
-        if threading.current_thread() is self._thread:
+        if not _may_compile.get():
             raise _NotCompiled
 
     def on_end(self, _: Any) -> None:
@@ -130,12 +129,15 @@ class _RefuseToCompile(event.Listener):
 
 
 def is_compiled(warm_up: Callable[[], object]) -> bool:
-    """Load compiled code, and tell whether all of it was there."""
+    """Load compiled code, and tell whether all of it was there. Nothing is compiled."""
+    token = _may_compile.set(False)
     try:
         with event.install_listener("numba:compile", _RefuseToCompile()):
             warm_up()
     except _NotCompiled:
         return False
+    finally:
+        _may_compile.reset(token)
     return True
 
 

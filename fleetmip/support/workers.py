@@ -5,6 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import Generic, TypeVar
 
 from fleetmip.support.clock import Clock, OutOfTime
@@ -19,11 +20,11 @@ _running: set[threading.Thread] = set()
 
 
 class Worker(Generic[T]):
-    """Runs a job in a thread of its own, starting at once."""
+    """Runs a job in a thread of its own, starting at once. The job sees its caller's context variables."""
 
     def __init__(self, job: Callable[[], T]) -> None:
         self._error: BaseException | None = None
-        self._thread = threading.Thread(target=self._run, args=(job,), daemon=True)
+        self._thread = threading.Thread(target=copy_context().run, args=(self._run, job), daemon=True)
         _running.add(self._thread)
         self._thread.start()
 

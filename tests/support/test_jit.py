@@ -1,6 +1,7 @@
 import sys
 import time
 import types
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import pytest
@@ -8,7 +9,8 @@ import pytest
 from fleetmip.heuristics.tdvrp import search
 from fleetmip.support.clock import Clock
 from fleetmip.support.fingerprint import fingerprint
-from fleetmip.support.jit import compile_first
+from fleetmip.support.jit import compile_first, is_compiled
+from fleetmip.support.workers import Worker
 
 
 def test_compiling_is_announced_and_stops_the_clock(caplog):
@@ -27,6 +29,22 @@ def test_compiling_is_announced_and_stops_the_clock(caplog):
     compile_first(warm_up, clock)
     assert caplog.text.count("Compiling") == 1
     assert readings[2] < readings[3]
+
+
+def test_asking_compiles_nothing_even_in_a_worker_of_a_worker():
+    """The pricer runs its code in a worker. To compile there would use up the time limit in silence."""
+    function = numba.njit(lambda: 1)
+    assert not is_compiled(lambda: Worker(lambda: Worker(function).wait(Clock())).wait(Clock()))
+    assert not function.signatures
+    assert Worker(function).wait(Clock()) == 1
+
+
+def test_asking_does_not_keep_another_solve_from_compiling():
+    function = numba.njit(lambda: 1)
+    with ThreadPoolExecutor(1) as other:
+        other.submit(int).result()  # its thread is there before the question
+        assert is_compiled(lambda: other.submit(function).result())
+    assert function.signatures
 
 
 KERNELS = """
