@@ -10,6 +10,7 @@ from fleetmip.decomposition.column_generation.subset_rows import WORDS, CutTable
 from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.jit import inlined, whole
 from fleetmip.support.jit_random import scramble
+from fleetmip.support.memory import lazy_zeros
 
 Small = NDArray[np.int32]
 
@@ -56,23 +57,23 @@ def room_for(sites: int, buckets: int, stations: int, labels: int) -> Labels:
     """Allocate the arrays, whose memory is taken only as it is used."""
     front = sites, _FRONT_CELLS // sites
     return Labels(
-        values=np.zeros((labels + 1, TAG + 1)),
-        states=np.zeros((labels + 1, WORDS), dtype=np.uint64),
+        values=lazy_zeros((labels + 1, TAG + 1)),
+        states=lazy_zeros((labels + 1, WORDS), dtype=np.uint64),
         is_used=np.zeros((sites, sites), dtype=bool),
-        links=np.zeros((labels + 1, 4), dtype=np.int32),
+        links=lazy_zeros((labels + 1, 4), dtype=np.int32),
         tally=np.zeros(5, dtype=np.int64),
         least=np.zeros(2),
         first=np.zeros(buckets, dtype=np.int32),
         waiting=np.zeros((buckets, 2)),
-        heap=np.zeros(labels, dtype=np.int32),
-        spare_heap=np.zeros(labels, dtype=np.int32),
-        ends=np.zeros(labels, dtype=np.int32),
+        heap=lazy_zeros(labels, dtype=np.int32),
+        spare_heap=lazy_zeros(labels, dtype=np.int32),
+        ends=lazy_zeros(labels, dtype=np.int32),
         marks=np.zeros(sites, dtype=np.int64),
-        front=np.zeros(front, dtype=np.int32),
-        front_cost=np.zeros(front),
-        front_mask=np.zeros(front, dtype=np.int32),
+        front=lazy_zeros(front, dtype=np.int32),
+        front_cost=lazy_zeros(front),
+        front_mask=lazy_zeros(front, dtype=np.int32),
         front_size=np.zeros(sites, dtype=np.int64),
-        by_hash=np.zeros(_HASHES, dtype=np.int32),
+        by_hash=lazy_zeros(_HASHES, dtype=np.int32),
         at_station=np.zeros((stations, 2)),
         charges=np.zeros((_CHARGES_EACH * stations, 4)),
         ways=np.zeros((_CHARGES_EACH * stations + 1, 4)),
