@@ -36,9 +36,11 @@ def compile_code(
                 running[part] = processes.enter_context(compiling(part))
             time.sleep(_POLL_SECONDS)
             for part in [part for part, process in running.items() if process.poll() is not None]:
-                del running[part]
+                if (process := running.pop(part)).returncode:
+                    advice = "; if memory ran out, try --workers 1" if process.returncode < 0 else ""
+                    raise FleetmipError(f"{part}: its process died with {process.failure()}{advice}")
                 if not is_compiled(part.warm_up):
-                    advice = "check the memory, and set NUMBA_CACHE_DIR to a folder that can be written"
+                    advice = "set NUMBA_CACHE_DIR to a folder that can be written"
                     raise FleetmipError(f"{part}: no compiled code was saved; {advice}")
                 done += 1
                 print(f"{done}/{total} {part} ({time.monotonic() - began:.0f} s)", flush=True)

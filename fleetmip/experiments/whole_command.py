@@ -2,10 +2,11 @@
 
 import os
 import signal
-import subprocess
 import sys
 import tempfile
 import time
+
+from fleetmip.support.processes import Child
 
 
 def measure(arguments: list[str], interrupt_after: float | None = None) -> tuple[float, float, str]:
@@ -14,21 +15,19 @@ def measure(arguments: list[str], interrupt_after: float | None = None) -> tuple
     """
     with tempfile.TemporaryFile("w+") as output:
         began = time.monotonic()
-        command = [sys.executable, "-m", "fleetmip", *arguments]
-        with subprocess.Popen(command, stdout=output, preexec_fn=_hear_interrupts) as process:
+        with Child("fleetmip", *arguments, stdout=output, preexec_fn=_hear_interrupts) as process:
             if interrupt_after is not None:
                 time.sleep(interrupt_after)
                 began = time.monotonic()
                 os.kill(process.pid, signal.SIGINT)  # unlike send_signal, it leaves an ended process to wait4
             _, status, usage = os.wait4(process.pid, 0)
-        if (code := os.waitstatus_to_exitcode(status)) not in (0, 1, 130):
-            raise RuntimeError(f"fleetmip {' '.join(arguments)} ended with {code}")
+            seconds, process.returncode = time.monotonic() - began, os.waitstatus_to_exitcode(status)
         output.seek(0)
-        return (
-            time.monotonic() - began,
-            usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-            output.read(),
-        )
+        printed = output.read()
+    # Exit code 1 stands for a result without a plan, but also for a traceback, which prints no result.
+    if process.returncode not in (0, 130) and not (process.returncode == 1 and printed):
+        raise RuntimeError(f"fleetmip {' '.join(arguments)} ended with {process.failure()}")
+    return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), printed
 
 
 def _hear_interrupts() -> None:

@@ -1,25 +1,25 @@
 """A process of its own for runs, so that one that crashes or hangs takes nothing else with it."""
 
 import json
-import os
 import subprocess
-import sys
 import threading
 from contextlib import suppress
 from typing import Any
 
 from fleetmip.solving.options import Options
+from fleetmip.support.processes import Child
 
 Record = dict[str, Any]
 
 _PATIENCE = 600.0  # seconds beyond twice the time limit, which leaves room for compiling
+_DYING_SECONDS = 5.0
 
 
 class WorkerProcess:
     """Carries out one order at a time. Its process starts when it is needed, and again after a crash."""
 
     def __init__(self) -> None:
-        self._process: subprocess.Popen[str] | None = None
+        self._process: Child | None = None
         self._lock, self._is_closed = threading.Lock(), False
 
     def run(self, order: dict[str, Any]) -> Record:
@@ -40,10 +40,12 @@ class WorkerProcess:
             if answer["is_spent"]:
                 self._discard(process)
             return answer["record"]
-        code = self._discard(process)
+        with suppress(subprocess.TimeoutExpired):  # its output closes a moment before it has an exit code
+            process.wait(_DYING_SECONDS)
+        self._discard(process)
         if has_hung:
             return {"error": f"its process was stopped after {seconds:g} s without an answer"}
-        return {"error": f"its process died with {f'signal {-code}' if code < 0 else f'exit code {code}'}"}
+        return {"error": f"its process died with {process.failure()}"}
 
     def close(self) -> None:
         """Stop the process, from any thread. A run that is under way ends at once."""
@@ -57,32 +59,24 @@ class WorkerProcess:
         if self._process is not None:
             self._discard(self._process)
 
-    def _started(self) -> "subprocess.Popen[str]":
+    def _started(self) -> Child:
         with self._lock:
             if self._is_closed:
                 raise RuntimeError("the runner is closed")
             if self._process is not None and self._process.poll() is not None:
                 self._discard(self._process)
             if self._process is None:
-                # It must find this very copy of the package, and Ctrl-C is for the parent alone.
-                home = f"import sys; sys.path[:] = {list(map(str, sys.path))!a}"
-                command = [
-                    sys.executable,
-                    "-c",
-                    f"{home}; from {__package__}.worker import main; main()",
-                ]
-                self._process = subprocess.Popen(
-                    command,
+                self._process = Child(
+                    f"{__package__}.worker",
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    text=True,
-                    start_new_session=os.name == "posix",
+                    start_new_session=True,  # Ctrl-C is for the parent alone
                 )
             return self._process
 
-    def _discard(self, process: "subprocess.Popen[str]") -> int:
+    def _discard(self, process: Child) -> None:
         self._process = None
         process.kill()
         with suppress(OSError):
             process.communicate()
-        return process.wait()
+        process.wait()

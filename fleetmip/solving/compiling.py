@@ -3,7 +3,7 @@
 `python -m fleetmip.solving.compiling PROBLEM PART` compiles one part.
 """
 
-import os
+import logging
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -15,6 +15,9 @@ from fleetmip.decomposition.column_generation.pricing import q_routes
 from fleetmip.problems.registry import problem_named
 from fleetmip.support.clock import Clock
 from fleetmip.support.jit import compile_first, is_compiled
+from fleetmip.support.processes import Child
+
+_log = logging.getLogger("fleetmip")
 
 
 class Part(NamedTuple):
@@ -42,14 +45,14 @@ def parts_of(keys: Iterable[str]) -> list[Part]:
 
 
 @contextmanager
-def compiling(part: Part) -> Iterator["subprocess.Popen[bytes]"]:
+def compiling(part: Part) -> Iterator[Child]:
     """A process that compiles the part. It is ended on leaving, and does not hear the terminal's Ctrl-C."""
-    process = subprocess.Popen(
-        [sys.executable, "-m", __name__, *part],
+    process = Child(
+        __name__,
+        *part,
+        echo=False,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         start_new_session=True,
     )
     try:
@@ -67,9 +70,12 @@ def compile_beside_pricing(search: Callable[[], object], clock: Clock) -> None:
 
         def both() -> None:
             search()
+            clock.pause()  # it still runs if another process has just compiled the search
             process.wait()
 
         compile_first(both, clock, "the search and the pricing of routes")
+        if process.returncode:
+            _log.warning(f"The process that compiled the pricing of routes died with {process.failure()}")
 
 
 if __name__ == "__main__":

@@ -99,6 +99,14 @@ def test_a_run_that_fails_or_crashes_is_recorded_and_the_rest_go_on(tmp_path):
             assert fleetmip.experiment(plan, tmp_path, retry=retry)["status"][1] == status
 
 
+def test_a_process_that_cannot_start_says_why(tmp_path, monkeypatch, capsys):
+    (tmp_path / "numpy.py").write_text("raise ImportError('NumPy is broken\\nTry this and that.')")
+    monkeypatch.syspath_prepend(tmp_path)
+    record = WorkerProcess().run({"options": {}})
+    assert record == {"error": "its process died with exit code 1: ImportError: NumPy is broken"}
+    assert "Try this and that." in capsys.readouterr().err
+
+
 def test_a_folder_of_format_1_opens_and_nothing_is_run(tmp_path, monkeypatch):
     shutil.copytree(CASES / "experiment-format-1", tmp_path / "runs")
     monkeypatch.setattr(WorkerProcess, "run", None)

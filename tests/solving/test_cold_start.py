@@ -8,6 +8,8 @@ import numba
 import pytest
 
 import fleetmip
+from fleetmip.cli.compile import compile_code
+from fleetmip.experiments.whole_command import measure
 from fleetmip.heuristics.tdvrp import cargo
 from fleetmip.problems.registry import BUILT_IN
 from fleetmip.solving import cold_start
@@ -87,3 +89,34 @@ def test_nothing_is_left_to_compile_once_the_command_has_run():
 def test_a_wrong_argument_of_compile_is_named(arguments, tmp_path):
     done = with_cache(tmp_path, "compile", *arguments)
     assert done.returncode == 2 and arguments[0] in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.fixture
+def beside_another_copy(tmp_path, monkeypatch):
+    """The working directory holds a package of the same name, as a checkout does after `pip install .`."""
+    (tmp_path / "fleetmip").mkdir()
+    (tmp_path / "fleetmip" / "__init__.py").write_text("raise ImportError('the wrong copy')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend("")  # as at Python's prompt
+
+
+def test_the_process_that_compiles_imports_this_copy(beside_another_copy):
+    with compiling(Part("", "q-routes")) as process:
+        assert process.wait() == 0
+
+
+def test_the_command_that_is_timed_imports_this_copy(beside_another_copy):
+    assert fleetmip.__version__ in measure(["--version"])[2]
+
+
+def test_the_process_of_an_experiment_imports_this_copy(beside_another_copy):
+    table = fleetmip.experiment(
+        {"instances": "example:bifuel", "method": "heuristic", "iterations": 1}, "out"
+    )
+    assert table["status"].tolist() == ["feasible"]
+
+
+def test_compile_says_why_its_process_failed(cold, monkeypatch):
+    monkeypatch.setattr("fleetmip.solving.compiling.parts_of", lambda keys: [Part("", "nothing")])
+    with pytest.raises(fleetmip.FleetmipError, match=r"nothing: .* exit code 1: KeyError: 'nothing'$"):
+        compile_code()

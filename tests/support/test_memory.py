@@ -20,5 +20,7 @@ for _ in range(4):
 @pytest.mark.skipif(sys.platform != "linux", reason="it concerns the allocator of Linux")
 def test_room_for_labels_takes_no_memory_until_it_is_used_however_often_it_is_made():
     """Otherwise a process grows with each small solve. A new process has a heap with no history."""
-    done = subprocess.run([sys.executable, "-c", GROWTH], cwd=ROOT, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", GROWTH], cwd=ROOT, capture_output=True, text=True, check=True
+    )
     assert max(map(int, done.stdout.split())) < 10

@@ -25,6 +25,7 @@ from fleetmip.models.solvers.dialects import DIALECTS, Dialect
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import SolverError, SolverFailure, UnboundedModel
 from fleetmip.support.logs import silenced
+from fleetmip.support.processes import cause_of_failure
 from fleetmip.support.solver_log import following
 from fleetmip.support.workers import GRACE_SECONDS, Worker
 
@@ -159,7 +160,8 @@ class External(Solver):
             raise SolverError(f"solver_options: {self.name} says: {refusal[0].strip()}")
         if failure is not None:
             run.clock.check()
-            text = " ".join(str(failure).split())[:300]
+            code = getattr(solver, "_rc", None)  # of a program, which Pyomo says "did not exit normally"
+            text = " ".join((cause_of_failure(code, log) if code else str(failure)).split())[:300]
             text = text or (dialect.name_of_error if self.in_process else repr)(failure)
             raise SolverFailure(f"{self.name} failed: {text}") from failure
         return results, log
