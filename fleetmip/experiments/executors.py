@@ -1,9 +1,9 @@
 """Carrying out runs, here or on a Dask cluster. Both yield each run with its record as it ends."""
 
 import queue
-import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -16,7 +16,8 @@ Finished = Generator[tuple[Run, Record], None, None]
 _CONNECTING_SECONDS = 10
 _IN_FLIGHT = 500  # orders that the scheduler holds at one time
 
-_of_this_thread = threading.local()
+#: On a Dask worker, the processes that wait for a run. There are no more of them than it has threads.
+_idle: queue.Queue[WorkerProcess] = queue.Queue()
 
 
 def locally(runs: Sequence[Run], workers: int) -> Finished:
@@ -26,11 +27,7 @@ def locally(runs: Sequence[Run], workers: int) -> Finished:
         idle.put(process)
 
     def carry_out(run: Run) -> tuple[Run, Record]:
-        process = idle.get()
-        try:
-            return run, process.run(run.order())
-        finally:
-            idle.put(process)
+        return run, _in_an_idle_process(run.order(), idle)
 
     pool = ThreadPoolExecutor(max(1, len(processes)))
     try:
@@ -74,6 +71,7 @@ def on_cluster(runs: Sequence[Run], address: str) -> Finished:
                 raise InputError(f"scheduler: {address}: {type(error).__name__}: {error}") from None
             yield under_way.pop(future.key), record
             submit(1)
+        client.run(_release_idle_processes, on_error="ignore")
 
 
 class _Parcel:
@@ -84,6 +82,22 @@ class _Parcel:
 
 
 def _on_a_worker(parcel: _Parcel) -> Record:
-    if not hasattr(_of_this_thread, "runner"):
-        _of_this_thread.process = WorkerProcess()
-    return _of_this_thread.process.run(parcel.order)
+    return _in_an_idle_process(parcel.order, _idle)
+
+
+def _in_an_idle_process(order: dict[str, Any], idle: queue.Queue[WorkerProcess]) -> Record:
+    try:
+        process = idle.get_nowait()
+    except queue.Empty:
+        process = WorkerProcess()
+    try:
+        return process.run(order)
+    finally:
+        idle.put(process)
+
+
+def _release_idle_processes() -> None:
+    """A Dask worker outlives the experiment. A process that serves another experiment is not idle."""
+    with suppress(queue.Empty):
+        while True:
+            _idle.get_nowait().release()

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
+import distributed
 import pandas
 import pytest
 
@@ -142,6 +143,22 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_table(undisturbed, tmp_pat
         fleetmip.experiment(plan, tmp_path / "out", scheduler=address, progress=kill_midway)
         assert doomed.poll() == -9
     pandas.testing.assert_frame_equal(comparable(tmp_path / "out"), table)
+
+
+def test_a_dask_worker_keeps_one_process_for_its_runs_and_none_afterwards(tmp_path, monkeypatch):
+    processes, start = set(), WorkerProcess._started
+
+    def noting(worker):
+        processes.add(process := start(worker))
+        return process
+
+    monkeypatch.setattr(WorkerProcess, "_started", noting)
+    plan = {"instances": "example:bifuel", "method": "heuristic", "iterations": 1, "seed": [0, 1, 2]}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        fleetmip.experiment(plan, tmp_path, scheduler=cluster.scheduler_address)
+        assert [process.poll() is None for process in processes] == [False]
 
 
 @pytest.mark.slow
