@@ -14,7 +14,7 @@ import warnings
 from importlib import metadata
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, TextIO
 
 import fleetmip
 from fleetmip.experiments.peer import PEER, pyvrp_result
@@ -30,7 +30,7 @@ def main() -> None:
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # what a solver prints is no answer
     orders: queue.Queue[str] = queue.Queue()
-    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+    threading.Thread(target=_listen, args=(_take_standard_input(), orders), daemon=True).start()
     loaded: set[str] = set()
     while True:
         record = carry_out(json.loads(orders.get()), loaded)
@@ -39,11 +39,22 @@ def main() -> None:
         print(json.dumps({"record": record, "is_spent": is_spent}), file=answers, flush=True)
 
 
-def _listen(orders: queue.Queue[str]) -> None:
+def _take_standard_input() -> TextIO:
+    """Move the pipe of orders away from standard input, and leave the null device there.
+
+    On Windows, loading a library such as SciPy inspects standard input, and so would wait for as long as a
+    thread is reading from it.
+    """
+    lines = os.fdopen(os.dup(0))
+    with Path(os.devnull).open() as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return lines
+
+
+def _listen(lines: TextIO, orders: queue.Queue[str]) -> None:
     """The end of the input means that whoever gave the orders is gone."""
-    with os.fdopen(os.dup(0)) as lines:
-        for line in lines:
-            orders.put(line)
+    for line in lines:
+        orders.put(line)
     os._exit(0)
 
 

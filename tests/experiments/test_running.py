@@ -1,11 +1,13 @@
 """Saving, resuming, crashes and clusters."""
 
 import json
+import os
 import shutil
 import signal
 import subprocess
 import sys
 from contextlib import ExitStack
+from pathlib import Path
 
 import distributed
 import pandas
@@ -106,6 +108,17 @@ def test_a_process_that_cannot_start_says_why(tmp_path, monkeypatch, capsys):
     record = WorkerProcess().run({"options": {}})
     assert record == {"error": "its process died with exit code 1: ImportError: NumPy is broken"}
     assert "Try this and that." in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it looks into /proc")
+def test_no_thread_waits_on_standard_input_while_a_run_imports():
+    """On Windows that would block the import of SciPy."""
+    worker = WorkerProcess()
+    try:
+        assert "example:nothing" in worker.run({"instance": "example:nothing", "options": {}})["error"]
+        assert Path(f"/proc/{worker._started().pid}/fd/0").readlink() == Path(os.devnull)
+    finally:
+        worker.release()
 
 
 def test_a_folder_of_format_1_opens_and_nothing_is_run(tmp_path, monkeypatch):
