@@ -115,7 +115,7 @@ def test_no_thread_waits_on_standard_input_while_a_run_imports():
     """On Windows that would block the import of SciPy."""
     worker = WorkerProcess()
     try:
-        assert "example:nothing" in worker.run({"instance": "example:nothing", "options": {}})["error"]
+        assert "no bundled example" in worker.run({"instance": "example:nothing", "options": {}})["error"]
         assert Path(f"/proc/{worker._started().pid}/fd/0").readlink() == Path(os.devnull)
     finally:
         worker.release()
@@ -167,9 +167,8 @@ def test_a_dask_worker_keeps_one_process_for_its_runs_and_none_afterwards(tmp_pa
 
     monkeypatch.setattr(WorkerProcess, "_started", noting)
     plan = {"instances": "example:bifuel", "method": "heuristic", "iterations": 1, "seed": [0, 1, 2]}
-    with distributed.LocalCluster(
-        n_workers=1, threads_per_worker=1, processes=False, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-    ) as cluster:
+    here = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **here) as cluster:
         fleetmip.experiment(plan, tmp_path, scheduler=cluster.scheduler_address)
         assert [process.poll() is None for process in processes] == [False]
 
