@@ -15,6 +15,7 @@ from numba.extending import overload
 
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.fingerprint import CALLBACKS, fingerprint
+from fleetmip.support.jit_cache import LayeredCache
 from fleetmip.support.workers import Worker
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -55,10 +56,9 @@ def entry(function: F) -> F:
         # Numba notices a change in the function's own file alone, but names the cache after the function.
         # The name is settled at the first call, when everything that the function uses has been defined.
         function.__qualname__ = f"{function.__name__}_{fingerprint(function, KERNEL_OPTIONS)}"
-        try:
-            return numba.njit(cache=True, nogil=True, **KERNEL_OPTIONS)(function)
-        except RuntimeError:  # no folder can be written, so every run compiles
-            return numba.njit(nogil=True, **KERNEL_OPTIONS)(function)
+        dispatcher = numba.njit(nogil=True, **KERNEL_OPTIONS)(function)
+        dispatcher._cache = LayeredCache(function)  # where `cache=True` puts Numba's own
+        return dispatcher
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
