@@ -13,6 +13,7 @@ from unittest import mock
 import fleetmip
 from fleetmip.experiments.whole_command import measure
 from fleetmip.problems.registry import BUILT_IN
+from fleetmip.support.jit_cache import only_cache
 
 _MILP = "--method milp --iterations 5000 --solver"
 _RUNS = [
@@ -34,7 +35,7 @@ def of_a_new_install() -> None:
         fleetmip.write(fleetmip.generate("evrp", 1, customers=25), larger := Path(folder, "evrp-25.json"))
         commands = [*(["solve", f"example:{key}"] for key in BUILT_IN), ["solve", str(larger)]]
         for number, command in enumerate(commands):
-            with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(Path(folder, str(number)))):
+            with mock.patch.dict(os.environ, only_cache(Path(folder, str(number)))):
                 seconds, _, output = measure(command)
             print(f"{' '.join(command)}: {seconds:.1f} s; {output.splitlines()[0]}", flush=True)
 

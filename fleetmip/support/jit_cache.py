@@ -17,7 +17,7 @@ _log = logging.getLogger("fleetmip")
 
 
 class LayeredCache(NullCache):
-    """Loads a function from Numba's own choice of folder or from any read-only one, and saves to the first."""
+    """Saves a function in the folder that Numba chooses, and loads it from there or any read-only folder."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._writable = list(_opened([FunctionCache], function))
@@ -36,6 +36,11 @@ class LayeredCache(NullCache):
                 layer.save_overload(signature, compiled)
                 return
         _warn_once()
+
+
+def only_cache(folder: Path) -> dict[str, str]:
+    """The environment variables with which a process uses this cache, and no read-only one beside it."""
+    return {"NUMBA_CACHE_DIR": str(folder), "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
 
 
 def _opened(kinds: list[Any], function: Callable[..., Any]) -> Iterator[Any]:

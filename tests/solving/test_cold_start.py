@@ -16,6 +16,7 @@ from fleetmip.solving import cold_start
 from fleetmip.solving.compiling import Part, compiling, parts_of
 from fleetmip.support import jit
 from fleetmip.support.clock import Clock
+from fleetmip.support.jit_cache import only_cache
 from tests.helpers import COMMAND, line
 
 
@@ -73,7 +74,8 @@ def test_the_packer_gives_the_same_without_the_compiler(plain_seconds, monkeypat
 
 
 def test_code_that_another_process_compiles_is_found(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    for name, value in only_cache(tmp_path).items():
+        monkeypatch.setenv(name, value)
     with compiling(Part("", "q-routes")) as process:
         assert process.wait() == 0
     assert list(tmp_path.rglob("*.nbc"))
