@@ -21,11 +21,14 @@ def compile_code(
 ) -> None:
     """Compile the heuristics and the pricing now, so that no solve has to wait for that."""
     from fleetmip.solving.compiling import compiling, parts_of
-    from fleetmip.support.jit import is_compiled
+    from fleetmip.support.jit import IS_DISABLED, is_compiled
 
     if workers is not None and workers < 1:
         raise InputError(f"--workers: should be at least 1, got {workers}")
     parts, began = parts_of(problems or BUILT_IN), time.monotonic()
+    if IS_DISABLED:
+        print("nothing is compiled while NUMBA_DISABLE_JIT is set")
+        return
     waiting = [part for part in parts if not is_compiled(part.warm_up)]
     running: dict[Any, Any] = {}
     total, done = len(waiting), 0

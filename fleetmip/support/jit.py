@@ -4,13 +4,14 @@ import logging
 import time
 from collections.abc import Callable
 from contextvars import ContextVar
-from functools import cache, wraps
+from functools import cache, singledispatch, wraps
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.cpython.unsafe import numbers
 from numba.extending import overload
 
 from fleetmip.support.clock import Clock, OutOfTime
@@ -26,6 +27,14 @@ KERNEL_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 #: Numba compiles a function once more for each literal integer that it is called with; this hides one.
 whole: Any = np.int64
+
+#: With `NUMBA_DISABLE_JIT=1` everything runs as plain Python, for a debugger or for coverage.
+IS_DISABLED = bool(numba.config.DISABLE_JIT)
+
+#: The number of zeros below the lowest bit that is set. Numba's own exists only in compiled code.
+trailing_zeros: Any = (
+    (lambda bits: (int(bits) & -int(bits)).bit_length() - 1) if IS_DISABLED else numbers.trailing_zeros
+)
 
 _REPORT_SECONDS = 10.0
 _log = logging.getLogger("fleetmip")
@@ -50,6 +59,8 @@ def inlined(function: F) -> F:
 
 def entry(function: F) -> F:
     """Compile a function that only Python calls; it is cached on disk and releases the interpreter lock."""
+    if IS_DISABLED:
+        return _as_quiet_as_compiled(function)
 
     @cache
     def compiled() -> Any:
@@ -67,9 +78,22 @@ def entry(function: F) -> F:
     return cast(F, call)
 
 
+def _as_quiet_as_compiled(function: F) -> F:
+    """Compiled code gives no warning when a hash wraps round or a division is by zero."""
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*arguments)
+
+    return cast(F, call)
+
+
 @cache
 def uncompiled(function: F) -> F:
     """A kernel as plain Python, with the kernels that it calls by name. Callbacks are not followed."""
+    if IS_DISABLED:
+        return function
     python, names = cast(Any, function).py_func, {}
     for name, value in python.__globals__.items():
         is_called = name in python.__code__.co_names and hasattr(value, "py_func")
@@ -77,11 +101,19 @@ def uncompiled(function: F) -> F:
     return cast(F, FunctionType(python.__code__, names, python.__name__, python.__defaults__))
 
 
+def overloadable(signature: F) -> F:
+    """Declare a function that `callback` implements. Without the compiler, Python dispatches its calls."""
+    return cast(F, singledispatch(signature)) if IS_DISABLED else signature
+
+
 def callback(signature: F, data_type: type, implementation: Callable[..., Any], inline: bool = True) -> None:
     """Let compiled calls of `signature` run `implementation` when their first argument is a `data_type`.
 
     Numba picks the implementation by that type when it compiles, so it costs no more than a direct call.
     """
+    if IS_DISABLED:
+        cast(Any, signature).register(data_type, implementation)
+        return
 
     @wraps(signature)
     def choose(data: Any, *others: Any) -> Any:

@@ -10,12 +10,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from fleetmip.decomposition.column_generation.routes import Routes
 from fleetmip.support.arrays import Floats, Ints
-from fleetmip.support.jit import entry, inlined
+from fleetmip.support.jit import entry, inlined, trailing_zeros
 
 Words = NDArray[np.uint64]
 

@@ -68,7 +68,9 @@ def _rank(load: Load, item: int, x: float, y: float, rule: int) -> tuple[float, 
         low, beside = (x, y) if side == 0 else (y, x)
         high, span = low + load.size[side, item], load.size[1 - side, item]
         if rule == TOUCHING:
-            touching += span * ((low <= load.margin[side]) + (high >= load.floor[side] - load.margin[side]))
+            touching += span * (
+                int(low <= load.margin[side]) + int(high >= load.floor[side] - load.margin[side])
+            )
         for other in range(item):
             if abs(_shared(load, other, side, low, high)) <= load.margin[side]:
                 touching += max(0.0, _shared(load, other, 1 - side, beside, beside + span))

@@ -8,9 +8,10 @@ from collections.abc import Callable
 from typing import Any
 
 from fleetmip.support.arrays import Floats, Ints
-from fleetmip.support.jit import callback
+from fleetmip.support.jit import callback, overloadable
 
 
+@overloadable
 def route_cost(data: Any, vehicle_type: int, stops: Ints, size: int, cutoff: float) -> float:
     """The exact cost of a route that is not empty.
 
@@ -20,6 +21,7 @@ def route_cost(data: Any, vehicle_type: int, stops: Ints, size: int, cutoff: flo
     raise TypeError("only compiled code can call this")
 
 
+@overloadable
 def insertion_costs(
     data: Any, vehicle_type: int, stops: Ints, size: int, customer: int, extra: Floats
 ) -> float:
@@ -31,16 +33,19 @@ def insertion_costs(
     raise TypeError("only compiled code can call this")
 
 
+@overloadable
 def prepare_route(data: Any, vehicle_type: int, stops: Ints, size: int) -> None:
     """Keep what `insertion_costs` would work out again. It is called first whenever a route has changed."""
     raise TypeError("only compiled code can call this")
 
 
+@overloadable
 def shared_cost(data: Any, routes: Any) -> float:
     """The shared cost: what the routes cost together beyond their own costs. Infinity if they clash."""
     raise TypeError("only compiled code can call this")
 
 
+@overloadable
 def shared_cost_delta(data: Any, routes: Any, vehicle_type: int, slot: int, customer: int) -> float:
     """What the customer adds to the shared cost in a slot, or in slot -1 on a new route. Never negative.
 

@@ -110,7 +110,7 @@ def _load_and_cost(
 @kernel
 def _rewrite(routes: Routes, scratch: Scratch, slot: int, stops: Ints, load: float, cost: float) -> None:
     touch(scratch, slot)
-    routes.in_use[routes.vehicle_type[slot]] += (len(stops) > 0) - (routes.size[slot] > 0)
+    routes.in_use[routes.vehicle_type[slot]] += int(len(stops) > 0) - int(routes.size[slot] > 0)
     routes.tally[SLOTS] = max(routes.tally[SLOTS], slot + 1)
     for position in range(len(stops)):
         routes.stops[slot, position], routes.slot_of[stops[position]] = stops[position], slot
