@@ -70,7 +70,7 @@ def compile_beside_pricing(search: Callable[[], object], clock: Clock) -> None:
 
         def both() -> None:
             search()
-            clock.pause()  # it still runs if another process has just compiled the search
+            clock.pause()  # in case another process had just compiled the search, and nothing paused it
             process.wait()
 
         compile_first(both, clock, "the search and the pricing of routes")
