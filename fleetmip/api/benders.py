@@ -1,7 +1,7 @@
 """`fleetmip.benders`: the decomposition of any linear model, or branch and cut with the user's own cuts."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,16 @@ from fleetmip.decomposition.benders.pyomo_cuts import CutFunction, PyomoCuts
 from fleetmip.decomposition.benders.two_stage import TwoStageBenders
 from fleetmip.decomposition.no_good_cuts import NoGood, keeping_the_rows, solve_with_no_good_cuts
 from fleetmip.models import values
+from fleetmip.models.components import require_model
 from fleetmip.models.formulation import CutKind, Model
 from fleetmip.models.matrix import Compiled, compile_model
-from fleetmip.models.solvers.base import Answer, Limits, Solver
+from fleetmip.models.solvers.answer import Answer
+from fleetmip.models.solvers.base import Limits, Solver
 from fleetmip.models.solvers.scip import Scip
 from fleetmip.solving.options import configure
 from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.clock import Clock, collector_paused
-from fleetmip.support.errors import InputError, SolverFailure, UnboundedModel, listing, quote
+from fleetmip.support.errors import InputError, SolverFailure, UnboundedModel, listing, quote, warn
 from fleetmip.support.files import PathLike
 from fleetmip.support.progress import Progress, relative_gap
 from fleetmip.support.solver_log import opened_log
@@ -49,6 +51,8 @@ class BendersResult:
     blocks: int = 0
     #: The best objective and the bound, whenever one of them improved.
     progress: tuple[Progress, ...] = field(default=(), repr=False)
+    #: Why there is no proof, if the model's numbers or the solver's options leave the bound in doubt.
+    message: str | None = None
 
 
 def benders(
@@ -86,8 +90,7 @@ def benders(
     Raises:
         InputError: If the model is not linear or is unbounded, or a block has an integer variable.
     """
-    if not hasattr(master, "component_data_objects"):
-        raise InputError(f"master: expected a Pyomo model, got {quote(master)}")
+    require_model(master, "master")
     if not (cuts is None or isinstance(cuts, str) or callable(cuts)):
         raise InputError(f"cuts: expected a function of the master, or a kind of cut, got {quote(cuts)}")
     if callable(cuts) and first_stage is not None:
@@ -110,10 +113,10 @@ def benders(
 
     history, answer = _History(compiled.sign, clock), Answer("solver_limit")
     with opened_log(options.log) as lines, clock.catching_ctrl_c():
+        limits = Limits(options.gap, None, options.seed, options.solver_options, log=lines)
         try:
             if source:
                 _require_bounded(compiled, clock)
-            limits = Limits(options.gap, None, options.seed, options.solver_options, log=lines)
             answer = _solve(compiled, solver, limits, clock, start, history)
         finally:
             if source:
@@ -122,6 +125,9 @@ def benders(
 
     objective = None if answer.x is None else compiled.sign * compiled.matrix.objective(answer.x)
     bound = None if answer.bound is None else compiled.sign * answer.bound
+    doubt = None if answer.status in ("optimal", "infeasible") else answer.doubt or solver.doubt(limits)
+    if doubt is not None and answer.doubt is not None:
+        warn(f"benders claims no proof: {doubt}")
     return BendersResult(
         answer.status,
         answer.stop_reason,
@@ -132,6 +138,7 @@ def benders(
         counts["kind"],
         solver.blocks if isinstance(solver, TwoStageBenders) else 0,
         (*history.entries, Progress("benders", clock.elapsed, objective, bound)),
+        doubt,
     )
 
 
@@ -166,17 +173,20 @@ def _solve(
 
     try:
         return solve_with_no_good_cuts(
-            compiled.matrix, lambda matrix: solver.solve(matrix, limits, clock, start, history), checked
+            compiled.matrix,
+            lambda matrix: solver.solve(matrix, limits, clock, start, history),
+            checked,
+            limits.relative_gap,
         )
-    except UnboundedBlock as failure:
-        name = compiled.variables[failure.column].name
-        raise InputError(
-            f"model: the block of {name} is unbounded: {name} improves the objective without end"
-        ) from None
-    except UnboundedModel:
-        raise InputError(
-            "model: its LP relaxation is unbounded; bound the variables of the first stage"
-        ) from None
+    except UnboundedModel as failure:  # only if it has a solution at all
+        without_cost = replace(compiled.matrix, cost=0 * compiled.matrix.cost)
+        if (answer := Scip().solve(without_cost, Limits(), clock)).x is None:
+            return replace(answer, bound=None)
+        cause = "its LP relaxation is unbounded; bound the variables of the first stage"
+        if isinstance(failure, UnboundedBlock):
+            name = compiled.variables[failure.column].name
+            cause = f"the block of {name} is unbounded: {name} improves the objective without end"
+        raise InputError(f"model: {cause}") from None
 
 
 def _first_stage(compiled: Compiled, named: Any) -> Bools:
@@ -210,9 +220,11 @@ def _variables_in(named: Any) -> Iterator[Any]:
 def _require_bounded(compiled: Compiled, clock: Clock) -> None:
     """Refuse a master whose LP is unbounded, since no cut could be made at infinity."""
     if not compiled.matrix.is_bounded:
+        lp = compiled.matrix.relaxed()
         try:
-            Scip().solve(compiled.matrix.relaxed(), Limits(), clock)
+            Scip().solve(lp, Limits(), clock)
         except SolverFailure:
-            raise InputError(
-                "master: is unbounded without its cuts; bound the variables that they estimate"
-            ) from None
+            if Scip().solve(replace(lp, cost=0 * lp.cost), Limits(), clock).x is not None:
+                raise InputError(
+                    "master: is unbounded without its cuts; bound the variables that they estimate"
+                ) from None

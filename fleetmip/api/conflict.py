@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,16 @@ import pandas
 from scipy import sparse
 
 from fleetmip.api.model_solver import ModelSolver, solver_for
+from fleetmip.decomposition.no_good_cuts import solve_exactly
 from fleetmip.models.components import as_linear, equation_of, place_of
 from fleetmip.models.formulation import Model
 from fleetmip.models.infeasible_sets import DeletionFilter
 from fleetmip.models.matrix import Compiled, Matrix, compile_with_fixed_columns
-from fleetmip.models.origin import Origin
+from fleetmip.models.origin import Origin, name_in_origin
+from fleetmip.models.solvers.answer import Answer
 from fleetmip.solving.options import SolverName, configure
 from fleetmip.support.arrays import Ints
-from fleetmip.support.clock import OutOfTime
+from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import SolverError, warn
 from fleetmip.support.files import PathLike
 
@@ -50,7 +53,8 @@ def conflict(
         a warning, and `attrs["irreducible"]` is False.
 
     Raises:
-        SolverError: If time runs out before it is known whether the model has a solution.
+        SolverError: If time runs out before it is known whether the model has a solution, or if its numbers
+            leave that in doubt.
     """
     with solver_for(configure(config, solver=solver, time_limit=time_limit, log=log)) as tool:
         return conflict_in(model, tool)
@@ -64,11 +68,13 @@ def conflict_in(model: Model, tool: ModelSolver) -> pandas.DataFrame:
         return _table(model, [compiled.variables[crossed[0]]], is_irreducible=True)
     if (doubt := tool.solver.doubt(tool.limits)) is not None:
         raise SolverError(f"solver_options: {doubt}")
-    search = DeletionFilter(
-        matrix, lambda part, clock: tool.solver.solve(part, tool.limits, clock), tool.clock
-    )
+    search = DeletionFilter(matrix, partial(_solve, tool), tool.clock)
     is_lp_infeasible = bool(search.is_infeasible(search.kept, tool.clock.remaining, relaxed=True))
     is_infeasible = is_lp_infeasible or search.is_infeasible(search.kept, tool.clock.remaining)
+    if not is_infeasible and search.doubt is not None:
+        raise SolverError(
+            f"{tool.solver.name} cannot tell whether the model has a solution, since {search.doubt}"
+        )
     if is_infeasible is None:
         raise SolverError(
             f"{tool.solver.name} was stopped before it could tell whether the model has a solution"
@@ -82,11 +88,27 @@ def conflict_in(model: Model, tool: ModelSolver) -> pandas.DataFrame:
             search.keep_near(np.array([_is_the_users(model, part) for part in members], dtype=bool))
         search.narrow(_families(compiled.constraints), is_lp_infeasible)
         search.narrow([np.arange(len(compiled.constraints), len(members))], is_lp_infeasible=False)
-        is_irreducible = True
+        is_irreducible = search.doubt is None
+        if not is_irreducible:
+            warn(f"these rows have no solution together, but fewer may do, since {search.doubt}")
     except OutOfTime:
         is_irreducible = False
         warn("the search was stopped: these rows have no solution together, but fewer may do")
     return _table(model, [members[row] for row in np.flatnonzero(search.kept)], is_irreducible)
+
+
+def _solve(tool: ModelSolver, matrix: Matrix, clock: Clock) -> Answer:
+    """A solution counts only if it keeps the rows in their own units once its integers are rounded."""
+
+    def solve(part: Matrix) -> Answer:
+        return tool.solver.solve(part, tool.limits, clock)
+
+    if not matrix.integer.any():
+        return solve(matrix)
+    answer = solve_exactly(matrix, solve, np.zeros_like(matrix.integer), np.zeros_like(matrix.cost))
+    if answer.x is None and answer.stop_reason == "solver_limit" and not tool.limits.options:
+        return replace(answer, doubt=answer.doubt or "its solutions keep the rows only within its tolerances")
+    return answer
 
 
 def _with_bounds_as_rows(model: Model, compiled: Compiled) -> tuple[Matrix, Ints]:
@@ -136,7 +158,7 @@ def _table(model: Model, members: list[Any], is_irreducible: bool) -> pandas.Dat
 def _is_the_users(model: Model, part: Any) -> bool:
     origin = getattr(model, "_origin", None)
     return part.is_variable_type() or (
-        isinstance(origin, Origin) and part.parent_component().name not in origin.rows
+        isinstance(origin, Origin) and name_in_origin(part.parent_component()) not in origin.rows
     )
 
 

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.base import Answer, Limits, Solver
+from fleetmip.models.solvers.answer import Answer
+from fleetmip.models.solvers.base import Limits, Solver
 from fleetmip.models.solvers.registry import solver_named
 from fleetmip.solving.options import DEFAULT_SOLVER, Config
 from fleetmip.support.arrays import Floats

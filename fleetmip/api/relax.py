@@ -10,11 +10,12 @@ from fleetmip.api.model_solver import ModelSolver, solver_for
 from fleetmip.models.components import as_linear, place_of
 from fleetmip.models.formulation import Model
 from fleetmip.models.matrix import Compiled, Matrix, compile_model
+from fleetmip.models.solvers.lp_check import is_optimal
 from fleetmip.reports.frames import as_html, as_records
 from fleetmip.solving.options import SolverName, configure
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
-from fleetmip.support.errors import UnboundedModel
+from fleetmip.support.errors import UnboundedModel, warn
 from fleetmip.support.files import PathLike
 from fleetmip.support.html import table_of_values
 
@@ -30,7 +31,8 @@ class Relaxation:
     `constant`, plus the sum of each dual times its side, plus that of each reduced cost times its value.
 
     Attributes:
-        status: "optimal", "infeasible", "unbounded", or "unknown" if the solver was stopped.
+        status: "optimal", "infeasible", "unbounded", or "unknown" if the solver was stopped or its solution
+            failed the check against its duals.
         objective: The optimum of the LP, which is a bound on that of the model.
         constant: The constant in the objective.
         values: A row for each variable, with its `value`, its `reduced_cost`, and whether it is an integer
@@ -100,6 +102,12 @@ def relaxation_of(model: Model, tool: ModelSolver) -> Relaxation:
     if answer.status != "optimal" or answer.x is None or answer.duals is None:
         return _without_solution("infeasible" if answer.status == "infeasible" else "unknown", compiled)
     x, duals, sign = answer.x, answer.duals, compiled.sign
+    if not is_optimal(matrix, x, duals):
+        warn(
+            f"the solution of {tool.solver.name} fails the check of its duals, so the optimum is unknown; "
+            "the model's coefficients may be too far apart"
+        )
+        return _without_solution("unknown", compiled)
     values = pandas.DataFrame(list(map(place_of, compiled.variables)), columns=_PLACE, dtype=object).assign(
         value=x + 0.0,
         reduced_cost=sign * (matrix.cost - duals @ matrix.rows) + 0.0,

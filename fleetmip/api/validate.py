@@ -19,7 +19,7 @@ from fleetmip.decomposition.benders.master import Master
 from fleetmip.models import values
 from fleetmip.models.components import as_linear, label_of
 from fleetmip.models.formulation import DoesNotFit, Model
-from fleetmip.models.matrix import Compiled, compile_model
+from fleetmip.models.matrix import Compiled, compile_model, objective_of
 from fleetmip.models.origin import origin_of
 from fleetmip.problems.registry import problem_of
 from fleetmip.reports.frames import as_records
@@ -123,6 +123,7 @@ def validation_of(instance: Instance, model: Model, tool: ModelSolver) -> Valida
     if origin_of(model).formulation.instance != instance:
         raise InputError("model: was built for another instance")
     with as_linear(model):
+        objective_of(model)  # without one there is no optimum to hold against the problem's
         compiled = compile_model(model, Clock())
     seconds = _REFERENCE_SHARE * tool.clock.remaining
     options = Config(time_limit=seconds, seed=tool.options.seed, threads=tool.options.threads)

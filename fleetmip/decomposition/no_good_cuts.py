@@ -11,7 +11,7 @@ import numpy as np
 
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.own_rows import broken_rows
-from fleetmip.models.solvers.base import Answer
+from fleetmip.models.solvers.answer import Answer
 from fleetmip.support.arrays import Bools, Floats
 
 MOST_ROUNDS, _MOST_UNPROVEN = 50, 5
@@ -32,9 +32,15 @@ def no_good_row(binaries: Bools, x: Floats) -> tuple[Floats, float]:
 
 
 def solve_with_no_good_cuts(
-    matrix: Matrix, solve: Callable[[Matrix], Answer], accept_or_cut: Callable[[Floats], Floats | NoGood]
+    matrix: Matrix,
+    solve: Callable[[Matrix], Answer],
+    accept_or_cut: Callable[[Floats], Floats | NoGood],
+    gap: float = 0.0,
 ) -> Answer:
-    """`accept_or_cut` returns the point, a repaired one, or a `NoGood`. Only its points are answered."""
+    """`accept_or_cut` returns the point, a repaired one, or a `NoGood`. Only its points are answered.
+
+    A repaired point is optimal if it lies within the relative `gap` of the bound.
+    """
     binary, bound, unproven = matrix.binary, None, 0
     for _ in range(MOST_ROUNDS):
         answer = solve(matrix)
@@ -46,7 +52,8 @@ def solve_with_no_good_cuts(
         outcome = None if answer.x is None else accept_or_cut(answer.x)
         if not isinstance(outcome, NoGood):
             is_own_answer = not unproven and (outcome is None or outcome is answer.x)
-            stop_reason = "solver_limit" if is_finished and not is_own_answer else answer.stop_reason
+            is_proven = is_own_answer or _is_within(matrix, outcome, bound, gap)
+            stop_reason = "solver_limit" if is_finished and not is_proven else answer.stop_reason
             return replace(answer, stop_reason=stop_reason, x=outcome, bound=bound)
         if not is_finished:
             return replace(answer, x=None, bound=bound)
@@ -56,6 +63,12 @@ def solve_with_no_good_cuts(
         assert answer.x is not None
         matrix = matrix.with_row(*no_good_row(binary & outcome.columns, answer.x), np.inf)
     return replace(answer, x=None, stop_reason="solver_limit", bound=bound)
+
+
+def _is_within(matrix: Matrix, x: Floats | None, bound: float | None, gap: float) -> bool:
+    if x is None or bound is None:
+        return False
+    return abs(matrix.objective(x) - bound) < gap * abs(matrix.objective(x))
 
 
 def solve_exactly(matrix: Matrix, solve: Callable[[Matrix], Answer], fixed: Bools, x: Floats) -> Answer:

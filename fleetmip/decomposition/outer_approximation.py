@@ -14,7 +14,7 @@ from scipy import sparse
 
 from fleetmip.models.curves import Curves
 from fleetmip.models.matrix import Compiled, Matrix
-from fleetmip.models.solvers.base import Answer
+from fleetmip.models.solvers.answer import Answer
 from fleetmip.support.arrays import Floats
 
 _MOST_ROUNDS = 200

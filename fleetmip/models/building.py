@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from fleetmip.models.formulation import MAX_SIZE, Formulation, Model, ModelBuilder
 from fleetmip.models.origin import Origin
+from fleetmip.models.pickling import make_picklable
 from fleetmip.support.clock import Clock, collector_paused
 from fleetmip.support.errors import ModelTooLargeError
 
@@ -33,6 +34,7 @@ def build_model(builder: ModelBuilder, clock: Clock) -> Model:
     with collector_paused():
         builder.fill(m, clock)
     del vars(m)["Constraint"]
+    make_picklable(m)
     if isinstance(builder, Formulation):
         variables, rows = (frozenset(m.component_map(kind)) for kind in (pyo.Var, pyo.Constraint))
         m._origin = Origin(builder, variables, rows)

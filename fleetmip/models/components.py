@@ -7,15 +7,20 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
 
 from fleetmip.models.formulation import Model
 from fleetmip.models.origin import Origin
 from fleetmip.support.errors import InputError, quote, suggest, warn
 
 
-def require_model(model: Any) -> None:
-    if not hasattr(model, "component_data_objects") or not model.is_constructed():
-        raise InputError(f"model: expected a concrete Pyomo model, got {quote(model)}")
+def require_model(model: Any, argument: str = "model") -> None:
+    if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
+        given = f"a {type(model).__name__}" if hasattr(model, "parent") else quote(model)
+        given = (
+            "an AbstractModel; call its create_instance" if isinstance(model, pyo.AbstractModel) else given
+        )
+        raise InputError(f"{argument}: expected a concrete Pyomo model, got {given}")
 
 
 @contextmanager

@@ -1,7 +1,9 @@
 """Telling what a user has done to a model since it was built."""
 
+import math
+import statistics
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -11,11 +13,11 @@ from pyomo.core.expr import replace_expressions
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from fleetmip.models.formulation import Model
-from fleetmip.models.matrix import compile_model
+from fleetmip.models.formulation import Index, Model
+from fleetmip.models.matrix import compile_model, objective_of
 from fleetmip.models.origin import origin_of
 from fleetmip.models.own_rows import OwnRows
-from fleetmip.models.reductions import Terms
+from fleetmip.models.reductions import Reduction, Terms
 from fleetmip.models.values import key_of
 from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.clock import Clock
@@ -31,8 +33,9 @@ class Edits:
         self.compiled = compiled = compile_model(model, clock)
         self._redefined = {id(named) for named, before in snapshot.expressions if named.expr is not before}
 
-        [objective] = model.component_data_objects(pyo.Objective, active=True)
+        objective = objective_of(model)
         is_same = objective.expr is snapshot.objective and objective.sense == snapshot.sense
+        self.objective_name = objective.name
         self.has_its_objective = is_same and not self._is_redefined(objective.expr)
 
         built = set(map(id, snapshot.rows))
@@ -50,10 +53,39 @@ class Edits:
         #: Whether a row or a domain of ours is gone, or is no longer as it was built.
         self.is_weakened = bool(lacks_rows or is_relaxed or (columns < 0).any())
         self._terms = [list(self._sides(row, clock)) for row in range(len(self.rows))]
+        self._remainders = [] if self.has_its_objective else self._beyond_our_cost(objective)
 
     def terms(self, row: int) -> list[Terms]:
         """The terms of each side of a user's row that can bind, and that does more than limit the cost."""
         return self._terms[row]
+
+    def objective_touches(self, reduction: Reduction) -> bool:
+        """Whether the reduction could lose the best plan under the user's objective, or misprice it."""
+        return not self.has_its_objective and all(map(reduction.is_touched_by, self._remainders))
+
+    def _beyond_our_cost(self, objective: Any) -> list[Terms]:
+        """The terms of the objective as a row that caps it, less each of a few multiples of our own cost.
+
+        No reduction raises that cost, so it is enough that one of these remainders leaves a reduction alone.
+        There are none if the objective rewards that cost, for it then wants just what was left out.
+        """
+        snapshot = self.origin.snapshot
+        assert snapshot is not None
+
+        def costs(expression: Any, sense: Any) -> dict[tuple[str, Index], float]:
+            return {key_of(part): int(sense) * c for part, c in self._as_written(expression) if c}
+
+        theirs = costs(objective.expr, objective.sense)
+        ours = {} if self._is_redefined(snapshot.objective) else costs(snapshot.objective, snapshot.sense)
+        usual = statistics.median_high([theirs.get(key, 0.0) / c for key, c in ours.items()] or [0.0])
+
+        def remainder(weight: float) -> Terms:
+            pairs = ((key, theirs.get(key, 0.0), weight * ours.get(key, 0.0)) for key in theirs | ours)
+            return _by_name(
+                (key, c - own) for key, c, own in pairs if not math.isclose(c, own, rel_tol=1e-12)
+            )
+
+        return [] if usual < 0 else [remainder(weight) for weight in sorted({0.0, 1.0, usual})]
 
     def _is_redefined(self, expression: Any) -> bool:
         return bool(self._redefined) and any(id(named) in self._redefined for named in _named_in(expression))
@@ -91,32 +123,31 @@ class Edits:
         columns, coefficients = matrix.rows.indices[span], matrix.rows.data[span]
         is_ours = self.is_ours[columns] & (coefficients != 0)
         columns, coefficients = columns[is_ours], coefficients[is_ours]
-        terms = self._as_written(self.constraints[row]) if row < len(self.constraints) else None
-        if terms is None:
+        if row < len(self.constraints) and self._summaries_in(body := self.constraints[row].body):
+            terms = self._as_written(body)
+        else:
             terms = [(self.compiled.variables[k], c) for k, c in zip(columns, coefficients, strict=True)]
         has_side = np.isfinite([matrix.row_upper[row], matrix.row_lower[row]])
         for sign, binds in zip((1, -1), has_side, strict=True):
             if (binds or not has_side.any()) and not self._limits_the_cost(columns, sign * coefficients):
-                by_name: dict[str, dict[Any, float]] = defaultdict(dict)
-                for part, coefficient in terms:
-                    name, index = key_of(part)
-                    by_name[name][index] = sign * float(coefficient)
-                yield dict(by_name)
+                yield _by_name((key_of(part), sign * c) for part, c in terms)
 
-    def _as_written(self, constraint: Any) -> list[tuple[Any, float]] | None:
-        """The terms of a row with the formulation's `summaries` left whole, or None if it has none."""
-        summaries = {
+    def _summaries_in(self, expression: Any) -> dict[int, Any]:
+        return {
             id(named): named
-            for named in _named_in(constraint.body)
+            for named in _named_in(expression)
             if id(named) not in self._redefined and key_of(named)[0] in self.origin.formulation.summaries
         }
-        if not summaries:
-            return None
+
+    def _as_written(self, expression: Any) -> list[tuple[Any, float]]:
+        """The terms on our variables, with the formulation's `summaries` left whole."""
+        summaries = self._summaries_in(expression)
         stand_ins = pyo.Var(list(summaries))
         stand_ins.construct()
         meaning = {id(stand_ins[key]): named for key, named in summaries.items()}
-        body = replace_expressions(constraint.body, {key: stand_ins[key] for key in summaries})
-        repn = generate_standard_repn(body, quadratic=False)
+        if summaries:
+            expression = replace_expressions(expression, {key: stand_ins[key] for key in summaries})
+        repn = generate_standard_repn(expression, quadratic=False)
         return [
             (meaning.get(id(variable), variable), coefficient)
             for variable, coefficient in zip(repn.linear_vars, repn.linear_coefs, strict=True)
@@ -137,6 +168,13 @@ class Edits:
     @cached_property
     def _costly(self) -> int:
         return int(np.count_nonzero(self.compiled.matrix.cost))
+
+
+def _by_name(terms: Iterable[tuple[tuple[str, Index], float]]) -> Terms:
+    by_name: dict[str, dict[Index, float]] = defaultdict(dict)
+    for (name, index), coefficient in terms:
+        by_name[name][index] = float(coefficient)
+    return dict(by_name)
 
 
 def _named_in(expression: Any) -> Iterator[Any]:

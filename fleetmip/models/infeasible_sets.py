@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.base import Answer
+from fleetmip.models.solvers.answer import Answer
 from fleetmip.models.solvers.highs import pass_matrix
 from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.support.arrays import Bools, Ints
@@ -32,12 +32,17 @@ class DeletionFilter:
         self._matrix = replace(matrix, cost=0 * matrix.cost, offset=0.0)
         self._solve, self._clock = solve, clock
         self.kept = np.ones(len(matrix.row_lower), dtype=bool)
+        #: Why the numbers left some test undecided, if they did. Its rows count as having a solution.
+        self.doubt: str | None = None
 
     def is_infeasible(self, rows: Bools, seconds: float, relaxed: bool = False) -> bool | None:
         """Whether these rows have no solution; None if the seconds did not suffice to tell."""
         matrix = self._matrix.only_rows(rows)
         matrix = matrix.given(abs(matrix.rows).sum(axis=0) == 0, matrix.cost)
         answer = self._solve(matrix.relaxed() if relaxed else matrix, self._clock.part(seconds, within=True))
+        if answer.x is None and answer.stop_reason == "solver_limit" and answer.doubt is not None:
+            self.doubt = answer.doubt
+            return False
         return True if answer.status == "infeasible" else False if answer.x is not None else None
 
     def keep_near(self, suspects: Bools) -> None:

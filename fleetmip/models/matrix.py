@@ -3,15 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
+from pyomo.dae import ContinuousSet
+from pyomo.network import Port
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from fleetmip.models.formulation import Model
+from fleetmip.models.inequalities import Box, Inequalities
 from fleetmip.models.origin import domains_of
 from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.clock import Clock
@@ -20,6 +24,8 @@ from fleetmip.support.errors import InputError
 _TOLERANCE = 1e-6
 _UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Expression, pyo.Objective, pyo.Param, pyo.Var, pyo.Suffix}
 _UNDERSTOOD |= {pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.BuildAction, pyo.BuildCheck, pyo.BooleanVar}
+# These say nothing by themselves. An arc that is not expanded, or a derivative that is not discretised, does.
+_UNDERSTOOD |= {Port, ContinuousSet, pyo.ExternalFunction}
 
 _Adopt = Callable[[Any], None]
 
@@ -54,11 +60,34 @@ class Matrix:
         return len(self.broken_columns(x, tolerance)) == 0 and len(self.broken_rows(x, tolerance)) == 0
 
     @property
+    def least_objective(self) -> float:
+        """The least objective that the bounds on the columns allow, which may be minus infinity."""
+        return self.objective(np.where(self.cost > 0, self.lower, np.where(self.cost < 0, self.upper, 0.0)))
+
+    @property
     def is_bounded(self) -> bool:
         """Whether the bounds on the columns alone keep the objective from falling for ever."""
-        return bool(
-            np.isfinite(self.lower[self.cost > 0]).all() and np.isfinite(self.upper[self.cost < 0]).all()
-        )
+        return self.least_objective > -np.inf
+
+    @property
+    def has_crossed_sides(self) -> bool:
+        """Whether a lower bound or side lies above its upper one, which solvers take for an error or miss."""
+        lower, upper = np.append(self.lower, self.row_lower), np.append(self.upper, self.row_upper)
+        return bool((lower > upper + 1e-9 * abs(upper)).any())
+
+    @cached_property
+    def inequalities(self) -> Inequalities:
+        return Inequalities.of(self.rows, self.row_lower, self.row_upper)
+
+    @cached_property
+    def implied_bounds(self) -> Box:
+        """Bounds that every solution of the LP relaxation keeps."""
+        return self.inequalities.implied_bounds((self.lower, self.upper))
+
+    def bounds_below(self, cutoff: float, by_cost: bool = False) -> Box:
+        """Bounds that every solution keeps which costs no more; or, `by_cost`, that one of the best keeps."""
+        rows = self.with_row(self.cost, -np.inf, cutoff - self.offset).inequalities
+        return rows.implied_bounds(self.implied_bounds, self.cost if by_cost else None)
 
     @property
     def binary(self) -> Bools:
@@ -112,18 +141,25 @@ class Compiled:
         return np.array([self.column[id(variable)] for variable in component.values()], dtype=int)
 
 
-def compile_model(model: Model, clock: Clock) -> Compiled:
-    """Turn a linear Pyomo model into arrays.
+def objective_of(model: Model) -> Any:
+    """The model's one active objective."""
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"model: needs one active objective, but has {len(objectives)}")
+    return objectives[0]
+
+
+def compile_model(model: Model, clock: Clock, with_objective: bool = True) -> Compiled:
+    """Turn a linear Pyomo model into arrays. Without an objective, every solution costs 0.
 
     Pyomo's own compiler cannot be stopped, and leaves out the columns of fixed and unused variables.
     """
     for kind in model.collect_ctypes(active=True) - _UNDERSTOOD:
         for component in model.component_objects(kind, active=True):
             raise InputError(f"model: {component.name} is a {kind.__name__}; only linear rows can be solved")
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1:
-        raise InputError(f"model: needs one active objective, but has {len(objectives)}")
-    sign = 1 if objectives[0].is_minimizing() else -1
+    has_one = with_objective and any(True for _ in model.component_data_objects(pyo.Objective, active=True))
+    objective = objective_of(model) if has_one else None
+    sign = 1 if objective is None else int(objective.sense)
     variables = list(model.component_data_objects(pyo.Var, active=True))
     _require_intervals(variables)
     column = {id(variable): number for number, variable in enumerate(variables)}
@@ -136,7 +172,9 @@ def compile_model(model: Model, clock: Clock) -> Compiled:
             variables.append(variable)
 
     constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-    columns, coefficients, constant = _terms(objectives[0].expr, objectives[0], column, adopt)
+    columns, coefficients, constant = _terms(
+        0 if objective is None else objective.expr, objective, column, adopt
+    )
     rows, row_lower, row_upper = compile_rows(constraints, column, clock, adopt)
     cost = np.zeros(len(variables))
     cost[columns] = coefficients
@@ -149,15 +187,15 @@ def compile_model(model: Model, clock: Clock) -> Compiled:
 
 
 def compile_with_fixed_columns(model: Model) -> Compiled:
-    """Compile so that a fixed variable keeps its coefficients, and is held by its bounds alone."""
-    compiled = compile_model(model, Clock())
+    """Compile the rows so that a fixed variable keeps its coefficients, and is held by its bounds alone."""
+    compiled = compile_model(model, Clock(), with_objective=False)
     fixed = [variable for variable in compiled.variables if variable.fixed]
     if not fixed:
         return compiled
     try:
         for variable in fixed:
             variable.fixed = False
-        loose = compile_model(model, Clock())
+        loose = compile_model(model, Clock(), with_objective=False)
     except InputError:  # the model is linear only because they are fixed
         return compiled
     finally:

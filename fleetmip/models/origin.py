@@ -64,6 +64,14 @@ def origin_of(model: Model) -> Origin:
     return origin
 
 
+def name_in_origin(component: Any) -> str:
+    """A component's name within the built model that holds it, or else its full name."""
+    block = parent = component.parent_block()
+    while block is not None and "_origin" not in vars(block):
+        block = block.parent_block()
+    return component.local_name if block is parent else component.getname(True, relative_to=block)
+
+
 def take_snapshot(model: Model) -> None:
     origin = origin_of(model)
     with origin.formulation.linear(model):

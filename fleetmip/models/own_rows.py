@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetmip.models.matrix import Matrix
+from fleetmip.models.solvers.sizes import typical_sizes
 from fleetmip.support.arrays import Bools, Floats
 
 _SOLVER_TOLERANCE, _ROUNDING = 1e-6, 1e-14
+_GENEROUS = 10  # times a variable's typical size
 
 
 def broken_rows(matrix: Matrix, x: Floats, is_exact: Bools) -> Bools:
@@ -18,11 +20,18 @@ def broken_rows(matrix: Matrix, x: Floats, is_exact: Bools) -> Bools:
     So a big M on a binary, or a clock that counts from 1970, does not widen the tolerance of its row.
     """
     sizes, activity = abs(matrix.rows), matrix.rows @ x
+    excess = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper) - _ROUNDING * (
+        sizes @ abs(x)
+    )
+    inexact = sizes @ np.where(is_exact, 0.0, abs(x))
+    if (excess <= _SOLVER_TOLERANCE * inexact).all():
+        return np.zeros(len(excess), dtype=bool)
+    # A row whose terms are all near 0 may be off by the tolerance of a unit, or less if its units are tiny.
     span = np.fmin(np.maximum(abs(matrix.lower), abs(matrix.upper)), 1.0)
-    unit = np.minimum(sizes @ np.where(span > 0, span, 1.0), 1.0)
-    slack = _SOLVER_TOLERANCE * np.maximum(unit, sizes @ np.where(is_exact, 0.0, abs(x)))
-    slack += _ROUNDING * (sizes @ abs(x)) + 1e-12 * (unit == 0)
-    return ~((activity >= matrix.row_lower - slack) & (activity <= matrix.row_upper + slack))
+    span = np.fmin(np.where(span > 0, span, 1.0), _GENEROUS * typical_sizes(matrix))
+    of_continuous = sizes @ np.where(matrix.integer, 0.0, span)
+    unit = np.minimum(np.where(of_continuous > 0, of_continuous, sizes @ span), 1.0)
+    return ~(excess <= _SOLVER_TOLERANCE * np.maximum(unit, inexact) + 1e-12 * (unit == 0))
 
 
 @dataclass(frozen=True)

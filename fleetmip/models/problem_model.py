@@ -26,7 +26,7 @@ class ProblemModel:
     is_ours: Bools
     own: OwnRows | None = None
     has_its_objective: bool = True
-    #: Why it may lack plans that keep the user's rows.
+    #: Why it may lack plans that keep the user's rows, or that are the best under the user's objective.
     shortfall: str | None = None
     #: If so, the same without the rows that are the cause. Its bound holds for the problem with all of them.
     relaxation: "ProblemModel | None" = None
@@ -54,16 +54,22 @@ def as_built(model: Model, clock: Clock) -> ProblemModel:
 def as_edited(edits: Edits, clock: Clock) -> ProblemModel:
     """The model to solve for an edited one.
 
-    Our dropped rows are restored, and the reductions that a row touches are undone where possible.
+    Our dropped rows are restored, and the reductions that a row or the objective touches are undone where
+    possible.
     """
     formulation, count = edits.origin.formulation, len(edits.rows)
+    reductions = formulation.reductions() if count or not edits.has_its_objective else []
     touching = {
-        reduction: np.array([any(map(reduction.is_touched_by, edits.terms(row))) for row in range(count)])
-        for reduction in (formulation.reductions() if count else ())
+        reduction: np.array(
+            [any(map(reduction.is_touched_by, edits.terms(row))) for row in range(count)], bool
+        )
+        for reduction in reductions
     }
-    touching = {reduction: rows for reduction, rows in touching.items() if rows.any()}
+    by_objective = list(filter(edits.objective_touches, reductions))
+    touching = {r: rows for r, rows in touching.items() if rows.any() or r in by_objective}
     if not touching and not edits.is_weakened:
-        own = edits.rows if count or not edits.is_ours.all() else None
+        is_edited = count or not edits.is_ours.all() or not edits.has_its_objective
+        own = edits.rows if is_edited else None
         return ProblemModel(edits.model, edits.compiled, edits.is_ours, own, edits.has_its_objective)
 
     undone = {reduction.name for reduction in touching if reduction.restriction is None}
@@ -75,6 +81,8 @@ def as_edited(edits: Edits, clock: Clock) -> ProblemModel:
     reasons["has rows of ours in another form"] = is_rewritten
     is_doubtful = np.any(list(reasons.values()), axis=0)
     whole = _with_rows(base, own.only(~is_implied), edits)
+    if (lasting := next((r.restriction for r in by_objective if r.restriction), None)) is not None:
+        return replace(whole, shortfall=f"{lasting} (see the objective {edits.objective_name})")
     if not is_doubtful.any():
         return whole
     reason, rows = next((reason, rows) for reason, rows in reasons.items() if rows.any())

@@ -1,6 +1,7 @@
 """Reductions: what a formulation leaves out, or leaves loose, because no best plan of the problem needs it.
 
-A user's row can make such a plan the best one, or be kept by a value that is not the plan's true one.
+A user's row can make such a plan the best one, or be kept by a value that is not the plan's true one. An
+objective of the user's is tested as the row that would cap it.
 """
 
 from collections.abc import Callable, Mapping

@@ -8,15 +8,18 @@ import numpy as np
 
 from fleetmip.models.formulation import DoesNotFit, Formulation, Index, Model, Values
 from fleetmip.models.matrix import Compiled
-from fleetmip.models.origin import origin_of
+from fleetmip.models.origin import name_in_origin, origin_of
 from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import InputError
 
 
 def key_of(part: Any) -> tuple[str, Index]:
-    """The name of its component and its index, for a variable, a row or a named expression."""
+    """The name of its component and its index, for a variable, a row or a named expression.
+
+    The name is that within the model which `build` returned, even if this has become a block of another.
+    """
     index = part.index()
-    return part.parent_component().name, index if isinstance(index, tuple) else (index,)
+    return name_in_origin(part.parent_component()), index if isinstance(index, tuple) else (index,)
 
 
 def to_columns(model: Model, compiled: Compiled, values: Values, own: frozenset[str]) -> Floats:

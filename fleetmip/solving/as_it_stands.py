@@ -6,7 +6,7 @@ from fleetmip.decomposition.no_good_cuts import keeping_the_rows, solve_with_no_
 from fleetmip.decomposition.outer_approximation import OuterApproximation
 from fleetmip.models.curves import Curves
 from fleetmip.models.matrix import Compiled, Matrix
-from fleetmip.models.solvers.base import Answer
+from fleetmip.models.solvers.answer import Answer
 from fleetmip.support.arrays import Floats
 
 Solve = Callable[[Matrix, Floats | None], Answer]
@@ -22,7 +22,7 @@ def solve_as_it_stands(
             return solve(part, None)
 
         return solve_with_no_good_cuts(
-            matrix, lambda cut: solve(cut, start), lambda x: keeping_the_rows(matrix, x, again, again)
+            matrix, lambda cut: solve(cut, start), lambda x: keeping_the_rows(matrix, x, again, again), gap
         )
 
     if curves is None:

@@ -11,7 +11,7 @@ from fleetmip.decomposition.outer_approximation import OuterApproximation
 from fleetmip.models.formulation import DoesNotFit
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.problem_model import ProblemModel
-from fleetmip.models.solvers.base import Answer
+from fleetmip.models.solvers.answer import Answer
 from fleetmip.solving.context import SolveContext
 from fleetmip.solving.solution_check import SolutionCheck
 from fleetmip.solving.state import SOLVER_TOLERANCE
@@ -30,6 +30,8 @@ class ModelRun:
         self.formulation, self.compiled = problem.formulation, problem.compiled
         self.curves = self.formulation.curves(problem.model)
         self._constant = self.compiled.sign * context.instance.objective_origin * problem.has_true_cost
+        if context.instance.objective_origin and not problem.has_its_objective:
+            self._constant = self.compiled.matrix.offset  # it may hold any multiple of the origin
         self.matrix = self.without_origin(self.compiled.matrix)
         self._last_fault: str | None = None
         self.limits = replace(
@@ -37,7 +39,7 @@ class ModelRun:
             plain_branching=len(self.matrix.cost) <= self.formulation.plain_branching_columns,
             default_gap=self.formulation.default_gap,
         )
-        self.solver = context.solver
+        self._gap, self.solver = self.limits.relative_gap, context.solver
         self._nodes: int | None = None
         if context.log is not None and self.compiled.sign < 0:
             context.log("fleetmip: the solver minimises, and so shows the profit with the opposite sign\n")
@@ -85,11 +87,30 @@ class ModelRun:
         if self.curves is None:
             answer = self._solve_linear(self.matrix, first)
             points = [x for x in (answer.x, first) if x is not None]
-            return replace(answer, x=min(points, key=self.matrix.objective, default=None))
-        gap = self.limits.relative_gap  # half of it is left for the tangents' error
+            return replace(answer, x=min(points, key=self._value_of, default=None))
+        gap = self._gap  # half of it is left for the tangents' error
         self.limits = replace(self.limits, gap=self.limits.gap and gap / 2, default_gap=gap / 2)
         approximation = OuterApproximation(self.curves, self.compiled)
         return approximation.solve(self.matrix, self._solve_linear, self._polished, self._passes, first, gap)
+
+    def at_true_values(self, answer: Answer) -> Answer:
+        """What an answer says of the user's objective over all plans, with its solution's true values."""
+        x = None if answer.x is None else self.check.of(answer.x).point
+        bound = None if self.problem.shortfall else answer.bound
+        is_proven = answer.stop_reason == "infeasible" and not self.problem.shortfall
+        if x is not None and bound is not None:
+            value = self.matrix.objective(x)
+            drift = SOLVER_TOLERANCE * float(abs(self.matrix.cost) @ np.maximum(abs(x), ~self.matrix.integer))
+            is_proven = abs(value - bound) <= self._gap * abs(value) + drift
+            bound = min(bound, value) if is_proven or bound < value else None
+        is_refuted = answer.stop_reason in ("gap", "infeasible") and not is_proven
+        return replace(
+            answer, stop_reason="solver_limit" if is_refuted else answer.stop_reason, x=x, bound=bound
+        )
+
+    def _value_of(self, x: Floats) -> float:
+        point = None if self.problem.has_its_objective else self.check.of(x).point
+        return self.matrix.objective(x if point is None else point)
 
     @property
     def report(self) -> ModelReport:
@@ -125,6 +146,8 @@ class ModelRun:
 
         if self._last_fault is not None:
             context.stats.message = f"the solver's last solution was refused: {self._last_fault}"
+        if answer.doubt is not None:
+            context.stats.message = f"there is no proof, since {answer.doubt}"
         if (doubt := self.solver.doubt(self.limits)) is not None:
             context.stats.message = doubt
         if restriction is None:

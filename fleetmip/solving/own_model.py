@@ -13,7 +13,7 @@ from fleetmip.models.matrix import Matrix
 from fleetmip.models.origin import origin_of
 from fleetmip.models.own_arc_rows import OwnArcRows
 from fleetmip.models.problem_model import ProblemModel, as_edited
-from fleetmip.models.solvers.base import Answer
+from fleetmip.models.solvers.answer import Answer
 from fleetmip.solving import milp
 from fleetmip.solving.arc_rules import rules_from
 from fleetmip.solving.as_it_stands import solve_as_it_stands
@@ -64,9 +64,9 @@ def solve(context: SolveContext, start: Verdict | None) -> None:
         answer = run.solve(first)
     else:
         answer = run.solve(first)
-        run.record(answer, had_start=first is not None)
+        run.record(answer if edits.has_its_objective else run.at_true_values(answer), first is not None)
         if answer.x is not None and (point := run.check.of(answer.x).point) is not None:
-            shown = point if problem.has_true_cost else answer.x
+            shown = point if problem.has_true_cost or not edits.has_its_objective else answer.x
             values.load(edits.compiled, shown if problem.places is None else shown[problem.places])
     run.conclude(answer)
 

@@ -12,7 +12,8 @@ from fleetmip.models.formulation import DoesNotFit, NotAPlan, Values
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.origin import origin_of
 from fleetmip.models.problem_model import ProblemModel
-from fleetmip.models.solvers.base import Answer, Limits
+from fleetmip.models.solvers.answer import Answer
+from fleetmip.models.solvers.base import Limits
 from fleetmip.models.solvers.registry import solver_named
 from fleetmip.solving.context import SolveContext
 from fleetmip.support.arrays import Bools, Floats

@@ -62,7 +62,7 @@ def test_sifting_and_feasibility_cuts(seed, kind, monkeypatch):
 def test_the_pareto_cut_is_tight_and_the_best_at_the_core_point():
     model = warehouses(0)
     matrix = compile_model(model, Clock()).matrix
-    blocks = Blocks(matrix, Stages.of(matrix, matrix.integer), Clock())
+    blocks = Blocks(matrix, Stages.of(matrix, matrix.integer), Clock(), pytest.fail)
     z, core = np.array([1.0, 1, 1, 0, 0, 0]), np.full(6, 0.6)
     plain, pareto = blocks.aggregated_cut(z), blocks.aggregated_cut(z, core)
 

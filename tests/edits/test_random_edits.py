@@ -1,6 +1,6 @@
 """Random edits of random tiny models, against enumeration of the plans that keep them.
 
-FLEETMIP_EDITS sets how many there are in all.
+FLEETMIP_EDITS sets how many edits of rows there are in all. Half as many change the objective.
 """
 
 import math
@@ -12,10 +12,11 @@ import pyomo.environ as pyo
 import pytest
 
 import fleetmip
+from fleetmip.models.origin import origin_of
 from tests.edits.plans import MAKERS
 from tests.edits.true_values import READERS
 
-EDITS_PER_INSTANCE = 6
+EDITS_PER_INSTANCE, OBJECTIVES_PER_INSTANCE = 6, 3
 INSTANCES = math.ceil(int(os.environ.get("FLEETMIP_EDITS", "160")) / EDITS_PER_INSTANCE / len(READERS))
 
 pytestmark = pytest.mark.filterwarnings("ignore::fleetmip.FleetmipWarning")
@@ -147,10 +148,70 @@ def outcome(trial, edit):
     return result.status
 
 
+def change_the_objective(trial, model):
+    """Weigh our cost anew, and price a random family. Returns a plan's value, and a label."""
+    draw, objective = trial.draw, next(model.component_data_objects(pyo.Objective, active=True))
+    families = [
+        family
+        for family in model.component_objects((pyo.Var, pyo.Expression))
+        if len(family)
+        and family.name in trial.readings[0][1]
+        and not any(
+            v is None or math.isnan(v) for _, values in trial.readings for v in values[family.name].values()
+        )
+    ]
+    family, weight = draw.choice(families), draw.choice([1, 1, 1, 3, 0, -1])
+    typical = max(abs(v) for _, values in trial.readings for v in [1, *values[family.name].values()])
+    rate = (
+        draw.choice([-1, 1]) * max(abs(trial.readings[0][0] - trial.instance.objective_origin), 1) / typical
+    )
+    is_uniform = draw.random() < 0.4
+    prices = {index: rate * (1 if is_uniform else draw.choice([0, draw.uniform(-1, 2)])) for index in family}
+    own = weight * trial.sign * objective.expr + sum(price * family[index] for index, price in prices.items())
+    objective.deactivate()
+    model.own_cost = pyo.Objective(expr=own)
+
+    def value(cost, values):
+        of_family = values[family.name]
+        return weight * cost + sum(
+            price * of_family[index if isinstance(index, tuple) else (index,)]
+            for index, price in prices.items()
+        )
+
+    return value, f"{weight} times the cost, with prices on {family.name}"
+
+
+def outcome_of_another_objective(trial):
+    """The model's status, once its claims have been held against the enumeration."""
+    draw, instance = trial.draw, trial.instance
+    model = trial.build(reductions=draw.random() < 0.7)
+    is_kept = add_a_row(trial, model) if draw.random() < 0.3 else lambda values: True
+    value, edit = change_the_objective(trial, model)
+    solver = "scip" if trial.part else draw.choice(["highs", "scip"])
+    result = fleetmip.solve(
+        instance, model=model, solver=solver, warm_start=draw.random() < 0.3, iterations=5
+    )
+
+    claim = result.model
+    best = min((value(*reading) for reading in trial.readings if is_kept(reading[1])), default=math.inf)
+    story = f"{edit} on {solver}, where the best is {best}:\n{claim}\n{result}"
+    slack = 1e-3 + 1e-5 * abs(best - instance.objective_origin * (abs(best) > 1e8)) if best < math.inf else 0
+    assert result.bound is None and result.status != "optimal", story
+    assert "infeasible" not in (claim["status"], result.status) or best == math.inf, story
+    if origin_of(model).formulation.restriction is None:
+        assert claim["bound"] is None or claim["bound"] <= best + slack, story
+        assert claim["status"] != "optimal" or claim["objective"] <= best + slack, story
+    if claim["objective"] is not None:
+        true = [value(trial.sign * result.objective, own) for own in trial.read(instance, model, result.plan)]
+        assert min(abs(claim["objective"] - one) for one in true) <= 1e-3 + slack, f"{true}, {story}"
+    return f"own objective: {claim['status']}"
+
+
 @pytest.mark.parametrize("seed", range(INSTANCES))
 @pytest.mark.parametrize(("problem", "formulation"), READERS)
 @pytest.mark.slow
 def test_no_claim_is_false_and_no_plan_breaks_a_row(problem, formulation, seed, record_property):
     trial = Trial(problem, formulation, random.Random(f"{problem} {formulation} {seed}"))
     statuses = Counter(outcome(trial, trial.draw.choice(EDITS)) for _ in range(EDITS_PER_INSTANCE))
+    statuses.update(outcome_of_another_objective(trial) for _ in range(OBJECTIVES_PER_INSTANCE))
     record_property("statuses", dict(statuses))

@@ -86,7 +86,7 @@ def fuelvrp_paper(instance, model, plan):
 
 
 def tdvrp_strong(instance, model, plan):
-    floors = getattr(model, "vehicles", "012")
+    floors = model.vehicles if hasattr(model, "on_floor") else "012"
     for labelled in _labellings(plan["routes"], floors):
         values = _table()
         for k, route in labelled:

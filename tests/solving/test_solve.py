@@ -6,7 +6,7 @@ import pytest
 
 import fleetmip
 from fleetmip.heuristics.task import Heuristic, HeuristicResult
-from fleetmip.models.solvers.base import Answer
+from fleetmip.models.solvers.answer import Answer
 from fleetmip.models.solvers.highs import Highs
 from fleetmip.support.errors import SolverFailure
 from tests.helpers import IN_PROCESS, OPTIMA, case, line, plan

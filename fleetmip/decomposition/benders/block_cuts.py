@@ -20,6 +20,7 @@ from fleetmip.decomposition.no_good_cuts import NoGood, no_good_row
 from fleetmip.models.formulation import CutKind
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.base import Run
+from fleetmip.models.solvers.scaling import ORDINARY_SIZE
 from fleetmip.support.arrays import Floats, Ints
 
 _CLEAR = 1e-5  # a cut that is broken by less, for its size, may get lost in the solver's tolerances
@@ -70,6 +71,10 @@ class BlockCutSource(OptimalityCutSource):
         #: The latest summed cuts, as their slopes and then their constant.
         self._pool: deque[Floats] = deque(maxlen=max(10, min(500, _POOL_CELLS // (1 + len(core)))))
         self._unoffered: Floats | None = None
+
+    def sizes(self, columns: int) -> Floats:
+        """The whole model was scaled before it was split, and the master keeps those units."""
+        return np.full(columns, ORDINARY_SIZE)
 
     def lazy_cuts(self, x: Floats) -> Cuts:
         """Where its own cuts would let a wrong cost pass, a first stage that has been recorded is cut off

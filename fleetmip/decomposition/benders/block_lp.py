@@ -1,7 +1,10 @@
 """The LP of one or several blocks of a second stage, and its cuts.
 
 A cut is the Lagrangian bound of the LP's row duals, or of its dual ray, as a function of the first stage z.
+So it is valid however inexact the duals are, unless a reduced cost presses a variable against no bound.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +12,7 @@ from scipy import sparse
 from fleetmip.decomposition.benders.optimality_cuts import InfeasibleSubproblem, OptimalityCuts
 from fleetmip.decomposition.benders.sifted_lp import SiftedLp
 from fleetmip.decomposition.benders.variable_bounds import UpperBounds
+from fleetmip.models.inequalities import Box
 from fleetmip.models.matrix import Matrix
 from fleetmip.support.arrays import Floats, Ints
 from fleetmip.support.clock import Clock
@@ -16,6 +20,7 @@ from fleetmip.support.errors import SolverFailure, UnboundedModel
 
 _TOLERANCE = 1e-7  # that of HiGHS
 _NOISE = 1e-11  # what is left of terms that cancel, as a share of their size
+_OVERSHOOT = 1e-6  # as a share of its terms, a cut may exceed its LP's optimum by so much
 
 
 class UnboundedBlock(UnboundedModel):
@@ -27,9 +32,21 @@ class UnboundedBlock(UnboundedModel):
 
 class BlockLp:
     def __init__(
-        self, lp: Matrix, links: sparse.csr_array, box: tuple[Floats, Floats], blocks: Ints, clock: Clock
+        self,
+        lp: Matrix,
+        implied: Box,
+        links: sparse.csr_array,
+        box: Box,
+        blocks: Ints,
+        clock: Clock,
+        distrust: Callable[[str], None],
     ) -> None:
-        """The rows of `lp` also hold `links @ z`, for z in `box`. `blocks` has each column's, from 0 up."""
+        """The rows of `lp` also hold `links @ z`, for z in `box`.
+
+        `implied` has the bounds that its variables keep in the whole model, and `blocks` has each one's
+        block, from 0 up. `distrust` is called with the reason if a cut fails its check.
+        """
+        self._implied, self._distrust = implied, distrust
         self._blocks, self._count = blocks, int(blocks.max()) + 1
         is_bound = np.diff(lp.rows.indptr) == 1
         as_bounds = lp.only_rows(is_bound), links[np.flatnonzero(is_bound)], box
@@ -78,6 +95,9 @@ class BlockLp:
         cuts = self._lagrangian_bound(low, high)
         if outcome == "infeasible":
             raise InfeasibleSubproblem(cuts.only(cuts.at(z) > 0))
+        terms = np.append(cuts.constant, cuts.slopes.data * z[cuts.slopes.indices])
+        if terms.sum() > self._solver.objective + _OVERSHOOT * max(abs(terms).sum(), 1.0):
+            self._distrust("a cut exceeds the cost of the solution that it came from")
         return cuts
 
     def solution(self) -> Floats:
@@ -92,12 +112,15 @@ class BlockLp:
         parts: list[tuple[Ints, Floats, Ints, Floats, sparse.csr_array]] = [
             (self._row_blocks[rows], -duals[rows], rows, -sides, self._links)
         ]
+        constant, slopes = np.zeros(self._count), sparse.csr_array((self._count, self._links.shape[1]))
         for bounds, places, sign in ((self._negated_lower, low, 1), (self._upper, high, -1)):
-            pressed = np.flatnonzero((sign * reduced > noise) & bounds.counts[places])
+            is_pressed = sign * reduced > noise
+            pressed = np.flatnonzero(is_pressed & bounds.counts[places])
             weights = -sign * reduced[pressed]
             parts.append((self._blocks[pressed], weights, places[pressed], bounds.constant, bounds.slopes))
+            if len(unbounded := np.flatnonzero(is_pressed & np.isinf(bounds.constant[places]))):
+                constant += self._without_a_bound(unbounded, self._implied[sign < 0])
 
-        constant, slopes = np.zeros(self._count), sparse.csr_array((self._count, self._links.shape[1]))
         for blocks, weights, places, constants, terms in parts:
             constant += np.bincount(blocks, weights * constants[places], self._count)
             if terms.nnz:
@@ -106,8 +129,23 @@ class BlockLp:
         slopes.eliminate_zeros()
         return OptimalityCuts(constant, slopes)
 
+    def _without_a_bound(self, columns: Ints, implied: Floats) -> Floats:
+        """What each block's cut loses by variables that are pressed against no bound of the LP's.
 
-def _bounds(lp: Matrix, links: sparse.csr_array, box: tuple[Floats, Floats], sign: int) -> UpperBounds:
+        Beyond a rounding error, they are priced at their implied bounds. Without any, the cut is in doubt.
+        """
+        duals, reduced, cost = abs(self._solver.multipliers), self._solver.reduced[columns], self._lp.cost
+        sizes, scale = self._sizes[columns], max(duals.max(initial=0.0), abs(cost).max())
+        is_error = abs(reduced) <= _TOLERANCE * (sizes @ duals) + 1e-13 * scale * sizes.sum(axis=1)
+        losses = np.where(is_error, 0.0, reduced * implied[columns])
+        if np.isinf(losses).any():
+            self._distrust("the duals of a block are not exact enough for a valid cut")
+        return np.bincount(
+            self._blocks[columns], np.where(np.isinf(losses), 0.0, losses), self._count
+        ).astype(float)
+
+
+def _bounds(lp: Matrix, links: sparse.csr_array, box: Box, sign: int) -> UpperBounds:
     """The upper bounds on `sign` times the variables, for an LP whose rows have one variable each."""
     coefficient = sign * lp.rows.data
     side = np.where(coefficient > 0, lp.row_upper, lp.row_lower)

@@ -1,5 +1,7 @@
 """The second stage of any linear model, as the subproblems of a Benders master."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -17,7 +19,8 @@ _TIGHT = 1e-9
 
 
 class Blocks(Subproblems):
-    def __init__(self, matrix: Matrix, stages: Stages, clock: Clock) -> None:
+    def __init__(self, matrix: Matrix, stages: Stages, clock: Clock, distrust: Callable[[str], None]) -> None:
+        """`distrust` is called with the reason if a cut fails its check."""
         self._count, self.is_first = stages.blocks, stages.is_first
         first, rows = np.flatnonzero(stages.is_first), sparse.csr_array(matrix.rows, copy=True)
         rows.eliminate_zeros()
@@ -33,7 +36,9 @@ class Blocks(Subproblems):
             domains = matrix.lower[columns], matrix.upper[columns], np.zeros(len(columns), dtype=bool)
             sides = matrix.row_lower[own], matrix.row_upper[own]
             lp = Matrix(matrix.cost[columns], 0.0, *domains, part[:, columns], *sides)
-            self._lps.append((BlockLp(lp, part[:, first], self._box, blocks - blocks.min(), clock), columns))
+            implied = matrix.implied_bounds[0][columns], matrix.implied_bounds[1][columns]
+            block = BlockLp(lp, implied, part[:, first], self._box, blocks - blocks.min(), clock, distrust)
+            self._lps.append((block, columns))
 
     def __len__(self) -> int:
         return self._count

@@ -15,7 +15,8 @@ from fleetmip.data.result import BendersCounts
 from fleetmip.decomposition.benders.cut_source import Cuts, CutSource
 from fleetmip.decomposition.benders.tailing_off import TailingOff
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.base import Limits, Run, StopReason
+from fleetmip.models.solvers.answer import StopReason
+from fleetmip.models.solvers.base import Limits, Run
 from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.models.solvers.scip import Scip, interrupt, solution_of, values_in
 from fleetmip.support.arrays import Floats
@@ -49,6 +50,8 @@ class BranchAndCut(Scip):
 
     The work of each solve is added to `counts`. `fractional` asks the source at fractional points too.
     """
+
+    has_all_rows = False
 
     def __init__(self, source: CutSource, counts: BendersCounts, fractional: bool = True) -> None:
         self.source, self.counts, self._fractional = source, counts, fractional
@@ -183,7 +186,7 @@ class _Handler(pyscipopt.Conshdlr):
 
     def _broken(self, cuts: Cuts, x: Floats) -> Cuts:
         """The margin is wider than SCIP's, so no cut is added twice running."""
-        return cuts.broken_by(x, self._run.scaling, 2 * self.model.feastol())
+        return cuts.broken_by(x, self._run, 2 * self.model.feastol())
 
     def _counted(self, cuts: Cuts) -> Iterator[tuple[list[tuple[Any, float]], float]]:
         self.rounds += 1

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from fleetmip.models.solvers.scaling import Scaling
+from fleetmip.models.big_m import tightened_rows
+from fleetmip.models.inequalities import Inequalities
+from fleetmip.models.solvers.base import Run
 from fleetmip.support.arrays import Floats
 
 _MOST_COEFFICIENT = 1e4
@@ -23,16 +25,26 @@ class Cuts:
     def __add__(self, other: "Cuts") -> "Cuts":
         return Cuts(sparse.vstack([self.rows, other.rows], format="csr"), np.append(self.lower, other.lower))
 
-    def broken_by(self, x: Floats, scaling: Scaling, margin: float) -> "Cuts":
-        """The cuts that a point of the scaled master breaks by a relative margin, scaled likewise."""
-        rows = self.rows @ sparse.diags_array(scaling.columns)
-        largest = abs(rows).max(axis=1).toarray().ravel() if rows.nnz else np.zeros(len(self.lower))
+    def broken_by(self, x: Floats, run: Run, margin: float) -> "Cuts":
+        """The cuts that a point of the run's scaled master breaks by a relative margin, scaled likewise.
+
+        A cut inherits the big Ms of its subproblem, and these are shrunk first.
+        """
+        master, scaling, rows = run.matrix, run.scaling, self.rows
+        rows.eliminate_zeros()
+        negated = -rows.data * scaling.columns[rows.indices], rows.indices, rows.indptr
+        given = Inequalities(sparse.csr_array(negated, rows.shape), rows @ scaling.shift - self.lower)
+        cuts = tightened_rows(given, master, master.implied_bounds)[0]
+        largest = cuts.largest(abs(cuts.rows.data))
         largest[largest == 0] = 1
         factor = np.clip(largest, 1, _MOST_COEFFICIENT) / largest
-        activity, lower = factor * (rows @ x), factor * (self.lower - self.rows @ scaling.shift)
+        activity, lower = -factor * (cuts.rows @ x), -factor * cuts.sides
         size = np.maximum(1.0, np.maximum(abs(activity), abs(lower)))
-        broken = np.flatnonzero(lower - activity > margin * size)
-        return Cuts(sparse.csr_array(rows[broken] * factor[broken, None]), lower[broken])
+        is_broken = lower - activity > margin * size
+        is_kept, counts = is_broken[cuts.row_of_entry], np.diff(cuts.rows.indptr)[is_broken]
+        data = (-factor[cuts.row_of_entry] * cuts.rows.data)[is_kept]
+        entries = data, cuts.rows.indices[is_kept], np.append(0, np.cumsum(counts))
+        return Cuts(sparse.csr_array(entries, (len(counts), len(x))), lower[is_broken])
 
 
 class CutSource(ABC):

@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from fleetmip.decomposition.benders.branch_and_cut import FEASIBILITY_TOLERANCE, BranchAndCut
-from fleetmip.models.solvers.base import Run, StopReason
+from fleetmip.models.solvers.answer import StopReason
+from fleetmip.models.solvers.base import Run
 from fleetmip.models.solvers.scip import Scip
 
 MOST_ROUNDS, MOST_WITHOUT_GAIN = 100, 3
@@ -45,7 +46,7 @@ class MasterLoop(BranchAndCut):
                 run.found(near)
             if answer.bound is not None:
                 run.proved(answer.bound)
-            cuts = self.source.lazy_cuts(x).broken_by(answer.x, scaling, 2 * FEASIBILITY_TOLERANCE)
+            cuts = self.source.lazy_cuts(x).broken_by(answer.x, run, 2 * FEASIBILITY_TOLERANCE)
             if answer.stop_reason != "gap" or not len(cuts.lower) or run.confirms("gap"):
                 return answer.stop_reason
             master = master.with_rows(cuts.rows, cuts.lower, np.full(len(cuts.lower), np.inf))

@@ -76,6 +76,10 @@ class SiftedLp:
             extra *= 2
         return outcome
 
+    @property
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue())
+
     def solution(self) -> Floats:
         return self._spread(self._highs.getSolution().col_value)
 

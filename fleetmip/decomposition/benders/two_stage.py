@@ -19,7 +19,8 @@ from fleetmip.decomposition.benders.stages import Stages
 from fleetmip.decomposition.benders.variable_bounds import extreme
 from fleetmip.models.formulation import CutKind
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.base import Limits, Run, StopReason
+from fleetmip.models.solvers.answer import Answer, StopReason
+from fleetmip.models.solvers.base import Limits, Run
 from fleetmip.models.solvers.highs import Highs, pass_matrix
 from fleetmip.models.solvers.scip import Scip
 from fleetmip.support.arrays import Bools, Floats
@@ -55,13 +56,17 @@ class TwoStageBenders(Scip):
         super().require(limits)
         require_lazy_settings(limits)
 
+    def _takes_big_ms(self, matrix: Matrix) -> bool:
+        """They are exact in a block whose first stage is whole, and they are shrunk in its cuts."""
+        return bool(matrix.integer[self._first_stage].all())
+
     def _solve(self, run: Run) -> StopReason:
         stages = Stages.of(run.matrix, self._first_stage)
         self.blocks = max(self.blocks, stages.blocks)
         kind = self._kind or ("multi" if 1 < stages.blocks <= MOST_FOR_MULTI else "pareto")
         self.counts["kind"] = self.counts["kind"] or kind
         if not stages.blocks:
-            return super()._solve(run)
+            return _adopted(Scip().solve(run.matrix, run.limits, run.clock, run.start, run.report), run)
         if run.limits.log is not None:
             run.limits.log(
                 f"benders: {stages.is_first.sum()} variables in the first stage, {stages.blocks} blocks\n"
@@ -86,7 +91,7 @@ class TwoStageBenders(Scip):
                 raise
             warn(f"{failure}; the best solution so far is kept")
             return "solver_limit"
-        run.nodes = answer.nodes
+        run.nodes, run.doubt = answer.nodes, run.doubt or answer.doubt
         if run.x is None:
             report(bound=answer.bound)
             return (
@@ -107,7 +112,7 @@ class TwoStageBenders(Scip):
         self, run: Run, stages: Stages, kind: CutKind
     ) -> tuple[Matrix, BlockCutSource, Floats | None] | None:
         """The master, its source of cuts and its start; or None if the model proves to be infeasible."""
-        blocks = Blocks(run.matrix, stages, run.clock)
+        blocks = Blocks(run.matrix, stages, run.clock, run.distrust)
         first_cuts = blocks.first_cuts()
         first_stage, core = _centred(stages.master(run.matrix), blocks, run.clock)
         master = _with_recourse(first_stage, first_cuts if kind == "multi" else first_cuts.summed())
@@ -131,6 +136,16 @@ class TwoStageBenders(Scip):
         )
         run.start_status = "rejected" if start is None else "accepted"
         return master, source, start
+
+
+def _adopted(answer: Answer, run: Run) -> StopReason:
+    """Make another solver's answer to the same matrix that of the run."""
+    if answer.x is not None:
+        run.found(answer.x)
+    if answer.bound is not None:
+        run.proved(answer.bound)
+    run.start_status, run.nodes, run.doubt = answer.start, answer.nodes, answer.doubt
+    return answer.stop_reason
 
 
 def _with_recourse(first_stage: Matrix, cuts: OptimalityCuts) -> Matrix:

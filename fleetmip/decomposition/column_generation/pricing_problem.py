@@ -144,4 +144,6 @@ class PricingProblem(ABC):
             return 0.0
         costs = np.concatenate([graph.cost[np.isfinite(graph.cost)] for graph in self.graphs])
         costs = np.concatenate([costs, self.penalties[self.optional], variables.cost])
+        if (abs(costs[costs != 0]) < 0.05).any():  # it would pass for a multiple that is 0
+            return 0.0
         return next((s for s in (1.0, 0.1) if (abs(costs / s - np.rint(costs / s)) < 1e-11).all()), 0.0)

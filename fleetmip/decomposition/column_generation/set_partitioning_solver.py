@@ -26,6 +26,7 @@ from fleetmip.support.clock import Clock
 _ADDED_AT_ONCE = 200
 _FEW_ROUTES = 300  # are quicker to give to the MILP solver than to cut
 _LEAST_GAIN, _PATIENCE = 0.03, 2  # of the gap in one round of cuts, and rounds in a row without it
+_ROUNDING = 1e-12  # as a share of the cutoff
 
 
 class SetPartitioningSolver:
@@ -103,8 +104,9 @@ class SetPartitioningSolver:
         if chosen:
             self._bounds.offer(chosen)
         if answer.bound is not None:
-            is_void = not chosen and answer.stop_reason == "gap" and limits.gap is None
-            self._on_bound(min(cutoff if is_void else answer.bound + fixed, left_out))
+            bound = answer.bound + fixed
+            is_at_cutoff = cutoff - bound <= _ROUNDING * (abs(cutoff) + abs(fixed))
+            self._on_bound(min(cutoff if is_at_cutoff else bound, left_out))
         return chosen
 
     def _start_lp(self, node: Node) -> None:

@@ -20,6 +20,13 @@ from fleetmip.heuristics.evrp.timed_network import needs_timed_network
 from fleetmip.support.charging_rules import Charger
 
 
+class _Lock(threading.Semaphore):
+    """A lock that can be pickled, as it must be with the `routes` model that holds it."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return _Lock, ()
+
+
 class EvrpPricing(PricingProblem):
     instance: EvrpInstance
 
@@ -27,7 +34,7 @@ class EvrpPricing(PricingProblem):
         fleet = ["vehicle"], [instance.most_vehicles], instance.fewest_vehicles
         super().__init__(instance, instance.first_station, *fleet)
         self.penalties = instance.penalties[: self.sites]
-        self.vehicle_cost, self._lock = instance.vehicle_cost, threading.Lock()
+        self.vehicle_cost, self._lock = instance.vehicle_cost, _Lock()
 
     @cached_property
     def _planner(self) -> StopPlanner:

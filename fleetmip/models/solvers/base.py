@@ -1,15 +1,18 @@
-"""What every solver is asked, and what it answers."""
+"""What every solver is asked, and the steps that all of them share."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
-from fleetmip.data.result import Status, WarmStartStatus
+from fleetmip.data.result import WarmStartStatus
+from fleetmip.models.big_m import tightened
 from fleetmip.models.matrix import Matrix
+from fleetmip.models.solvers.answer import Answer, StopReason
+from fleetmip.models.solvers.loose_big_ms import LooseBigMs
 from fleetmip.models.solvers.narrowing import narrowing_options
 from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.support.arrays import Floats
@@ -18,7 +21,8 @@ from fleetmip.support.errors import SolverError
 from fleetmip.support.progress import DEFAULT_GAP, Report, ignore
 from fleetmip.support.solver_log import Log
 
-StopReason = Literal["gap", "infeasible", "time_limit", "interrupt", "solver_limit"]
+_FAINT_COST, _COST_ERROR = 1e-2, 1e-5  # in the scaled objective
+_DUST = 1e-11  # a scaled value below this is the rounding error of a 0, and could be large in its own units
 
 
 @dataclass(frozen=True)
@@ -44,29 +48,6 @@ class Limits:
         return self.default_gap if self.gap is None else self.gap
 
 
-@dataclass(frozen=True)
-class Answer:
-    """What a solver found, in the terms of the matrix.
-
-    Having a solution and having a bound are separate matters.
-    """
-
-    stop_reason: StopReason
-    x: Floats | None = None
-    bound: float | None = None
-    start: WarmStartStatus = "none"
-    #: The nodes of the search tree, if the solver tells.
-    nodes: int | None = None
-    #: For each row of an LP, by how much the optimum rises with its side.
-    duals: Floats | None = None
-
-    @property
-    def status(self) -> Status:
-        if self.stop_reason == "infeasible":
-            return "infeasible"
-        return "optimal" if self.stop_reason == "gap" else "unknown" if self.x is None else "feasible"
-
-
 @dataclass
 class Run:
     """One solve. The solver keeps its figures up to date here, for it may have to be left running."""
@@ -85,6 +66,7 @@ class Run:
     bounds_are_void: bool = False
     nodes: int | None = None
     duals: Floats | None = None
+    doubt: str | None = None
     _objective: float = math.inf
 
     def note_start(self, accepted: bool) -> None:
@@ -106,6 +88,10 @@ class Run:
             self.bound = min(bound, self._objective)
             self.report(bound=self.bound)
 
+    def distrust(self, reason: str) -> None:
+        """Accept no later bound, since the numbers behind it are in doubt."""
+        self.bounds_are_void, self.doubt = True, self.doubt or reason
+
     def confirms(self, stop_reason: StopReason) -> bool:
         """Whether a claim holds by our gap. The solver makes it by its own options, which may be looser."""
         if stop_reason != "gap":
@@ -122,6 +108,8 @@ class Solver(ABC):
     takes_gap: bool = True
     takes_threads: bool = True
     in_process: bool = True
+    #: Whether the matrix is the whole problem, which it is not if more rows come as cuts.
+    has_all_rows: bool = True
 
     @abstractmethod
     def version(self) -> str: ...
@@ -143,6 +131,10 @@ class Solver(ABC):
             return None
         return f"{', '.join(names)} may make {self.name} pass over solutions, so it proves nothing"
 
+    def _takes_big_ms(self, matrix: Matrix) -> bool:
+        """Whether it has a way of its own with the big Ms that no bound can shrink."""
+        return False
+
     def _scaling(self, matrix: Matrix) -> Scaling:
         return Scaling.of(matrix)
 
@@ -161,9 +153,54 @@ class Solver(ABC):
                 if matrix.admits(empty)
                 else Answer("infeasible")
             )
-        if (matrix.lower > matrix.upper + 1e-9 * abs(matrix.upper)).any():  # and so they take this
+        if matrix.has_crossed_sides:
             return Answer("infeasible")
+        matrix = tightened(matrix)
+        if self._takes_big_ms(matrix) or (loose := LooseBigMs.of(matrix)) is None:
+            return self._solve_scaled(matrix, limits, clock, start, report)
+
+        def solve_quietly(part: Matrix, first: Floats | None, share: float) -> Answer:
+            own_clock = clock if share == 1 else clock.part(share * clock.remaining, within=True)
+            return self._solve_scaled(part, limits, own_clock, first, ignore)
+
+        return loose.solve(solve_quietly, start, limits.relative_gap, self.has_all_rows)
+
+    def _solve_scaled(
+        self, matrix: Matrix, limits: Limits, clock: Clock, start: Floats | None, report: Report
+    ) -> Answer:
+        """Solve again, in finer units, if the solution's cost is so small that the tolerances could hide it.
+
+        That happens where huge numbers forbid something, and have set the scale.
+        """
         scaling = self._scaling(matrix)
+        answer = self._solve_in(scaling, matrix, limits, clock, start, report)
+        if answer.x is None or answer.bound is None or limits.wants_duals or not self.has_all_rows:
+            return answer
+        objective, size = matrix.objective(answer.x), float(abs(matrix.cost) @ abs(answer.x))
+        if size >= _FAINT_COST * scaling.cost or objective <= matrix.least_objective:
+            return answer
+        error = _COST_ERROR * scaling.cost
+        lower, upper = matrix.bounds_below(objective + size + error)
+        lower[matrix.integer] = np.ceil(lower[matrix.integer] - 1e-6)
+        upper[matrix.integer] = np.floor(upper[matrix.integer] + 1e-6)
+        narrower = tightened(replace(matrix, lower=lower, upper=upper))
+        if (finer := self._scaling(narrower)).cost >= scaling.cost or narrower.has_crossed_sides:
+            return answer
+        again = self._solve_in(finer, narrower, limits, clock, answer.x, report)
+        if again.x is not None:
+            return replace(again, start=answer.start)
+        stop_reason = "solver_limit" if again.stop_reason == "infeasible" else again.stop_reason
+        return replace(answer, stop_reason=stop_reason, bound=answer.bound - error)
+
+    def _solve_in(
+        self,
+        scaling: Scaling,
+        matrix: Matrix,
+        limits: Limits,
+        clock: Clock,
+        start: Floats | None,
+        report: Report,
+    ) -> Answer:
         if limits.log is not None:
             size = f"{len(matrix.cost)} variables and {len(matrix.row_lower)} rows"
             scaled = f", with the objective divided by {scaling.cost:g}" * (scaling.cost != 1)
@@ -183,13 +220,13 @@ class Solver(ABC):
         except OutOfTime:
             stop_reason = "time_limit"
         run = replace(run)  # a copy, since a solver that was left running still writes to the original
-        if limits.options and not run.confirms(stop_reason):
+        if (limits.options or run.doubt) and not run.confirms(stop_reason):
             stop_reason = "solver_limit"
         x = None
         if run.x is not None:
-            x = scaling.original(run.x)
-            x[matrix.integer] = np.round(x[matrix.integer])
+            x = scaling.original(np.where(abs(run.x) < _DUST, 0.0, run.x))
+            x = np.where(matrix.integer, np.round(x), np.clip(x, matrix.lower, matrix.upper))
         bound = None if stop_reason == "infeasible" else scaling.original_cost(run.bound)
         duals = None if run.duals is None else scaling.original_duals(matrix, run.duals)
         stop_reason = clock.stop_reason if stop_reason == "time_limit" else stop_reason
-        return Answer(stop_reason, x, bound, run.start_status, run.nodes, duals)
+        return Answer(stop_reason, x, bound, run.start_status, run.nodes, duals, run.doubt)

@@ -20,7 +20,8 @@ from scipy import sparse
 
 from fleetmip.models.formulation import Model
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
+from fleetmip.models.solvers.answer import StopReason
+from fleetmip.models.solvers.base import Limits, Run, Solver
 from fleetmip.models.solvers.dialects import DIALECTS, Dialect
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import SolverError, SolverFailure, UnboundedModel

@@ -7,7 +7,8 @@ import highspy
 import numpy as np
 
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
+from fleetmip.models.solvers.answer import StopReason
+from fleetmip.models.solvers.base import Limits, Run, Solver
 from fleetmip.support.errors import SolverError, SolverFailure, UnboundedModel, quote
 from fleetmip.support.workers import Worker
 

@@ -1,7 +1,6 @@
 """Bringing a matrix in extreme units (joules, grams, millions) into the range that solvers' tolerances suit.
 
-Factors are powers of two, so nothing is rounded, and whatever is of ordinary size is left alone. Only the
-coefficients can show that a variable is large, for its bound may be a generous guess.
+Factors are powers of two, so nothing is rounded, and whatever is of ordinary size is left alone.
 """
 
 from dataclasses import dataclass
@@ -10,18 +9,23 @@ import numpy as np
 from scipy import sparse
 
 from fleetmip.models.matrix import Matrix
-from fleetmip.support.arrays import Floats
+from fleetmip.models.solvers.sizes import typical_sizes
+from fleetmip.support.arrays import Bools, Floats
 
-_LOW, _TARGET, _HIGH = 0.5, 100.0, 2e4
+#: What an extreme size is scaled to. Sizes from `_LOW` to `_HIGH` are left alone.
+ORDINARY_SIZE = 100.0
+_LOW, _HIGH = 0.5, 2e4
 _LEAST_COEFFICIENT = 2.0**-10  # scaling a row down stops before one of its coefficients falls below this
 _FAR = 1000  # times its range: a variable that lies so far from zero is counted from its lower bound
-_ROUNDS = 10
+_FAINT = 2.0**-7  # a row is scaled up if none of its continuous variables has a greater coefficient
+_MOST_COEFFICIENT = 2.0**30  # and that stops before a coefficient exceeds this
+_LEAST_SHARE = 1e-5  # of its range: a variable counts as no smaller, however little the rows demand of it
 
 
 def _excess(size: Floats) -> Floats:
     """The power of two by which to divide each size."""
     extreme = np.isfinite(size) & (size > 0) & ((size < _LOW) | (size > _HIGH))
-    return np.exp2(np.round(np.log2(np.where(extreme, size, _TARGET) / _TARGET)))
+    return np.exp2(np.round(np.log2(np.where(extreme, size, ORDINARY_SIZE) / ORDINARY_SIZE)))
 
 
 @dataclass(frozen=True)
@@ -38,25 +42,25 @@ class Scaling:
 
         `known_sizes` has the size of each variable whose rows are not in the matrix yet, and else NaN.
         """
-        span = matrix.upper - matrix.lower
-        is_far = ~matrix.integer & (abs(matrix.lower) > np.maximum(_HIGH, _FAR * span))
-        shift = np.where(is_far, matrix.lower, 0.0)
-        size = np.where(matrix.integer, 1.0, np.maximum(abs(matrix.lower - shift), abs(matrix.upper - shift)))
-        if (is_large := np.isfinite(size) & (size > _HIGH)).any():
-            implied = _TARGET * _implied_sizes(matrix, shift)
-            if known_sizes is not None:
-                implied = np.where(np.isnan(known_sizes), implied, known_sizes)
-            size = np.where(is_large, np.minimum(size, np.fmax(implied, _TARGET)), size)
-        costs = np.abs(
-            matrix.cost * np.where(matrix.integer | np.isinf(span), 1.0, np.minimum(span, 2 * size))
-        )
-        # Not the largest cost: a huge one is mostly a way to forbid something.
-        typical = np.median(costs[costs > 0]) if costs.any() else _TARGET
-        return cls(_excess(size), shift, float(_excess(np.array([typical]))[0]))
+        if matrix.integer.all():
+            return cls(np.ones(len(matrix.cost)), np.zeros(len(matrix.cost)), _cost_divisor(matrix, 1.0))
+        (lower, upper), typical = matrix.implied_bounds, typical_sizes(matrix)
+        base = np.clip(0.0, lower, upper)
+        is_far = ~matrix.integer & (abs(base) > np.maximum(_HIGH, _FAR * np.fmin(upper - lower, typical)))
+        shift = np.where(is_far, base, 0.0)
+        typical = np.fmax(typical, np.where(base == shift, np.nan, abs(base)))
+        if known_sizes is not None:
+            typical = np.where(np.isnan(known_sizes), typical, known_sizes / ORDINARY_SIZE)
+        least = np.where(np.isinf(upper - lower), 0.0, _LEAST_SHARE * np.minimum(upper - lower, _HIGH))
+        typical = np.maximum(np.nan_to_num(typical, nan=1.0), least / ORDINARY_SIZE)
+        bound = np.maximum(abs(matrix.lower - shift), abs(matrix.upper - shift))
+        size = np.where(matrix.integer, 1.0, np.minimum(bound, ORDINARY_SIZE * typical))
+        change = np.where(matrix.integer, 1.0, np.where(size == bound, matrix.upper - matrix.lower, typical))
+        return cls(_excess(size), shift, _cost_divisor(matrix, change))
 
     def apply(self, matrix: Matrix) -> Matrix:
         rows = sparse.csr_array(matrix.rows @ sparse.diags_array(self.columns))
-        divisors, moved = _row_divisors(rows), matrix.rows @ self.shift
+        divisors, moved = _row_divisors(rows, matrix.integer), matrix.rows @ self.shift
         return Matrix(
             cost=matrix.cost * self.columns / self.cost,
             offset=matrix.objective(self.shift) / self.cost,
@@ -75,20 +79,28 @@ class Scaling:
         return self.shift + x * self.columns
 
     def original_duals(self, matrix: Matrix, duals: Floats) -> Floats:
-        return (
-            duals
-            * self.cost
-            / _row_divisors(sparse.csr_array(matrix.rows @ sparse.diags_array(self.columns)))
-        )
+        rows = sparse.csr_array(matrix.rows @ sparse.diags_array(self.columns))
+        return duals * self.cost / _row_divisors(rows, matrix.integer)
 
     def original_cost(self, value: float | None) -> float | None:
         return None if value is None else value * self.cost
 
 
-def _row_divisors(rows: sparse.csr_array) -> Floats:
+def _cost_divisor(matrix: Matrix, change: Floats | float) -> float:
+    """It goes by the median cost of a typical change, for a huge cost is mostly a way to forbid something."""
+    costs = abs(matrix.cost) * change * (matrix.lower < matrix.upper)
+    return float(_excess(np.array([np.median(costs[costs > 0]) if costs.any() else ORDINARY_SIZE]))[0])
+
+
+def _row_divisors(rows: sparse.csr_array, integer: Bools) -> Floats:
     smallest, largest = _extremes(rows)
     most = np.exp2(np.floor(np.log2(np.maximum(smallest / _LEAST_COEFFICIENT, 1.0))))
-    return np.minimum(_excess(largest), most)
+    divisors = np.minimum(_excess(largest), most)
+    # A big M must not hide the rest of its row within the solver's tolerance.
+    continuous = _extremes(sparse.csr_array(rows @ sparse.diags_array(1.0 * ~integer)))[1]
+    is_faint = (continuous > 0) & (continuous < _FAINT * divisors)
+    lifted = np.where(is_faint, np.maximum(continuous, largest / _MOST_COEFFICIENT), divisors)
+    return np.minimum(divisors, np.exp2(np.round(np.log2(lifted))))
 
 
 def _extremes(rows: sparse.csr_array) -> tuple[Floats, Floats]:
@@ -100,23 +112,3 @@ def _extremes(rows: sparse.csr_array) -> tuple[Floats, Floats]:
     smallest[filled] = np.minimum.reduceat(sizes.data, sizes.indptr[filled])
     largest[filled] = np.maximum.reduceat(sizes.data, sizes.indptr[filled])
     return smallest, largest
-
-
-def _implied_sizes(matrix: Matrix, shift: Floats) -> Floats:
-    """The least value at which a variable weighs as much as the rest of one of its rows; NaN if none tells.
-
-    Whole numbers and the sides of the rows are known first. The rest follows from row to row.
-    """
-    sizes = abs(matrix.rows)
-    sizes.eliminate_zeros()
-    entries, sides = sizes.tocoo(), abs(np.array([matrix.row_lower, matrix.row_upper]) - matrix.rows @ shift)
-    side = np.where(np.isfinite(sides), sides, 0.0).max(axis=0)
-    implied = np.where(matrix.integer, 1.0, np.nan)
-    for _ in range(_ROUNDS):
-        weight = side.copy()
-        np.maximum.at(weight, entries.row, entries.data * np.nan_to_num(implied)[entries.col])
-        tells = np.isnan(implied)[entries.col] & (weight[entries.row] > 0)
-        if not tells.any():
-            break
-        np.fmin.at(implied, entries.col[tells], weight[entries.row[tells]] / entries.data[tells])
-    return implied

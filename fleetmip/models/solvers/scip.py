@@ -13,7 +13,8 @@ from pyscipopt import SCIP_EVENTTYPE
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.base import Limits, Run, Solver, StopReason
+from fleetmip.models.solvers.answer import StopReason
+from fleetmip.models.solvers.base import Limits, Run, Solver
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock
 from fleetmip.support.errors import SolverError, SolverFailure, UnboundedModel, quote

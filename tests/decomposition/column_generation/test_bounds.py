@@ -12,9 +12,13 @@ from fleetmip.decomposition.column_generation import lagrangian
 from fleetmip.decomposition.column_generation.master_rows import MasterRows
 from fleetmip.decomposition.column_generation.pricer import ALL, Duals, Pricer
 from fleetmip.decomposition.column_generation.pricing import ng_sets
+from fleetmip.decomposition.column_generation.set_partitioning_solver import SetPartitioningSolver
+from fleetmip.models.solvers.answer import Answer
+from fleetmip.models.solvers.highs import Highs
 from fleetmip.problems.registry import BUILT_IN
 from fleetmip.solving import method_choice
 from fleetmip.support.clock import Clock
+from tests.decomposition.column_generation.test_method import plain
 from tests.enumeration import evrp, fuelvrp, lrp, tdvrp
 from tests.helpers import (
     EVRP_CASES,
@@ -144,3 +148,29 @@ def test_the_lagrangian_bound_beats_the_one_without_a_solver(problem, monkeypatc
     result = fleetmip.solve(instance, iterations=1000)
     assert (best.status, result.method) == ("optimal", "heuristic")
     assert BUILT_IN[problem].quick_bound(instance) < result.bound <= best.objective * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(("price", "step"), [(1, 1), (0.1, 0.1), (1e-14, 0)])
+def test_tiny_costs_are_no_whole_numbers(price, step):
+    instance = plain(1, 5, rounding="nearest")
+    instance = instance.replace(vehicles=[{"id": "V", "capacity": 70, "count": 5, "distance_cost": price}])
+    assert BUILT_IN["fuelvrp"].pricing_problem(instance).cost_step == step
+
+
+def test_a_milp_that_stops_on_its_gap_without_a_plan_proves_only_its_bound(monkeypatch):
+    proven, claimed, solve_milp = [], [], SetPartitioningSolver.solve_milp
+
+    class StopsAtOnce(Highs):
+        def solve(self, matrix, limits, clock, start=None):
+            proven.append(super().solve(matrix, limits, clock, start).bound - 1)
+            return Answer("gap", start, proven[-1])
+
+    def observed(master, solver, limits, most, start=()):
+        with monkeypatch.context() as patch:
+            patch.setattr(master, "_on_bound", claimed.append)
+            return solve_milp(master, StopsAtOnce(), limits, most)
+
+    monkeypatch.setattr(SetPartitioningSolver, "solve_milp", observed)
+    for seed in range(3):
+        fleetmip.solve(plain(seed, 12), method="columns", warm_start=False)
+    assert proven and all(bound <= most for bound, most in zip(claimed, proven, strict=True))
