@@ -40,7 +40,10 @@ def experiment(
                 progress=progress,
             )
     except KeyboardInterrupt:
-        print(f"interrupted; the same command goes on from what {out} holds", file=sys.stderr)
+        print(
+            f"interrupted; the finished runs are saved in {out}, and the same command resumes",
+            file=sys.stderr,
+        )
         raise typer.Exit(EXIT_INTERRUPTED) from None
     print(Path(out, SUMMARY).read_text(encoding="utf-8"))
     print(f"{Path(out, 'results.csv')}: {len(table)} runs")

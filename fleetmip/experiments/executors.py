@@ -1,8 +1,10 @@
 """Carrying out runs, here or on a Dask cluster. Both yield each run with its record as it ends."""
 
+import logging
 import queue
+import time
 from collections.abc import Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from itertools import islice
 from typing import Any
@@ -10,10 +12,12 @@ from typing import Any
 from fleetmip.experiments.grid import Run
 from fleetmip.experiments.worker_process import Record, WorkerProcess
 from fleetmip.support.errors import InputError
+from fleetmip.support.logs import silenced
 
 Finished = Generator[tuple[Run, Record], None, None]
 
 _CONNECTING_SECONDS = 10
+_PATIENCE_SECONDS = 5.0  # without a finished run, before the scheduler is asked for its workers
 _IN_FLIGHT = 500  # orders that the scheduler holds at one time
 
 #: On a Dask worker, the processes that wait for a run. There are no more of them than it has threads.
@@ -51,7 +55,7 @@ def on_cluster(runs: Sequence[Run], address: str) -> Finished:
         client = distributed.Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"scheduler: cannot reach {address}: {error}") from None
-    with client:
+    with silenced("distributed.client"), silenced("distributed.batched"), client:  # they log what is raised
         waiting, under_way = iter(runs), {}
         finishing = distributed.as_completed(loop=client.loop)
 
@@ -62,16 +66,38 @@ def on_cluster(runs: Sequence[Run], address: str) -> Finished:
                 finishing.add(future)
 
         submit(_IN_FLIGHT)
-        for future in finishing:
+        while under_way:
+            future = _next_finished(finishing, client, address)
             try:
                 record = future.result()
             except distributed.KilledWorker:
                 record = {"error": "every worker that took it up died"}
+            except CancelledError:
+                raise InputError(
+                    f"scheduler: lost the connection to {address}; the finished runs are saved, "
+                    "and the same command resumes"
+                ) from None
             except Exception as error:  # the cluster's fault, so the run stays to be done
                 raise InputError(f"scheduler: {address}: {type(error).__name__}: {error}") from None
             yield under_way.pop(future.key), record
             submit(1)
         client.run(_release_idle_processes, on_error="ignore")
+
+
+def _next_finished(finishing: Any, client: Any, address: str) -> Any:
+    """Wait for a run to end. If no worker is there to end it, say so once."""
+    next_look = time.monotonic() + _PATIENCE_SECONDS
+    while not finishing.has_ready():
+        time.sleep(0.02)
+        if time.monotonic() > next_look and client.status == "running":
+            next_look += _PATIENCE_SECONDS
+            with suppress(OSError):  # a lost scheduler cancels the runs
+                if not client.nthreads():
+                    logging.getLogger("fleetmip").warning(
+                        "There is no worker at %s; waiting for one.", address
+                    )
+                    break
+    return next(finishing)
 
 
 class _Parcel:

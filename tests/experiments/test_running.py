@@ -174,6 +174,20 @@ def test_a_dask_worker_keeps_one_process_for_its_runs_and_none_afterwards(tmp_pa
 
 
 @pytest.mark.slow
+def test_a_cluster_without_workers_and_a_lost_scheduler_are_told_in_a_line_each(tmp_path):
+    (plan := tmp_path / "plan.toml").write_text('instances = "example:bifuel"\nmethod = "heuristic"\n')
+    here = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, processes=False, **here) as cluster:
+        command = [sys.executable, "-m", "fleetmip", "experiment", plan, "--out", tmp_path / "out"]
+        command += ["--scheduler", cluster.scheduler_address]
+        process = subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True)
+        assert any("waiting for one" in line for line in process.stderr)
+    with process:
+        rest = process.stderr.read()
+    assert process.returncode == 2 and "lost the connection" in rest and "Traceback" not in rest
+
+
+@pytest.mark.slow
 def test_the_benchmark_modules_run_their_plans():
     command = [
         sys.executable,
