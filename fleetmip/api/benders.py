@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from fleetmip.decomposition.no_good_cuts import NoGood, keeping_the_rows, solve_
 from fleetmip.models import values
 from fleetmip.models.components import require_model
 from fleetmip.models.formulation import CutKind, Model
-from fleetmip.models.matrix import Compiled, compile_model
+from fleetmip.models.matrix import Compiled, Matrix, compile_model
 from fleetmip.models.solvers.answer import Answer
 from fleetmip.models.solvers.base import Limits, Solver
 from fleetmip.models.solvers.scip import Scip
@@ -117,7 +118,8 @@ def benders(
         try:
             if source:
                 _require_bounded(compiled, clock)
-            answer = _solve(compiled, solver, limits, clock, start, history)
+            solve = partial(_solve, compiled, solver, limits, clock, start, history)
+            answer = source.held_to_its_cuts(solve) if source else solve(compiled.matrix)
         finally:
             if source:
                 source.is_closed = True
@@ -159,13 +161,19 @@ class _History:
 
 
 def _solve(
-    compiled: Compiled, solver: Solver, limits: Limits, clock: Clock, start: Floats | None, history: _History
+    compiled: Compiled,
+    solver: Solver,
+    limits: Limits,
+    clock: Clock,
+    start: Floats | None,
+    history: _History,
+    whole: Matrix,
 ) -> Answer:
     """The solution keeps the model's rows in their own units."""
 
     def checked(x: Floats) -> Floats | NoGood:
         return keeping_the_rows(
-            compiled.matrix,
+            whole,
             x,
             lambda part: solver.solve(part, limits, clock),
             lambda part: Scip().solve(part, Limits(), clock),
@@ -173,13 +181,13 @@ def _solve(
 
     try:
         return solve_with_no_good_cuts(
-            compiled.matrix,
+            whole,
             lambda matrix: solver.solve(matrix, limits, clock, start, history),
             checked,
             limits.relative_gap,
         )
     except UnboundedModel as failure:  # only if it has a solution at all
-        without_cost = replace(compiled.matrix, cost=0 * compiled.matrix.cost)
+        without_cost = replace(whole, cost=0 * whole.cost)
         if (answer := Scip().solve(without_cost, Limits(), clock)).x is None:
             return replace(answer, bound=None)
         cause = "its LP relaxation is unbounded; bound the variables of the first stage"

@@ -105,10 +105,7 @@ def _solve(tool: ModelSolver, matrix: Matrix, clock: Clock) -> Answer:
 
     if not matrix.integer.any():
         return solve(matrix)
-    answer = solve_exactly(matrix, solve, np.zeros_like(matrix.integer), np.zeros_like(matrix.cost))
-    if answer.x is None and answer.stop_reason == "solver_limit" and not tool.limits.options:
-        return replace(answer, doubt=answer.doubt or "its solutions keep the rows only within its tolerances")
-    return answer
+    return solve_exactly(matrix, solve, np.zeros_like(matrix.integer), np.zeros_like(matrix.cost))
 
 
 def _with_bounds_as_rows(model: Model, compiled: Compiled) -> tuple[Matrix, Ints]:

@@ -15,6 +15,7 @@ from fleetmip.models.solvers.answer import Answer
 from fleetmip.support.arrays import Bools, Floats
 
 MOST_ROUNDS, _MOST_UNPROVEN = 50, 5
+_INEXACT = "the solver's best solutions did not pass the exact check of the rows"
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,9 @@ def solve_with_no_good_cuts(
         if not isinstance(outcome, NoGood):
             is_own_answer = not unproven and (outcome is None or outcome is answer.x)
             is_proven = is_own_answer or _is_within(matrix, outcome, bound, gap)
-            stop_reason = "solver_limit" if is_finished and not is_proven else answer.stop_reason
-            return replace(answer, stop_reason=stop_reason, x=outcome, bound=bound)
+            if is_finished and not is_proven:
+                answer = replace(answer, stop_reason="solver_limit", doubt=answer.doubt or _INEXACT)
+            return replace(answer, x=outcome, bound=bound)
         if not is_finished:
             return replace(answer, x=None, bound=bound)
         unproven += not outcome.is_proven
@@ -62,7 +64,7 @@ def solve_with_no_good_cuts(
             break
         assert answer.x is not None
         matrix = matrix.with_row(*no_good_row(binary & outcome.columns, answer.x), np.inf)
-    return replace(answer, x=None, stop_reason="solver_limit", bound=bound)
+    return replace(answer, x=None, stop_reason="solver_limit", bound=bound, doubt=answer.doubt or _INEXACT)
 
 
 def _is_within(matrix: Matrix, x: Floats | None, bound: float | None, gap: float) -> bool:

@@ -53,6 +53,12 @@ class Inequalities:
         np.maximum.at(largest, self.row_of_entry, of_entries)
         return largest
 
+    def smallest(self, of_entries: Floats) -> Floats:
+        """The least of each row's values, or infinity."""
+        smallest = np.full(len(self.sides), np.inf)
+        np.minimum.at(smallest, self.row_of_entry, of_entries)
+        return smallest
+
     def rounding(self, terms: Floats) -> Floats:
         """How far off each row's slack may be when it is computed from these terms."""
         return ROUNDING * (self.totals(abs(terms)) + abs(self.sides))

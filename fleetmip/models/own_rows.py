@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.sizes import typical_sizes
+from fleetmip.models.solvers.sizes import origins, typical_sizes
 from fleetmip.support.arrays import Bools, Floats
 
 _SOLVER_TOLERANCE, _ROUNDING = 1e-6, 1e-14
+_DIGITS = 1e-12  # of its terms: so exact no solver's solution need be
+_CANCELLING = 1e4  # times the side: terms beyond this cancel each other, and widen the tolerance no further
 _GENEROUS = 10  # times a variable's typical size
 
 
@@ -24,14 +26,20 @@ def broken_rows(matrix: Matrix, x: Floats, is_exact: Bools) -> Bools:
         sizes @ abs(x)
     )
     inexact = sizes @ np.where(is_exact, 0.0, abs(x))
-    if (excess <= _SOLVER_TOLERANCE * inexact).all():
+    if (excess <= _DIGITS * inexact).all():
         return np.zeros(len(excess), dtype=bool)
+    # Large values whose difference is what matters, such as two times since 1970, count only as that.
+    typical = typical_sizes(matrix)
+    free = sizes @ np.where(is_exact, 0.0, abs(x - origins(matrix, typical)))
+    side = np.where(activity < matrix.row_lower, matrix.row_lower, matrix.row_upper)
+    asked = abs(side - matrix.rows @ np.where(is_exact, x, 0.0))
+    free = np.where(asked > 100 * _DIGITS * inexact, np.minimum(free, _CANCELLING * asked), free)
     # A row whose terms are all near 0 may be off by the tolerance of a unit, or less if its units are tiny.
     span = np.fmin(np.maximum(abs(matrix.lower), abs(matrix.upper)), 1.0)
-    span = np.fmin(np.where(span > 0, span, 1.0), _GENEROUS * typical_sizes(matrix))
+    span = np.fmin(np.where(span > 0, span, 1.0), _GENEROUS * typical)
     of_continuous = sizes @ np.where(matrix.integer, 0.0, span)
     unit = np.minimum(np.where(of_continuous > 0, of_continuous, sizes @ span), 1.0)
-    return ~(excess <= _SOLVER_TOLERANCE * np.maximum(unit, inexact) + 1e-12 * (unit == 0))
+    return ~(excess <= _SOLVER_TOLERANCE * np.maximum(unit, free) + _DIGITS * inexact + 1e-12 * (unit == 0))
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from fleetmip.models.formulation import DoesNotFit
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.problem_model import ProblemModel
 from fleetmip.models.solvers.answer import Answer
+from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.solving.context import SolveContext
 from fleetmip.solving.solution_check import SolutionCheck
 from fleetmip.solving.state import SOLVER_TOLERANCE
@@ -100,10 +101,17 @@ class ModelRun:
         is_proven = answer.stop_reason == "infeasible" and not self.problem.shortfall
         if x is not None and bound is not None:
             value = self.matrix.objective(x)
-            drift = SOLVER_TOLERANCE * float(abs(self.matrix.cost) @ np.maximum(abs(x), ~self.matrix.integer))
+            scaling = Scaling.of(self.matrix)
+            drift = SOLVER_TOLERANCE * (
+                float(abs(self.matrix.cost) @ abs(x - scaling.shift)) + 1e-2 * scaling.cost
+            )
             is_proven = abs(value - bound) <= self._gap * abs(value) + drift
             bound = min(bound, value) if is_proven or bound < value else None
         is_refuted = answer.stop_reason in ("gap", "infeasible") and not is_proven
+        if is_refuted:
+            self.context.stats.message = (
+                "there is no proof, since the plan's true values do not meet the bound"
+            )
         return replace(
             answer, stop_reason="solver_limit" if is_refuted else answer.stop_reason, x=x, bound=bound
         )
@@ -146,8 +154,9 @@ class ModelRun:
 
         if self._last_fault is not None:
             context.stats.message = f"the solver's last solution was refused: {self._last_fault}"
-        if answer.doubt is not None:
-            context.stats.message = f"there is no proof, since {answer.doubt}"
+        if answer.doubt is not None and status != "optimal":
+            refusal = "" if self._last_fault is None else f"; {context.stats.message}"
+            context.stats.message = f"there is no proof, since {answer.doubt}{refusal}"
         if (doubt := self.solver.doubt(self.limits)) is not None:
             context.stats.message = doubt
         if restriction is None:

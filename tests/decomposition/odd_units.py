@@ -152,19 +152,21 @@ def plain_and_odd(seed, loosens=True):
 
     big = draw.choice([0, 1e4, 1e6, 1e8, 1e9, 1e9]) * loosens
     unit, share = powers()() * draw.choice([1, -1]), draw.choice([0, 0.5, 1, 1]) * loosens
-    odd = _as_pyomo(plain, powers(), powers(), unit, big, lambda: draw.random() < share)
+    origin = 1.7e9 if seed % len(KINDS) == KINDS.index(sequencing) and loosens and draw.random() < 0.3 else 0
+    odd = _as_pyomo(plain, powers(), powers(), unit, big, lambda: draw.random() < share, origin)
     return _as_pyomo(plain, lambda: 1, lambda: 1, 1, 0, lambda: False), odd, unit
 
 
-def _as_pyomo(plain, column_unit, row_unit, unit, big, drops_a_bound):
+def _as_pyomo(plain, column_unit, row_unit, unit, big, drops_a_bound, origin=0):
+    """The continuous variables count from `origin`, as times since 1970 do."""
     m = pyo.ConcreteModel()
     m.x, m.rows, values = pyo.Var(range(len(plain.columns))), pyo.ConstraintList(), []
     for x, column in zip(m.x.values(), plain.columns, strict=True):
-        factor = 1 if column.is_integer else column_unit()
+        factor, shift = (1, 0) if column.is_integer else (column_unit(), origin)
         x.domain = pyo.Integers if column.is_integer else pyo.Reals
         upper = INF if column.has_spare_bound and drops_a_bound() else column.upper
-        x.bounds = column.lower * factor, upper * factor
-        values.append(x / factor)
+        x.bounds = (column.lower + shift) * factor, (upper + shift) * factor
+        values.append(x / factor - shift)
     rows = list(plain.rows)
     for terms, side, least, switch, value in plain.switched:
         most = max(least, big)
@@ -174,8 +176,6 @@ def _as_pyomo(plain, column_unit, row_unit, unit, big, drops_a_bound):
         m.rows.add((lower * factor, sum(c * factor * values[k] for k, c in terms.items()), upper * factor))
     cost = sum(unit * column.cost * value for column, value in zip(plain.columns, values, strict=True))
     m.cost = pyo.Objective(expr=cost, sense=pyo.minimize if unit > 0 else pyo.maximize)
-    #: What each variable is in the plain model.
-    m.plain_values = values
     return m
 
 

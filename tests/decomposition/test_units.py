@@ -5,14 +5,18 @@ FLEETMIP_UNITS sets how many random models `fleetmip.benders` gets.
 
 import os
 import random
+import warnings
+from itertools import product
 
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from scipy import sparse
 
 import fleetmip
 from fleetmip.decomposition.benders.sifted_lp import SiftedLp
-from fleetmip.models.matrix import compile_model
+from fleetmip.models.big_m import tightened
+from fleetmip.models.matrix import Matrix, compile_model
 from fleetmip.models.solvers.base import Limits
 from fleetmip.models.solvers.highs import Highs
 from fleetmip.models.solvers.registry import solver_named
@@ -240,3 +244,76 @@ def test_relax_checks_what_the_solver_calls_optimal(spoil, monkeypatch):
     monkeypatch.setattr(Highs, "_solve", spoiled)
     with pytest.warns(fleetmip.FleetmipWarning, match="fails the check"):
         assert fleetmip.relax(shortfall(None)).status == "unknown"
+
+
+@pytest.mark.parametrize("big", [1e9, 1e12])
+def test_a_big_m_in_a_cut_of_the_users_lets_nothing_through(big):
+    m = pyo.ConcreteModel()
+    m.open, m.made, m.short = pyo.Var(domain=pyo.Binary), pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    m.demand = pyo.Constraint(expr=m.made + m.short >= 50)
+    m.cost = pyo.Objective(expr=100 * m.open + m.made + 30 * m.short)
+    result = fleetmip.benders(m, lambda m: m.made <= big * m.open)
+    assert (result.status, result.objective, m.open.value) == ("optimal", pytest.approx(150), 1)
+
+
+def capacity_planning(penalty):
+    draw, m, places = random.Random(21), pyo.ConcreteModel(), range(4)
+    m.open, m.size = pyo.Var(places, domain=pyo.Binary), pyo.Var(places, bounds=(0, None))
+    m.ship, m.short = (
+        pyo.Var(places, places, range(3), bounds=(0, None)),
+        pyo.Var(places, range(3), bounds=(0, None)),
+    )
+    m.built = pyo.Constraint(places, rule=lambda m, i: m.size[i] <= 400 * m.open[i])
+    m.met = pyo.Constraint(
+        places, range(3), rule=lambda m, j, s: sum(m.ship[:, j, s]) + m.short[j, s] >= draw.randint(5, 90)
+    )
+    m.fits = pyo.Constraint(places, range(3), rule=lambda m, i, s: sum(m.ship[i, :, s]) <= m.size[i])
+    first = sum(draw.randint(100, 600) * m.open[i] + draw.randint(1, 5) * m.size[i] for i in places)
+    shipping = sum(draw.randint(1, 5) * amount for amount in m.ship.values())
+    m.cost = pyo.Objective(expr=first + shipping + penalty * sum(m.short.values()))
+    return m
+
+
+@pytest.mark.filterwarnings("ignore:the cuts leave a gap")
+@pytest.mark.parametrize("kind", CUTS)
+def test_a_huge_penalty_with_a_continuous_first_stage_keeps_the_proof(kind):
+    m = capacity_planning(1e9)
+    result = fleetmip.benders(m, kind, first_stage=[m.open, m.size])
+    assert figures(result)[:2] == ("optimal", pytest.approx(optimum(capacity_planning(1e4))))
+
+
+def test_a_ray_that_gains_little_is_no_optimum():
+    m = shortfall(None)
+    m.spare = pyo.Var(bounds=(0, None))
+    m.above = pyo.Constraint(expr=m.spare >= m.late[0])
+    m.cost.expr -= 1e-8 * m.spare
+    with warnings.catch_warnings(action="ignore"):
+        assert fleetmip.relax(m).status in ("unbounded", "unknown")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_shrinking_big_ms_changes_no_solution(seed):
+    """Every whole point is tried, with rows whose M belongs to one variable or is shared by several."""
+    draw = np.random.default_rng(seed)
+    small = draw.integers(-3, 4, (3, 6)) * draw.choice([0.1, 1.0])
+    counts = np.hstack([draw.integers(-1, 2, (3, 4)), np.zeros((3, 2))])
+    sides = draw.integers(-2, 6, 3) * 0.3 + 1e7 * draw.integers(0, 3, 3)
+    rows, integer = sparse.csr_array(small + 1e7 * counts), np.arange(6) < 5
+    matrix = Matrix(
+        np.zeros(6), 0.0, np.zeros(6), np.array([1.0, 1, 1, 2, 3, 2]), integer, rows, sides - np.inf, sides
+    )
+    shrunk = tightened(matrix)
+    points = np.array([*product(*(range(int(most) + 1) for most in matrix.upper))], dtype=float)
+
+    def solutions(own):
+        is_within = ((points >= own.lower - 1e-6) & (points <= own.upper + 1e-6)).all(axis=1)
+        return is_within & (points @ own.rows.T <= own.row_upper + 1e-6).all(axis=1)
+
+    assert (solutions(shrunk) == solutions(matrix)).all()
+    assert abs(shrunk.rows).sum() < abs(matrix.rows).sum() / 2
+
+
+def test_a_row_that_is_met_but_for_rounding_is_left_alone():
+    rows, one = sparse.csr_array([[0.1, 0.2]]), np.ones(2)
+    matrix = Matrix(-one, 0.0, 0 * one, one, one > 0, rows, np.array([-np.inf]), np.array([0.3]))
+    assert tightened(matrix) is matrix

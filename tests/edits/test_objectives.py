@@ -1,5 +1,7 @@
 """An objective of the user's is tested against the reductions, and is taken at the plan's true values."""
 
+import random
+
 import pyomo.environ as pyo
 import pytest
 
@@ -68,3 +70,35 @@ def test_a_lazy_big_m_on_a_variable_that_costs_nothing_keeps_the_proof(solver):
     m.small = pyo.Constraint(expr=m.vehicles <= 6 - 6 * m.is_small)
     result = fleetmip.solve(instance, model=m, solver=solver, method="milp", warm_start=False)
     assert (result.status, result.objective) == ("optimal", pytest.approx(484.8714, abs=1e-3))
+
+
+def with_arrival_times(instance, big, origin, unit):
+    """A time of the user's for each customer, by legs of random lengths. `used` is a sum of binaries."""
+    draw, m, customers = random.Random(4), fleetmip.build(instance), instance.ids[1:]
+    m.time, m.last, m.own = pyo.Var(customers, bounds=(origin * unit, None)), pyo.Var(), pyo.ConstraintList()
+    for j in customers:
+        m.own.add(m.time[j] >= unit * (origin + draw.randint(1, 30) * m.used[instance.ids[0], j]))
+        m.own.add(m.last >= m.time[j])
+        for i in (i for i in customers if i != j):
+            m.own.add(m.time[j] >= m.time[i] + unit * (draw.randint(1, 30) - big * (1 - m.used[i, j])))
+    return m
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize(
+    "numbers", [(1e9, 0, 1), (1e9, 1.7e9, 1), (1e3, 1.7e9, 1 / 86400), (1e9, 0, 1e-7)], ids=str
+)
+def test_times_since_1970_and_a_big_m_on_a_sum_change_nothing(numbers, solver):
+    instance = fleetmip.generate("fuelvrp", 4, customers=4, vehicles=2)
+
+    def claims(big, origin, unit):
+        capped, soonest = (with_arrival_times(instance, big, origin, unit) for _ in range(2))
+        capped.cap = pyo.Constraint(expr=capped.last <= unit * (origin + 35))
+        soonest.cost.expr = soonest.last / unit - origin + 10 * soonest.vehicles
+        one, other = (
+            fleetmip.solve(instance, model=m, solver=solver, warm_start=False) for m in (capped, soonest)
+        )
+        return one.status, one.objective, other.model["status"], other.model["objective"]
+
+    plain = claims(200, 0, 1)
+    assert plain[0] == plain[2] == "optimal" and claims(*numbers) == pytest.approx(plain, abs=1e-3)

@@ -19,6 +19,7 @@ from fleetmip.decomposition.benders.optimality_cuts import (
 from fleetmip.decomposition.no_good_cuts import NoGood, no_good_row
 from fleetmip.models.formulation import CutKind
 from fleetmip.models.matrix import Matrix
+from fleetmip.models.own_rows import broken_rows
 from fleetmip.models.solvers.base import Run
 from fleetmip.models.solvers.scaling import ORDINARY_SIZE
 from fleetmip.support.arrays import Floats, Ints
@@ -136,6 +137,8 @@ class BlockCutSource(OptimalityCutSource):
         if run.x is not None and self._master.objective(point) >= run.matrix.objective(run.x):
             return _Evaluation(cuts, point)
         solution = self._blocks.solution(z)
+        if not self._is_binary and broken_rows(run.matrix, solution, run.matrix.integer).any():
+            return _Evaluation(cuts, point)  # a big M in the master has let something through
         if (complete := self._knowledge.complete) is not None:
             if isinstance(completed := complete(run.scaling.original(solution)), NoGood):
                 run.bounds_are_void |= not completed.is_proven

@@ -1,6 +1,7 @@
 """A source of cuts that is a function over the Pyomo master."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,12 @@ from pyomo.core.expr.expr_common import ExpressionType
 from scipy import sparse
 
 from fleetmip.decomposition.benders.cut_source import Cuts, CutSource
+from fleetmip.decomposition.no_good_cuts import MOST_ROUNDS
 from fleetmip.models import values
 from fleetmip.models.formulation import Model
-from fleetmip.models.matrix import Compiled, compile_rows
+from fleetmip.models.matrix import Compiled, Matrix, compile_rows
+from fleetmip.models.own_rows import broken_rows
+from fleetmip.models.solvers.answer import Answer
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock, OutOfTime
 from fleetmip.support.errors import InputError, quote
@@ -41,6 +45,26 @@ class PyomoCuts(CutSource):
 
     def separate(self, x: Floats, at_root: bool) -> Iterator[Cuts]:
         yield self.lazy_cuts(x)
+
+    def held_to_its_cuts(self, solve: Callable[[Matrix], Answer]) -> Answer:
+        """Solve the master until its solution keeps the function's cuts in their own units.
+
+        A cut with a big M can pass within the solver's tolerances. It then becomes a row of the master, where
+        big Ms are shrunk.
+        """
+        master = self._compiled.matrix
+        for _ in range(MOST_ROUNDS):
+            if (answer := solve(master)).x is None:
+                return answer
+            cuts = self.lazy_cuts(answer.x)
+            extended = master.with_rows(cuts.rows, cuts.lower, np.full(len(cuts.lower), np.inf))
+            if not broken_rows(extended, answer.x, master.integer).any():
+                return answer
+            if answer.stop_reason not in ("gap", "solver_limit"):
+                return replace(answer, x=None)
+            master = extended
+        doubt = "the solver's solutions keep the cuts only within its tolerances"
+        return replace(answer, stop_reason="solver_limit", x=None, doubt=doubt)
 
 
 def _constraint(relation: Any) -> Any:

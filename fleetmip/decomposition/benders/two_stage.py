@@ -19,7 +19,7 @@ from fleetmip.decomposition.benders.stages import Stages
 from fleetmip.decomposition.benders.variable_bounds import extreme
 from fleetmip.models.formulation import CutKind
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.answer import Answer, StopReason
+from fleetmip.models.solvers.answer import StopReason
 from fleetmip.models.solvers.base import Limits, Run
 from fleetmip.models.solvers.highs import Highs, pass_matrix
 from fleetmip.models.solvers.scip import Scip
@@ -66,7 +66,7 @@ class TwoStageBenders(Scip):
         kind = self._kind or ("multi" if 1 < stages.blocks <= MOST_FOR_MULTI else "pareto")
         self.counts["kind"] = self.counts["kind"] or kind
         if not stages.blocks:
-            return _adopted(Scip().solve(run.matrix, run.limits, run.clock, run.start, run.report), run)
+            return _solved_whole(run, run.start)
         if run.limits.log is not None:
             run.limits.log(
                 f"benders: {stages.is_first.sum()} variables in the first stage, {stages.blocks} blocks\n"
@@ -106,7 +106,14 @@ class TwoStageBenders(Scip):
         allowed = (
             max(gap * abs(objective), _DRIFT * min(float(abs(run.matrix.cost) @ abs(run.x)), 1.0)) + 1e-9
         )
-        return "gap" if run.bound is not None and objective - run.bound <= allowed else "solver_limit"
+        if run.bound is not None and objective - run.bound <= allowed:
+            return "gap"
+        if run.bounds_are_void or run.limits.options or self._knowledge.complete is not None:
+            return "solver_limit"
+        warn("the cuts leave a gap within SCIP's tolerances, so the model is now solved whole")
+        start_status, stop_reason = run.start_status, _solved_whole(run, run.x)
+        run.start_status = start_status
+        return "solver_limit" if stop_reason == "infeasible" else stop_reason
 
     def _prepare(
         self, run: Run, stages: Stages, kind: CutKind
@@ -138,8 +145,8 @@ class TwoStageBenders(Scip):
         return master, source, start
 
 
-def _adopted(answer: Answer, run: Run) -> StopReason:
-    """Make another solver's answer to the same matrix that of the run."""
+def _solved_whole(run: Run, start: Floats | None) -> StopReason:
+    answer = Scip().solve(run.matrix, run.limits, run.clock, start, run.report)
     if answer.x is not None:
         run.found(answer.x)
     if answer.bound is not None:

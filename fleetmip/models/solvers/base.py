@@ -17,7 +17,7 @@ from fleetmip.models.solvers.narrowing import narrowing_options
 from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock, OutOfTime
-from fleetmip.support.errors import SolverError
+from fleetmip.support.errors import SolverError, SolverFailure, UnboundedModel
 from fleetmip.support.progress import DEFAULT_GAP, Report, ignore
 from fleetmip.support.solver_log import Log
 
@@ -173,10 +173,20 @@ class Solver(ABC):
         That happens where huge numbers forbid something, and have set the scale.
         """
         scaling = self._scaling(matrix)
-        answer = self._solve_in(scaling, matrix, limits, clock, start, report)
+        try:
+            answer = self._solve_in(scaling, matrix, limits, clock, start, report)
+        except SolverFailure as failure:  # generous bounds can be the cause, and mostly do not bind
+            if isinstance(failure, UnboundedModel) or (free := scaling.without_huge_bounds(matrix)) is matrix:
+                raise
+            try:
+                answer = self._solve_in(scaling, free, limits, clock, start, ignore)
+            except UnboundedModel:
+                raise failure from None
+            if answer.x is not None and len(matrix.broken_columns(answer.x)):
+                raise
         if answer.x is None or answer.bound is None or limits.wants_duals or not self.has_all_rows:
             return answer
-        objective, size = matrix.objective(answer.x), float(abs(matrix.cost) @ abs(answer.x))
+        objective, size = matrix.objective(answer.x), float(abs(matrix.cost) @ abs(answer.x - scaling.shift))
         if size >= _FAINT_COST * scaling.cost or objective <= matrix.least_objective:
             return answer
         error = _COST_ERROR * scaling.cost

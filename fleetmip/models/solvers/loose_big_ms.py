@@ -15,7 +15,7 @@ from fleetmip.models.inequalities import Box
 from fleetmip.models.matrix import Matrix
 from fleetmip.models.own_rows import broken_rows
 from fleetmip.models.solvers.answer import Answer
-from fleetmip.models.solvers.sizes import typical_sizes
+from fleetmip.models.solvers.sizes import origins, typical_sizes
 from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.errors import UnboundedModel
 
@@ -50,7 +50,9 @@ class LooseBigMs:
     def solve(self, solve: Solve, start: Floats | None, gap: float, has_all_rows: bool) -> Answer:
         matrix, first = self.matrix, solve(self.narrowed, start, _FIRST_SHARE)
         if first.x is not None:
-            cutoff = matrix.objective(first.x) + 1e-6 * float(abs(matrix.cost) @ abs(first.x))
+            cutoff = matrix.objective(first.x) + 1e-6 * float(
+                abs(matrix.cost) @ abs(first.x - origins(matrix, self.sizes))
+            )
             start, needed = first.x, matrix.bounds_below(cutoff, by_cost=has_all_rows)
             if first.stop_reason == "gap" and self._is_plausible(needed):
                 return first
@@ -75,7 +77,7 @@ class LooseBigMs:
         x = whole.x
         is_better = x is not None and matrix.objective(x) + gap * abs(matrix.objective(x)) < objective
         if x is not None and is_better and not broken_rows(matrix, x, matrix.integer).any():
-            if not _doubtful_rows(matrix, np.fmax(self.sizes, abs(x))).any():
+            if not _doubtful_rows(matrix, np.fmax(self.sizes, abs(x - origins(matrix, self.sizes)))).any():
                 return whole  # its values are so large that they call for these Ms
             first = replace(first, x=x)
         stop_reason = "solver_limit" if whole.stop_reason in ("gap", "infeasible") else whole.stop_reason
@@ -86,7 +88,8 @@ class LooseBigMs:
         shrunk = self.narrowed.only_rows(_changed_rows(self.matrix, self.narrowed)).inequalities
         lower, upper = _box(self.matrix, _PLAUSIBLE * self.sizes)
         is_within = shrunk.terms(box[1], box[0]) <= shrunk.terms(upper, lower)
-        return bool((is_within | self.matrix.integer[shrunk.rows.indices]).all())
+        keeps_the_bounds = (box[0] >= self.narrowed.lower) & (box[1] <= self.narrowed.upper)
+        return bool((is_within | self.matrix.integer[shrunk.rows.indices]).all() and keeps_the_bounds.all())
 
 
 def _box(matrix: Matrix, reach: Floats) -> Box:

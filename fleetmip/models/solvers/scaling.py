@@ -3,20 +3,19 @@
 Factors are powers of two, so nothing is rounded, and whatever is of ordinary size is left alone.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from fleetmip.models.matrix import Matrix
-from fleetmip.models.solvers.sizes import typical_sizes
+from fleetmip.models.solvers.sizes import origins, typical_sizes
 from fleetmip.support.arrays import Bools, Floats
 
 #: What an extreme size is scaled to. Sizes from `_LOW` to `_HIGH` are left alone.
 ORDINARY_SIZE = 100.0
-_LOW, _HIGH = 0.5, 2e4
+_LOW, _HIGH, _HUGE = 0.5, 2e4, 1e6
 _LEAST_COEFFICIENT = 2.0**-10  # scaling a row down stops before one of its coefficients falls below this
-_FAR = 1000  # times its range: a variable that lies so far from zero is counted from its lower bound
 _FAINT = 2.0**-7  # a row is scaled up if none of its continuous variables has a greater coefficient
 _MOST_COEFFICIENT = 2.0**30  # and that stops before a coefficient exceeds this
 _LEAST_SHARE = 1e-5  # of its range: a variable counts as no smaller, however little the rows demand of it
@@ -45,9 +44,7 @@ class Scaling:
         if matrix.integer.all():
             return cls(np.ones(len(matrix.cost)), np.zeros(len(matrix.cost)), _cost_divisor(matrix, 1.0))
         (lower, upper), typical = matrix.implied_bounds, typical_sizes(matrix)
-        base = np.clip(0.0, lower, upper)
-        is_far = ~matrix.integer & (abs(base) > np.maximum(_HIGH, _FAR * np.fmin(upper - lower, typical)))
-        shift = np.where(is_far, base, 0.0)
+        base, shift = np.clip(0.0, lower, upper), origins(matrix, typical)
         typical = np.fmax(typical, np.where(base == shift, np.nan, abs(base)))
         if known_sizes is not None:
             typical = np.where(np.isnan(known_sizes), typical, known_sizes / ORDINARY_SIZE)
@@ -71,6 +68,13 @@ class Scaling:
             row_lower=(matrix.row_lower - moved) / divisors,
             row_upper=(matrix.row_upper - moved) / divisors,
         )
+
+    def without_huge_bounds(self, matrix: Matrix) -> Matrix:
+        """The matrix without the bounds that are huge even when scaled; the same object if it has none."""
+        lower = np.where(self.scaled(matrix.lower) < -_HUGE, -np.inf, matrix.lower)
+        upper = np.where(self.scaled(matrix.upper) > _HUGE, np.inf, matrix.upper)
+        is_same = (lower == matrix.lower).all() and (upper == matrix.upper).all()
+        return matrix if is_same else replace(matrix, lower=lower, upper=upper)
 
     def scaled(self, x: Floats) -> Floats:
         return (x - self.shift) / self.columns

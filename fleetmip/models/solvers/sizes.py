@@ -11,7 +11,8 @@ from fleetmip.support.arrays import Floats, Ints
 
 _MOST_ROUNDS, _BALANCING_ROUNDS = 30, 3
 _OUTWEIGHS = 3
-_SLIVER = 1e-10  # an implied range below this share of the demand is only the rounding error of a 0
+_FAR = 1000  # times its size or its range
+_SLIVER = 1e-7  # a range or a term below this share of its row is only a margin around 0
 
 
 def typical_sizes(matrix: Matrix) -> Floats:
@@ -48,13 +49,15 @@ def typical_sizes(matrix: Matrix) -> Floats:
 
     # No term can far outweigh the rest of a row that holds it back, nor the usual terms of all its rows.
     is_held = ~is_whole & np.where(data > 0, (upper > base)[column], (lower < base)[column])
+    origin = origins(matrix, sizes)
     for _ in range(_BALANCING_ROUNDS):
-        terms = abs(data) * np.nan_to_num(sizes + abs(base))[column]
-        rest = (given.totals(terms) + abs(given.sides))[row] - terms
-        usual = _geometric_means(row, np.where(is_whole, 0.0, terms), len(lack))[row]
+        terms = abs(data) * np.nan_to_num(sizes + abs(base - origin))[column]
+        rest = (given.totals(terms) + abs(given.sides - given.rows @ origin))[row] - terms
+        terms[is_whole] = 0.0
+        usual = _geometric_means(row, terms * (terms > _SLIVER * given.largest(terms)[row]), len(lack))[row]
         most = np.fmin(
             _least(column, is_held * rest / abs(data), len(sizes)),
-            _geometric_means(column, ~is_whole * usual / abs(data), len(sizes)),
+            np.maximum(_geometric_means(column, ~is_whole * usual / abs(data), len(sizes)), 1.0),
         )
         if not (sizes > _OUTWEIGHS * most).any():
             break
@@ -64,6 +67,14 @@ def typical_sizes(matrix: Matrix) -> Floats:
     gain = np.where(matrix.cost < 0, upper - base, base - lower)
     is_drawn = ~integer & np.isfinite(gain) & (gain > 0)
     return np.where(is_drawn, np.fmax(sizes, np.minimum(gain, _to_matter(matrix.cost, sizes))), sizes)
+
+
+def origins(matrix: Matrix, sizes: Floats) -> Floats:
+    """From where to count each variable: 0, or the bound of one that lies far off, like a time since 1970."""
+    lower, upper = matrix.implied_bounds
+    base = np.clip(0.0, lower, upper)
+    is_far = (abs(base) > _FAR * sizes) | (abs(base) > _FAR * np.maximum(upper - lower, 20))
+    return np.where(is_far & ~matrix.integer, base, 0.0)
 
 
 def _demands(matrix: Matrix, base: Floats) -> Floats:
