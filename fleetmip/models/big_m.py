@@ -100,8 +100,8 @@ def _with_sums_shrunk(given: Inequalities, matrix: Matrix, box: Box) -> tuple[In
 
 def _with_own_integer_bounds(matrix: Matrix, box: Box) -> Box:
     """A solver is not told the box, so an integer variable may take any value within its own bounds."""
-    lower = np.where(matrix.integer, np.ceil(matrix.lower - 1e-6), box[0])
-    return lower, np.where(matrix.integer, np.floor(matrix.upper + 1e-6), box[1])
+    lower = np.where(matrix.integer, matrix.lower, box[0])
+    return matrix.rounded_inwards((lower, np.where(matrix.integer, matrix.upper, box[1])))
 
 
 def _with_data(given: Inequalities, data: Floats, sides: Floats) -> Inequalities:

@@ -84,6 +84,11 @@ class Matrix:
         """Bounds that every solution of the LP relaxation keeps."""
         return self.inequalities.implied_bounds((self.lower, self.upper))
 
+    def rounded_inwards(self, box: Box) -> Box:
+        """The box with whole bounds for the integer columns."""
+        lower = np.where(self.integer, np.ceil(box[0] - _TOLERANCE), box[0])
+        return lower, np.where(self.integer, np.floor(box[1] + _TOLERANCE), box[1])
+
     def bounds_below(self, cutoff: float, by_cost: bool = False) -> Box:
         """Bounds that every solution keeps which costs no more; or, `by_cost`, that one of the best keeps."""
         rows = self.with_row(self.cost, -np.inf, cutoff - self.offset).inequalities

@@ -101,7 +101,8 @@ class TwoStageBenders(Scip):
             )
         objective = run.matrix.objective(run.x)
         report(bound=objective if answer.stop_reason == "infeasible" else answer.bound)
-        if answer.stop_reason not in ("gap", "infeasible"):
+        is_in_doubt = answer.stop_reason == "solver_limit" and answer.doubt is not None
+        if answer.stop_reason not in ("gap", "infeasible") and not is_in_doubt:
             return answer.stop_reason
         allowed = (
             max(gap * abs(objective), _DRIFT * min(float(abs(run.matrix.cost) @ abs(run.x)), 1.0)) + 1e-9

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,14 @@ from fleetmip.models.matrix import Matrix
 from fleetmip.models.solvers.answer import Answer, StopReason
 from fleetmip.models.solvers.loose_big_ms import LooseBigMs
 from fleetmip.models.solvers.narrowing import narrowing_options
+from fleetmip.models.solvers.rescaling import refined, solve_despite_huge_bounds
 from fleetmip.models.solvers.scaling import Scaling
 from fleetmip.support.arrays import Floats
 from fleetmip.support.clock import Clock, OutOfTime
-from fleetmip.support.errors import SolverError, SolverFailure, UnboundedModel
+from fleetmip.support.errors import SolverError
 from fleetmip.support.progress import DEFAULT_GAP, Report, ignore
 from fleetmip.support.solver_log import Log
 
-_FAINT_COST, _COST_ERROR = 1e-2, 1e-5  # in the scaled objective
 _DUST = 1e-11  # a scaled value below this is the rounding error of a 0, and could be large in its own units
 
 
@@ -168,48 +169,20 @@ class Solver(ABC):
     def _solve_scaled(
         self, matrix: Matrix, limits: Limits, clock: Clock, start: Floats | None, report: Report
     ) -> Answer:
-        """Solve again, in finer units, if the solution's cost is so small that the tolerances could hide it.
+        solve, scaling = partial(self._run, limits, clock, report), self._scaling(matrix)
+        answer = solve_despite_huge_bounds(solve, matrix, scaling, start)
+        return (
+            answer if limits.wants_duals or not self.has_all_rows else refined(solve, matrix, scaling, answer)
+        )
 
-        That happens where huge numbers forbid something, and have set the scale.
-        """
-        scaling = self._scaling(matrix)
-        try:
-            answer = self._solve_in(scaling, matrix, limits, clock, start, report)
-        except SolverFailure as failure:  # generous bounds can be the cause, and mostly do not bind
-            if isinstance(failure, UnboundedModel) or (free := scaling.without_huge_bounds(matrix)) is matrix:
-                raise
-            try:
-                answer = self._solve_in(scaling, free, limits, clock, start, ignore)
-            except UnboundedModel:
-                raise failure from None
-            if answer.x is not None and len(matrix.broken_columns(answer.x)):
-                raise
-        if answer.x is None or answer.bound is None or limits.wants_duals or not self.has_all_rows:
-            return answer
-        objective, size = matrix.objective(answer.x), float(abs(matrix.cost) @ abs(answer.x - scaling.shift))
-        if size >= _FAINT_COST * scaling.cost or objective <= matrix.least_objective:
-            return answer
-        error = _COST_ERROR * scaling.cost
-        lower, upper = matrix.bounds_below(objective + size + error)
-        lower[matrix.integer] = np.ceil(lower[matrix.integer] - 1e-6)
-        upper[matrix.integer] = np.floor(upper[matrix.integer] + 1e-6)
-        narrower = tightened(replace(matrix, lower=lower, upper=upper))
-        if (finer := self._scaling(narrower)).cost >= scaling.cost or narrower.has_crossed_sides:
-            return answer
-        again = self._solve_in(finer, narrower, limits, clock, answer.x, report)
-        if again.x is not None:
-            return replace(again, start=answer.start)
-        stop_reason = "solver_limit" if again.stop_reason == "infeasible" else again.stop_reason
-        return replace(answer, stop_reason=stop_reason, bound=answer.bound - error)
-
-    def _solve_in(
+    def _run(
         self,
-        scaling: Scaling,
-        matrix: Matrix,
         limits: Limits,
         clock: Clock,
-        start: Floats | None,
         report: Report,
+        matrix: Matrix,
+        scaling: Scaling,
+        start: Floats | None,
     ) -> Answer:
         if limits.log is not None:
             size = f"{len(matrix.cost)} variables and {len(matrix.row_lower)} rows"

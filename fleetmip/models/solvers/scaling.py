@@ -3,7 +3,7 @@
 Factors are powers of two, so nothing is rounded, and whatever is of ordinary size is left alone.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +14,7 @@ from fleetmip.support.arrays import Bools, Floats
 
 #: What an extreme size is scaled to. Sizes from `_LOW` to `_HIGH` are left alone.
 ORDINARY_SIZE = 100.0
-_LOW, _HIGH, _HUGE = 0.5, 2e4, 1e6
+_LOW, _HIGH = 0.5, 2e4
 _LEAST_COEFFICIENT = 2.0**-10  # scaling a row down stops before one of its coefficients falls below this
 _FAINT = 2.0**-7  # a row is scaled up if none of its continuous variables has a greater coefficient
 _MOST_COEFFICIENT = 2.0**30  # and that stops before a coefficient exceeds this
@@ -68,13 +68,6 @@ class Scaling:
             row_lower=(matrix.row_lower - moved) / divisors,
             row_upper=(matrix.row_upper - moved) / divisors,
         )
-
-    def without_huge_bounds(self, matrix: Matrix) -> Matrix:
-        """The matrix without the bounds that are huge even when scaled; the same object if it has none."""
-        lower = np.where(self.scaled(matrix.lower) < -_HUGE, -np.inf, matrix.lower)
-        upper = np.where(self.scaled(matrix.upper) > _HUGE, np.inf, matrix.upper)
-        is_same = (lower == matrix.lower).all() and (upper == matrix.upper).all()
-        return matrix if is_same else replace(matrix, lower=lower, upper=upper)
 
     def scaled(self, x: Floats) -> Floats:
         return (x - self.shift) / self.columns

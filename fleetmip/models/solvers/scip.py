@@ -124,6 +124,7 @@ def _solve_lp(run: Run) -> StopReason:
     for row, sides in enumerate(zip(finite(matrix.row_lower), finite(matrix.row_upper), strict=True)):
         lp.addRow([entry for entry in entries[starts[row] : starts[row + 1]] if entry[1]], *sides)
     lp.setRealParam(pyscipopt.SCIP_LPPARAM.LPTILIM, min(max(run.clock.remaining, 1e-3), 1e20))
+    lp.setRealParam(pyscipopt.SCIP_LPPARAM.DUALFEASTOL, 1e-9)  # by default, a big M can hide a gain
     lp.solve()
     if lp.isOptimal():
         run.found(x := np.array(lp.getPrimal()))
