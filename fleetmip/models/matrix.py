@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 from pyomo.repn import generate_standard_repn
@@ -238,6 +239,8 @@ def compile_rows(
 def _terms(
     expression: Any, owner: Any, column: dict[int, int], adopt: _Adopt
 ) -> tuple[list[int], Any, float]:
+    if (plain := _plain_terms(expression, column)) is not None:
+        return plain
     try:
         repn = generate_standard_repn(expression, quadratic=False)
     except (ValueError, TypeError):
@@ -255,6 +258,21 @@ def _terms(
             if id(variable) not in column:
                 raise InputError(f"model: {owner.name} uses a variable of another model") from None
         return _terms(expression, owner, column, adopt)
+
+
+def _plain_terms(expression: Any, column: dict[int, int]) -> tuple[list[int], Any, float] | None:
+    """A shortcut for most rows: a sum of distinct free variables, each times a number. Otherwise None."""
+    if type(expression) is not LinearExpression:
+        return None
+    terms = {}
+    for term in expression.args:
+        coefficient, variable = term.args if type(term) is MonomialTermExpression else (1, term)
+        place = column.get(id(variable))
+        if place is None or place in terms or variable.fixed or type(coefficient) not in (int, float):
+            return None
+        if coefficient:
+            terms[place] = coefficient
+    return list(terms), list(terms.values()), 0.0
 
 
 def _require_intervals(variables: list[Any]) -> None:

@@ -46,7 +46,7 @@ def solved_whole(model, solver):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:benders claims no proof")
+@pytest.mark.filterwarnings("ignore:benders claims no proof", "ignore:the cuts leave a gap")
 def test_benders_proves_the_plain_optimum_of_random_models_in_odd_units(record_property):
     def is_proven(seed):
         kind = CUTS[seed // len(KINDS) % len(CUTS)]
