@@ -43,7 +43,7 @@ def run_commands(block, folder):
         assert done.returncode == 0, line + done.stderr
 
 
-@pytest.mark.filterwarnings("ignore:the warm start is dropped")
+@pytest.mark.filterwarnings("ignore:the warm start is dropped", "ignore:the model's objective was changed")
 @pytest.mark.parametrize("page", list(filter(examples_of, PAGES)), ids=lambda page: page.name)
 @pytest.mark.slow
 def test_examples(page, tmp_path, monkeypatch):

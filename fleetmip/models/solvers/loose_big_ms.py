@@ -48,7 +48,11 @@ class LooseBigMs:
         return None if narrowed is matrix else cls(matrix, sizes, narrowed)
 
     def solve(self, solve: Solve, start: Floats | None, gap: float, has_all_rows: bool) -> Answer:
-        matrix, first = self.matrix, solve(self.narrowed, start, _FIRST_SHARE)
+        matrix = self.matrix
+        if start is not None and not self.narrowed.admits(start) and _is_a_solution(matrix, start):
+            first = Answer("solver_limit", start, start="accepted")  # its values are not the plausible ones
+        else:
+            first = solve(self.narrowed, start, _FIRST_SHARE)
         if first.x is not None:
             cutoff = matrix.objective(first.x) + 1e-6 * float(
                 abs(matrix.cost) @ abs(first.x - origins(matrix, self.sizes))
@@ -76,7 +80,7 @@ class LooseBigMs:
         whole = solve(matrix, first.x, 1.0)
         x = whole.x
         is_better = x is not None and matrix.objective(x) + gap * abs(matrix.objective(x)) < objective
-        if x is not None and is_better and not broken_rows(matrix, x, matrix.integer).any():
+        if x is not None and is_better and _is_a_solution(matrix, x):
             if not _doubtful_rows(matrix, np.fmax(self.sizes, abs(x - origins(matrix, self.sizes)))).any():
                 return whole  # its values are so large that they call for these Ms
             first = replace(first, x=x)
@@ -90,6 +94,10 @@ class LooseBigMs:
         is_within = shrunk.terms(box[1], box[0]) <= shrunk.terms(upper, lower)
         keeps_the_bounds = (box[0] >= self.narrowed.lower) & (box[1] <= self.narrowed.upper)
         return bool((is_within | self.matrix.integer[shrunk.rows.indices]).all() and keeps_the_bounds.all())
+
+
+def _is_a_solution(matrix: Matrix, x: Floats) -> bool:
+    return not (len(matrix.broken_columns(x)) or broken_rows(matrix, x, matrix.integer).any())
 
 
 def _box(matrix: Matrix, reach: Floats) -> Box:
