@@ -187,8 +187,7 @@ def _solve(
             limits.relative_gap,
         )
     except UnboundedModel as failure:  # only if it has a solution at all
-        without_cost = replace(whole, cost=0 * whole.cost)
-        if (answer := Scip().solve(without_cost, Limits(), clock)).x is None:
+        if (answer := Scip().solve(whole.without_cost(), Limits(), clock)).x is None:
             return replace(answer, bound=None)
         cause = "its LP relaxation is unbounded; bound the variables of the first stage"
         if isinstance(failure, UnboundedBlock):
@@ -232,7 +231,7 @@ def _require_bounded(compiled: Compiled, clock: Clock) -> None:
         try:
             Scip().solve(lp, Limits(), clock)
         except SolverFailure:
-            if Scip().solve(replace(lp, cost=0 * lp.cost), Limits(), clock).x is not None:
+            if Scip().solve(lp.without_cost(), Limits(), clock).x is not None:
                 raise InputError(
                     "master: is unbounded without its cuts; bound the variables that they estimate"
                 ) from None

@@ -96,7 +96,7 @@ def relaxation_of(model: Model, tool: ModelSolver) -> Relaxation:
     try:
         answer = tool.solve(matrix)
     except UnboundedModel:  # some solvers cannot tell that from an infeasible one
-        answer = tool.solve(replace(matrix, cost=0 * matrix.cost))
+        answer = tool.solve(matrix.without_cost())
         if answer.x is not None:
             return _without_solution("unbounded", compiled)
     if answer.status != "optimal" or answer.x is None or answer.duals is None:

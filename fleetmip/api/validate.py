@@ -161,7 +161,7 @@ def _solved(
     try:
         answer = solve_as_it_stands(compiled, matrix, tool.solve, start, curves, 2 * limits.relative_gap)
     except UnboundedModel:
-        is_feasible = tool.solve(replace(matrix, cost=0 * matrix.cost)).status
+        is_feasible = tool.solve(matrix.without_cost()).status
         return _Solved({"optimal": "unbounded", "feasible": "unbounded"}.get(is_feasible, is_feasible))
     bound = None if answer.bound is None else compiled.sign * (answer.bound + constant)
     if answer.x is None:

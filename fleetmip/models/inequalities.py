@@ -76,8 +76,7 @@ class Inequalities:
             new_lower, new_upper = active._propagated(lower, upper)
             if cost is not None:
                 new_upper = self._most_needed(new_lower, new_upper, cost >= 0)
-                mirrored = Inequalities(-self.rows, self.sides)
-                new_lower = -mirrored._most_needed(-new_upper, -new_lower, cost <= 0)
+                new_lower = -self._mirrored._most_needed(-new_upper, -new_lower, cost <= 0)
             if (new_lower > new_upper + 1e-9 * abs(new_upper)).any():
                 break  # there is no solution, which is for a solver to prove
             new_lower = np.minimum(new_lower, new_upper)
@@ -90,6 +89,11 @@ class Inequalities:
                 break
             active = self.only(self.totals(has_shrunk[self.rows.indices]) > 0)
         return lower, upper
+
+    @cached_property
+    def _mirrored(self) -> "Inequalities":
+        """The same rows over the negated variables."""
+        return Inequalities(-self.rows, self.sides)
 
     def _propagated(self, lower: Floats, upper: Floats) -> Box:
         data, columns = self.rows.data, self.rows.indices

@@ -85,6 +85,11 @@ class Matrix:
         """Bounds that every solution of the LP relaxation keeps."""
         return self.inequalities.implied_bounds((self.lower, self.upper))
 
+    @property
+    def nearest_zero(self) -> Floats:
+        """The value of each column that is nearest to zero within its implied bounds."""
+        return np.clip(0.0, *self.implied_bounds)
+
     def rounded_inwards(self, box: Box) -> Box:
         """The box with whole bounds for the integer columns."""
         lower = np.where(self.integer, np.ceil(box[0] - _TOLERANCE), box[0])
@@ -101,6 +106,10 @@ class Matrix:
 
     def relaxed(self) -> "Matrix":
         return replace(self, integer=np.zeros_like(self.integer))
+
+    def without_cost(self) -> "Matrix":
+        """The matrix that only asks whether there is a solution."""
+        return replace(self, cost=0 * self.cost)
 
     def with_fixed(self, columns: NDArray[np.bool_], x: Floats) -> "Matrix":
         """Fix some columns at their values in x.

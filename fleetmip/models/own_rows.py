@@ -9,7 +9,7 @@ from fleetmip.models.solvers.sizes import origins, typical_sizes
 from fleetmip.support.arrays import Bools, Floats
 
 _SOLVER_TOLERANCE, _ROUNDING = 1e-6, 1e-14
-_DIGITS = 1e-12  # of its terms: so exact no solver's solution need be
+_DIGITS = 1e-12  # a row may always be off by this share of its inexact terms
 _CANCELLING = 1e4  # times the side: terms beyond this cancel each other, and widen the tolerance no further
 _GENEROUS = 10  # times a variable's typical size
 

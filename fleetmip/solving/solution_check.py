@@ -1,7 +1,7 @@
 """The check between a model's solution and a result: its plan's true values must keep the user's rows."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -165,4 +165,4 @@ def solve_for_the_rest(context: SolveContext, matrix: Matrix, fixed: Bools, x: F
     except SolverFailure:  # as when the user's objective is unbounded
         if not matrix.cost.any():
             return Answer("solver_limit")
-        return solve_for_the_rest(context, replace(matrix, cost=0 * matrix.cost), fixed, x)
+        return solve_for_the_rest(context, matrix.without_cost(), fixed, x)

@@ -6,7 +6,6 @@ import signal
 import subprocess
 import tempfile
 import time
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -87,7 +86,7 @@ class External(Solver):
             return "time_limit" if timed_out else "solver_limit"
         if ended == Ended.infeasible and not run.matrix.is_bounded and not timed_out:
             # CBC says so of an unbounded model too.
-            without_cost = self.solve(replace(run.matrix, cost=0 * run.matrix.cost), run.limits, run.clock)
+            without_cost = self.solve(run.matrix.without_cost(), run.limits, run.clock)
             if without_cost.x is not None:
                 raise UnboundedModel(f"{self.name} found the model unbounded")
             return without_cost.stop_reason

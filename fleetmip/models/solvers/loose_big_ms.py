@@ -61,16 +61,18 @@ class LooseBigMs:
             if first.stop_reason == "gap" and self._is_plausible(needed):
                 return first
             matrix = tightened(matrix, needed)
-        if _doubtful_rows(matrix, self.sizes).any():
-            return self._solve_in_doubt(solve, matrix, first, gap, has_all_rows)
+        if (is_doubtful := _doubtful_rows(matrix, self.sizes)).any():
+            relaxed = _solve_relaxed(solve, matrix.only_rows(~is_doubtful), first.x) if has_all_rows else None
+            return self._solve_in_doubt(solve, matrix, first, relaxed, gap)
         answer = solve(matrix, start, 1.0)
         return answer if first.x is None else _with_the_better(matrix, answer, first)
 
     def _solve_in_doubt(
-        self, solve: Solve, matrix: Matrix, first: Answer, gap: float, has_all_rows: bool
+        self, solve: Solve, matrix: Matrix, first: Answer, relaxed: Answer | None, gap: float
     ) -> Answer:
+        """`relaxed` is the answer without the doubtful rows, if there is one. Only its bound is trusted."""
         bound, objective = None, np.inf if first.x is None else matrix.objective(first.x)
-        if has_all_rows and (relaxed := _solve_relaxed(solve, matrix, self.sizes, first.x)) is not None:
+        if relaxed is not None:
             if relaxed.stop_reason == "infeasible" and first.x is None:
                 return relaxed
             bound = None if relaxed.bound is None else min(relaxed.bound, objective)
@@ -102,8 +104,7 @@ def _is_a_solution(matrix: Matrix, x: Floats) -> bool:
 
 def _box(matrix: Matrix, reach: Floats) -> Box:
     """The values within reach of those nearest to zero. A reach of NaN sets no limit."""
-    lower, upper = matrix.implied_bounds
-    base = np.clip(0.0, lower, upper)
+    (lower, upper), base = matrix.implied_bounds, matrix.nearest_zero
     return np.fmax(lower, base - reach), np.fmin(upper, base + reach)
 
 
@@ -115,9 +116,9 @@ def _doubtful_rows(matrix: Matrix, sizes: Floats) -> Bools:
     return _changed_rows(matrix, tightened(matrix, _box(matrix, _TRUSTED * sizes)))
 
 
-def _solve_relaxed(solve: Solve, matrix: Matrix, sizes: Floats, start: Floats | None) -> Answer | None:
+def _solve_relaxed(solve: Solve, relaxation: Matrix, start: Floats | None) -> Answer | None:
     try:
-        return solve(matrix.only_rows(~_doubtful_rows(matrix, sizes)), start, _FIRST_SHARE)
+        return solve(relaxation, start, _FIRST_SHARE)
     except UnboundedModel:
         return None
 

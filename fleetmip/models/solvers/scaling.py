@@ -44,7 +44,7 @@ class Scaling:
         if matrix.integer.all():
             return cls(np.ones(len(matrix.cost)), np.zeros(len(matrix.cost)), _cost_divisor(matrix, 1.0))
         (lower, upper), typical = matrix.implied_bounds, typical_sizes(matrix)
-        base, shift = np.clip(0.0, lower, upper), origins(matrix, typical)
+        base, shift = matrix.nearest_zero, origins(matrix, typical)
         typical = np.fmax(typical, np.where(base == shift, np.nan, abs(base)))
         if known_sizes is not None:
             typical = np.where(np.isnan(known_sizes), typical, known_sizes / ORDINARY_SIZE)

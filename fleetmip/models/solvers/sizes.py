@@ -1,4 +1,4 @@
-"""Estimating how large the variables of a matrix get, in a way that does not depend on its units.
+"""Estimating how large the variables of a matrix get, whatever its units.
 
 A bound may be a generous guess, and so may a big M. So the best evidence is what the rows demand, as in
 `made + bought >= 300`, and limits count only for the variables that no demand reaches.
@@ -19,7 +19,7 @@ def typical_sizes(matrix: Matrix) -> Floats:
     """How far each variable is likely to be from its value nearest to zero; NaN if nothing tells."""
     given, integer, (lower, upper) = matrix.inequalities, matrix.integer, matrix.implied_bounds
     row, column, data = given.row_of_entry, given.rows.indices, given.rows.data
-    base, span, is_whole = np.clip(0.0, lower, upper), upper - lower, integer[column]
+    base, span, is_whole = matrix.nearest_zero, upper - lower, integer[column]
     sizes = np.where(integer, 1.0, np.nan)
 
     def settle(estimates: Floats) -> None:
@@ -48,6 +48,7 @@ def typical_sizes(matrix: Matrix) -> Floats:
         settle(limits)
 
     # No term can far outweigh the rest of a row that holds it back, nor the usual terms of all its rows.
+    # The second rule is the weaker evidence, so it makes no variable smaller than of ordinary size.
     is_held = ~is_whole & np.where(data > 0, (upper > base)[column], (lower < base)[column])
     origin = origins(matrix, sizes)
     for _ in range(_BALANCING_ROUNDS):
@@ -71,8 +72,7 @@ def typical_sizes(matrix: Matrix) -> Floats:
 
 def origins(matrix: Matrix, sizes: Floats) -> Floats:
     """From where to count each variable: 0, or the bound of one that lies far off, like a time since 1970."""
-    lower, upper = matrix.implied_bounds
-    base = np.clip(0.0, lower, upper)
+    (lower, upper), base = matrix.implied_bounds, matrix.nearest_zero
     is_far = (abs(base) > _FAR * sizes) | (abs(base) > _FAR * np.maximum(upper - lower, 20))
     return np.where(is_far & ~matrix.integer, base, 0.0)
 
