@@ -2,10 +2,12 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain, repeat
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
+from fleetmip.data.dimensions import LOAD, PURE_NUMBER, IfAbsent
 from fleetmip.data.instance import Id
 from fleetmip.data.verdict import SLACK
 from fleetmip.support.schema import Count, Positive, Record
@@ -18,8 +20,8 @@ SOME_VEHICLES = Field(min_length=1, max_length=MAX_ENTRIES)
 
 class Vehicle(Record):
     id: Id
-    capacity: Positive
-    count: Count = 1
+    capacity: Annotated[Positive, LOAD]
+    count: Annotated[Count, PURE_NUMBER, IfAbsent("each row is one vehicle")] = 1
 
 
 class Fleet:

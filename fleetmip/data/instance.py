@@ -24,6 +24,9 @@ class Instance(Record):
     #: Groups of fields that state one quantity in different ways: setting one unsets the others.
     _ALTERNATIVES: ClassVar[tuple[frozenset[str], ...]] = ()
 
+    #: The fields that only label the numbers. They do not count when two instances are compared.
+    LABELS: ClassVar[frozenset[str]] = frozenset()
+
     _stated_value: StatedValue | None = PrivateAttr(default=None)
 
     @classmethod
@@ -71,13 +74,13 @@ class Instance(Record):
                 values[name] = (
                     f"{len(value):,} {'entry' if len(value) == 1 else 'entries'}" if value else None
                 )
-            elif name not in ("format", "name", "problem"):
+            elif name not in ("format", "name", "problem", *self.LABELS):
                 values[name] = getattr(value, "id", value)
         return table_of_values(f"{self.problem}: {self.name}".removesuffix(": "), values)
 
     def __eq__(self, other: object) -> bool:
         # Only the fields count: the arrays that instances cache cannot be compared with ==.
-        fields = type(self).model_fields
+        fields = type(self).model_fields.keys() - self.LABELS
         return type(other) is type(self) and all(getattr(self, f) == getattr(other, f) for f in fields)
 
     def __hash__(self) -> int:

@@ -9,9 +9,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from fleetmip.data import geometry
+from fleetmip.data.dimensions import DISTANCE, IfAbsent
 from fleetmip.data.fleet import Vehicle
 from fleetmip.data.geometry import Rounding
-from fleetmip.data.instance import Instance
+from fleetmip.data.measured import MeasuredInstance, UnitNames
 from fleetmip.data.sites import Site, coordinates, in_the_plane, require_unique
 from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.errors import quote
@@ -55,8 +56,10 @@ AS_MATRICES = BeforeValidator(
 Rows = tuple[tuple[Distance | None, ...], ...]
 
 
-class RoutingInstance(Instance):
-    distances: Annotated[Rows | None, AS_MATRIX] = Field(default=None, repr=False)
+class RoutingInstance(MeasuredInstance):
+    distances: Annotated[Rows | None, AS_MATRIX, DISTANCE, IfAbsent("distances are straight lines")] = Field(
+        default=None, repr=False
+    )
     rounding: Rounding = "none"
 
     @property
@@ -113,6 +116,14 @@ class RoutingInstance(Instance):
     def is_metric(self) -> bool:
         """Whether the triangle inequality is certain to hold."""
         return self.distances is None and self.rounding == "none"
+
+    @property
+    def _implied_units(self) -> UnitNames:
+        is_geographic = self.distances is None and all(site.lat is not None for site in self.sites)
+        units: UnitNames = {"distance": "km"} if is_geographic and self.sites[0].x is None else {}
+        if clock := getattr(self, "clock", None):
+            units["time"] = clock
+        return units
 
     @property
     def _needs_distances(self) -> bool:

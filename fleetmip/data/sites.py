@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data import geometry
+from fleetmip.data.dimensions import DISTANCE, PURE_NUMBER
 from fleetmip.data.instance import Id
 from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import quote
@@ -18,10 +19,10 @@ MAX_DETAILS = 100
 
 class Site(Record):
     id: Id
-    x: Number | None = None
-    y: Number | None = None
-    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    lon: Annotated[Number, Field(ge=-180, le=360)] | None = None
+    x: Annotated[Number | None, DISTANCE] = None
+    y: Annotated[Number | None, DISTANCE] = None
+    lat: Annotated[Annotated[Number, Field(ge=-90, le=90)] | None, PURE_NUMBER] = None
+    lon: Annotated[Annotated[Number, Field(ge=-180, le=360)] | None, PURE_NUMBER] = None
     #: What no model uses, such as an address. It travels into the plan's tables.
     details: (
         Annotated[dict[Id, Annotated[str, Field(max_length=2000)]], Field(max_length=MAX_DETAILS)] | None

@@ -11,13 +11,14 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fleetmip.data.dimensions import DURATION, LOAD, MONEY, SPEED, TIME_OF_DAY, IfAbsent
 from fleetmip.data.plan_tables import ClockUnit
 from fleetmip.data.routing import AS_MATRIX, RoutingInstance, Rows, require_square, with_stand_ins
 from fleetmip.data.sites import Site
 from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.schema import NonNegative, Positive
 
-Speed = Annotated[Positive, Field(ge=1e-12)]
+Speed = Annotated[Positive, Field(ge=1e-12), SPEED]
 
 _LULL = 100  # times the rest of the day
 _LEAST_LULL = 1e5
@@ -27,8 +28,8 @@ _ROUNDING = 1e-14
 class SiteWithWindow(Site):
     """For a depot: vehicles set out at `earliest`, and must be back by `latest`."""
 
-    earliest: NonNegative = 0.0
-    latest: NonNegative | None = None
+    earliest: Annotated[NonNegative, TIME_OF_DAY, IfAbsent("open from time 0, which is midnight")] = 0.0
+    latest: Annotated[NonNegative | None, TIME_OF_DAY, IfAbsent("no deadline")] = None
 
     @model_validator(mode="after")
     def _window_is_in_order(self) -> Self:
@@ -38,10 +39,10 @@ class SiteWithWindow(Site):
 
 
 class DayCustomer(SiteWithWindow):
-    demand: NonNegative = 0.0
-    service: NonNegative = 0.0
+    demand: Annotated[NonNegative, LOAD, IfAbsent("nothing is carried")] = 0.0
+    service: Annotated[NonNegative, DURATION, IfAbsent("a stop takes no time")] = 0.0
     #: What it costs to leave the customer out.
-    penalty: NonNegative | None = None
+    penalty: Annotated[NonNegative | None, MONEY] = None
 
 
 class DayInstance(RoutingInstance):
@@ -49,8 +50,10 @@ class DayInstance(RoutingInstance):
 
     depot: SiteWithWindow
     customers: Annotated[tuple[DayCustomer, ...], Field(min_length=1, repr=False)]
-    durations: Annotated[Rows | None, AS_MATRIX] = Field(default=None, repr=False)
-    unserved_penalty: NonNegative | None = None
+    durations: Annotated[
+        Rows | None, AS_MATRIX, DURATION, IfAbsent("driving times are distances over the speed")
+    ] = Field(default=None, repr=False)
+    unserved_penalty: Annotated[NonNegative | None, MONEY] = None
     #: The unit of the times, if they are to be shown as clock times.
     clock: ClockUnit | None = None
 

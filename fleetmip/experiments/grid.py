@@ -85,7 +85,8 @@ def _runs_of_block(block: Block, finder: InstanceFinder) -> Iterator[Run]:
         about["instance"] = name if names[name] == 1 else f"{name} ({names[name]})"
         for setting in _settings(block):
             instance = changed(original, _under("set", setting), _under("scale", setting))
-            fingerprint = _digest([instance.problem, instance.model_dump(mode="json", exclude_defaults=True)])
+            fields = instance.model_dump(mode="json", exclude_defaults=True, exclude=set(instance.LABELS))
+            fingerprint = _digest([instance.problem, fields])
             for labels, options in ways:
                 if (mark := _digest([instance.problem, options | {"seed": 0}])) not in validated:
                     validated.add(mark)

@@ -11,34 +11,41 @@ from fleetmip.data.bifuel import demand
 from fleetmip.data.bifuel.records import Edge, Node, Trip
 from fleetmip.data.bifuel.roads import Roads
 from fleetmip.data.bifuel.round_trips import RoundTrips
+from fleetmip.data.dimensions import DISTANCE, PURE_NUMBER, Dimension, IfAbsent
 from fleetmip.data.documents import Document
-from fleetmip.data.instance import Id, Instance
+from fleetmip.data.instance import Id
+from fleetmip.data.measured import MeasuredInstance
 from fleetmip.data.sites import require_unique
 from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.errors import listing, quote, warn
 from fleetmip.support.schema import NonNegative, Positive, Share, Whole
 
 MAX_NODES = 20_000
+_EMISSION_RATE = Dimension(emission=1, distance=-1)
 _MOST = {"nodes": MAX_NODES, "edges": 200_000, "trips": demand.MAX_TRIPS}
 
 
-class BifuelInstance(Instance):
+class BifuelInstance(MeasuredInstance):
     """A road network, the round trips on it, and how many clean-fuel stations to have.
 
     Arrays over the nodes are in the order of `nodes`. Fuel is measured by the distance that it lasts.
     """
 
     problem: Literal["bifuel"] = "bifuel"
-    range: Positive
-    stations: Whole
+    range: Annotated[Positive, DISTANCE]
+    stations: Annotated[Whole, PURE_NUMBER]
     existing: tuple[Id, ...] = ()
-    clean_emission: NonNegative = 0.15
-    fossil_emission: NonNegative = 0.20
-    initial_fuel: Share | None = None
-    directed: bool = False
+    clean_emission: Annotated[NonNegative, _EMISSION_RATE, IfAbsent("the paper's 0.15 kg/km")] = 0.15
+    fossil_emission: Annotated[NonNegative, _EMISSION_RATE, IfAbsent("the paper's 0.20 kg/km")] = 0.20
+    initial_fuel: Annotated[Share | None, PURE_NUMBER] = None
+    directed: Annotated[bool, IfAbsent("every road runs both ways")] = False
     nodes: Annotated[tuple[Node, ...], Field(min_length=1, repr=False)]
     edges: Annotated[tuple[Edge, ...], Field(repr=False)]
-    trips: Annotated[tuple[Trip, ...] | None, Field(repr=False)] = None
+    trips: Annotated[
+        tuple[Trip, ...] | None,
+        Field(repr=False),
+        IfAbsent("flows follow the gravity model, from the nodes' weights"),
+    ] = None
 
     @classmethod
     def from_dict(

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fleetmip.data.dimensions import ENERGY, LOAD, MONEY, PURE_NUMBER, Dimension, IfAbsent
 from fleetmip.data.sites import Site
 from fleetmip.data.verdict import SLACK
 from fleetmip.data.working_day import DayCustomer, DayInstance, Speed
@@ -15,9 +16,11 @@ from fleetmip.support.schema import Count, NonNegative, Positive
 
 MAX_STATIONS = 500
 
+_CONSUMPTION = Dimension(energy=1, distance=-1)
+
 
 class Customer(DayCustomer):
-    demand: NonNegative
+    demand: Annotated[NonNegative, LOAD]
 
 
 class EvrpInstance(DayInstance):
@@ -28,21 +31,26 @@ class EvrpInstance(DayInstance):
 
     problem: Literal["evrp"] = "evrp"
     customers: Annotated[tuple[Customer, ...], Field(min_length=1, repr=False)]
-    stations: Annotated[tuple[Site, ...], Field(repr=False)] = ()
-    capacity: Positive
-    battery: Positive
-    empty_rate: NonNegative
-    load_rate: NonNegative = math.nan  # always given, or derived from full_rate
-    full_rate: NonNegative | None = None
-    energy_price: NonNegative = 1.0
-    vehicle_cost: NonNegative = 0.0
-    charge_cost: NonNegative = 0.0
-    max_vehicles: Count | None = None
+    stations: Annotated[tuple[Site, ...], Field(repr=False), IfAbsent("there is nowhere to charge")] = ()
+    capacity: Annotated[Positive, LOAD]
+    battery: Annotated[Positive, ENERGY]
+    empty_rate: Annotated[NonNegative, _CONSUMPTION]
+    #: It is always given, or derived from `full_rate`.
+    load_rate: Annotated[NonNegative, Dimension(energy=1, distance=-1, load=-1)] = math.nan
+    full_rate: Annotated[NonNegative | None, _CONSUMPTION] = None
+    energy_price: Annotated[
+        NonNegative, Dimension(money=1, energy=-1), IfAbsent("each unit of energy costs 1")
+    ] = 1.0
+    vehicle_cost: Annotated[NonNegative, MONEY, IfAbsent("a further vehicle costs nothing")] = 0.0
+    charge_cost: Annotated[NonNegative, MONEY] = 0.0
+    max_vehicles: Annotated[Count | None, PURE_NUMBER, IfAbsent("any number of vehicles may be used")] = None
     windows: Literal["start", "none"] = "start"
-    speed: Speed = 1.0
+    speed: Annotated[Speed, IfAbsent("one unit of distance takes one unit of time")] = 1.0
     #: The time for each unit of energy.
-    charge_time: NonNegative = 0.0
-    charging: Literal["full", "partial"] = "full"
+    charge_time: Annotated[NonNegative, Dimension(time=1, energy=-1), IfAbsent("charging takes no time")] = (
+        0.0
+    )
+    charging: Annotated[Literal["full", "partial"], IfAbsent("each charge fills the battery")] = "full"
 
     _ALTERNATIVES: ClassVar = (frozenset({"load_rate", "full_rate"}),)
     _OPTIONAL: ClassVar = {

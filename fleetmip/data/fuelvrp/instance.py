@@ -5,22 +5,29 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from fleetmip.data import fleet
+from fleetmip.data.dimensions import DURATION, MONEY, Dimension, IfAbsent
 from fleetmip.data.routing import FleetInstance
 from fleetmip.data.sites import Site
 from fleetmip.data.working_day import DayCustomer, DayInstance, Speed
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import NonNegative, NumberOrList
 
+_MONEY_PER_TIME = Dimension(money=1, time=-1)
+
 
 class Customer(DayCustomer):
-    early_cost: NumberOrList = 0.0
-    late_cost: NumberOrList = 0.0
+    early_cost: Annotated[NumberOrList, _MONEY_PER_TIME] = 0.0
+    late_cost: Annotated[
+        NumberOrList, _MONEY_PER_TIME, IfAbsent("under soft windows, being late costs nothing")
+    ] = 0.0
 
 
 class Vehicle(fleet.Vehicle):
-    speed: Speed = 1.0
-    distance_cost: NonNegative = 1.0
-    fixed_cost: NonNegative = 0.0
+    speed: Annotated[Speed, IfAbsent("one unit of distance takes one unit of time")] = 1.0
+    distance_cost: Annotated[
+        NonNegative, Dimension(money=1, distance=-1), IfAbsent("each unit of distance costs 1")
+    ] = 1.0
+    fixed_cost: Annotated[NonNegative, MONEY, IfAbsent("a further vehicle costs nothing")] = 0.0
 
 
 class FuelvrpInstance(FleetInstance, DayInstance):
@@ -32,10 +39,14 @@ class FuelvrpInstance(FleetInstance, DayInstance):
     problem: Literal["fuelvrp"] = "fuelvrp"
     customers: Annotated[tuple[Customer, ...], Field(min_length=1, repr=False)]
     vehicles: Annotated[tuple[Vehicle, ...], fleet.SOME_VEHICLES]
-    empty_rate: NonNegative = 0.0
-    load_rate: NonNegative = 0.0
-    max_duration: NonNegative | None = None
-    windows: Literal["soft", "start", "finish"] = "soft"
+    empty_rate: Annotated[NonNegative, Dimension(fuel=1, distance=-1)] = 0.0
+    load_rate: Annotated[
+        NonNegative, Dimension(fuel=1, distance=-1, load=-1), IfAbsent("the load takes no extra fuel")
+    ] = 0.0
+    max_duration: Annotated[NonNegative | None, DURATION] = None
+    windows: Annotated[
+        Literal["soft", "start", "finish"], IfAbsent("a vehicle may be late, at the customer's late_cost")
+    ] = "soft"
 
     _OPTIONAL: ClassVar = {"depot": {"earliest": 0}, "vehicles": {"fixed_cost": 0}}
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fleetmip.data.dimensions import LOAD, MONEY, PURE_NUMBER, Dimension, IfAbsent
 from fleetmip.data.fleet import SOME_VEHICLES, Vehicle
 from fleetmip.data.routing import FleetInstance
 from fleetmip.data.sites import Site
@@ -16,15 +17,18 @@ from fleetmip.support.schema import MAX_MAGNITUDE, Count, NonNegative, NumberOrL
 MAX_PERIODS = 1000
 MAX_VISITS = 200_000  # customers times periods
 
+_PRICE = Dimension(money=1, load=-1)
+
 
 class Depot(Site):
-    capacity: NonNegative
-    opening_cost: NonNegative = 0.0
+    capacity: Annotated[NonNegative, LOAD]
+    opening_cost: Annotated[NonNegative, MONEY, IfAbsent("a depot costs nothing to open")] = 0.0
 
 
 class Customer(Site):
-    demand: NumberOrList
-    slope: NumberOrList | None = None
+    demand: Annotated[NumberOrList, LOAD]
+    #: The demand that is lost for each unit of price.
+    slope: Annotated[NumberOrList | None, Dimension(load=2, money=-1)] = None
 
 
 class LrpInstance(FleetInstance):
@@ -34,16 +38,18 @@ class LrpInstance(FleetInstance):
     """
 
     problem: Literal["lrp"] = "lrp"
-    periods: Annotated[Count, Field(le=MAX_PERIODS)] = 1
+    periods: Annotated[Count, Field(le=MAX_PERIODS), PURE_NUMBER] = 1
     depots: Annotated[tuple[Depot, ...], Field(min_length=1)]
     customers: Annotated[tuple[Customer, ...], Field(min_length=1, repr=False)]
     vehicles: Annotated[tuple[Vehicle, ...], SOME_VEHICLES]
-    vehicle_cost: NumberOrList = 0.0
+    vehicle_cost: Annotated[NumberOrList, MONEY, IfAbsent("a route costs only its distance, at 1 a unit")] = (
+        0.0
+    )
     demand_model: Literal["linear", "elastic", "fixed"] = "linear"
-    elasticity: Annotated[Positive, Field(le=20)] | None = None
-    min_price: NonNegative = 0.0
-    max_price: NonNegative | None = None
-    unit_cost: NonNegative = 0.0
+    elasticity: Annotated[Annotated[Positive, Field(le=20)] | None, PURE_NUMBER] = None
+    min_price: Annotated[NonNegative, _PRICE] = 0.0
+    max_price: Annotated[NonNegative | None, _PRICE] = None
+    unit_cost: Annotated[NonNegative, _PRICE, IfAbsent("the goods cost nothing")] = 0.0
 
     @property
     def sites(self) -> tuple[Site, ...]:

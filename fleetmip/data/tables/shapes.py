@@ -58,7 +58,7 @@ def _leaves(annotation: Any, depth: int = 0) -> Iterator[tuple[Any, int]]:
 def shapes_of(record: type[Record]) -> dict[str, Shape]:
     shapes = {}
     for name, field in zip(field_names(record), record.model_fields.values(), strict=True):
-        if name == DETAILS and issubclass(record, Site):
+        if (name == DETAILS and issubclass(record, Site)) or name in getattr(record, "LABELS", ()):
             continue
         bases, depths = zip(*_leaves(field.annotation), strict=True)
         shapes[name] = Shape(bases[0], frozenset(depths), field.is_required())

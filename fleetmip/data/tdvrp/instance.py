@@ -8,6 +8,8 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fleetmip.data.dimensions import DURATION, LOAD, PURE_NUMBER, SIZE, TIME_OF_DAY, Dimension, IfAbsent
+from fleetmip.data.plan_tables import ClockUnit
 from fleetmip.data.routing import AS_MATRICES, RoutingInstance, Rows, require_square, with_stand_ins
 from fleetmip.data.sites import Site, in_the_plane
 from fleetmip.support.arrays import Floats, Ints
@@ -18,14 +20,14 @@ MAX_TRAVEL_TIMES = 50_000_000
 
 
 class Item(Record):
-    width: Positive
-    length: Positive
+    width: Annotated[Positive, SIZE]
+    length: Annotated[Positive, SIZE]
 
 
 class Customer(Site):
-    demand: NonNegative = 0.0
-    service: NonNegative = 0.0
-    items: tuple[Item, ...] = ()
+    demand: Annotated[NonNegative, LOAD, IfAbsent("the items weigh nothing")] = 0.0
+    service: Annotated[NonNegative, DURATION, IfAbsent("a stop takes no time")] = 0.0
+    items: Annotated[tuple[Item, ...], IfAbsent("nothing takes room on the floor")] = ()
 
 
 class TdvrpInstance(RoutingInstance):
@@ -37,15 +39,21 @@ class TdvrpInstance(RoutingInstance):
     problem: Literal["tdvrp"] = "tdvrp"
     depot: Site
     customers: Annotated[tuple[Customer, ...], Field(min_length=1, repr=False)]
-    vehicles: Count
-    capacity: Positive
-    floor_width: Positive
-    floor_length: Positive
-    start_time: NonNegative = 0.0
-    use_all_vehicles: bool = True
-    period_ends: tuple[NonNegative, ...] = ()
-    period_factors: tuple[NonNegative, ...] | None = None
-    travel_times: Annotated[tuple[Rows, ...] | None, AS_MATRICES] = Field(default=None, repr=False)
+    vehicles: Annotated[Count, PURE_NUMBER]
+    capacity: Annotated[Positive, LOAD]
+    floor_width: Annotated[Positive, SIZE]
+    floor_length: Annotated[Positive, SIZE]
+    start_time: Annotated[NonNegative, TIME_OF_DAY, IfAbsent("vehicles set out at time 0, or midnight")] = 0.0
+    use_all_vehicles: Annotated[bool, IfAbsent("every vehicle must drive a route")] = True
+    period_ends: Annotated[tuple[NonNegative, ...], TIME_OF_DAY, IfAbsent("traffic never changes")] = ()
+    period_factors: Annotated[
+        tuple[NonNegative, ...] | None,
+        Dimension(time=1, distance=-1),
+        IfAbsent("without travel_times, one unit of distance takes one unit of time"),
+    ] = None
+    travel_times: Annotated[tuple[Rows, ...] | None, AS_MATRICES, DURATION] = Field(default=None, repr=False)
+    #: The unit of the times, if they are to be shown as clock times.
+    clock: ClockUnit | None = None
 
     _ALTERNATIVES: ClassVar = (frozenset({"period_factors", "travel_times"}),)
 
