@@ -7,7 +7,8 @@ from fleetmip.api.sources import document_of, label_of
 from fleetmip.data import documents, stated_value
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import with_lines
-from fleetmip.data.tables.records import Reading, TableHints
+from fleetmip.data.measured import MeasuredInstance
+from fleetmip.data.tables.reading import Reading, TableHints
 from fleetmip.problems.registry import problem_named
 from fleetmip.support.errors import InputError, quote, warn
 from fleetmip.support.files import PathLike
@@ -20,7 +21,9 @@ def read(
     problem: str | None = None,
     *,
     columns: Mapping[str, str | None] | None = None,
+    sheets: Mapping[str, str | None] | None = None,
     decimal: str | None = None,
+    sanity_checks: bool = True,
     **overrides: Any,
 ) -> Instance:
     """Read an instance. The format of a file is told by its content.
@@ -29,17 +32,25 @@ def read(
         source: A file, a folder of tables, "example:KEY", a dict, a data frame or a networkx graph.
         problem: The problem's key, such as "evrp". By default the source must show it.
         columns: For tables, from a heading to its field, or to None to leave that column out.
+        sheets: For tables, from the name of a sheet or a file to its table, or to None to leave it out.
         decimal: For tables, the decimal mark, "." or ",". By default it is told from the numbers.
-        **overrides: Top-level fields to replace. A table may be given as a data frame, or as the name of a
-            CSV file or a workbook.
+        sanity_checks: For tables, whether to refuse numbers that make no sense together, such as a speed
+            of 1800 km/h. Default: True.
+        **overrides: Top-level fields to replace. A number may have a unit, as "50km/h" and "8:00" have. A
+            table may be given as a data frame, or as the name of a CSV file or a workbook.
 
     Raises:
         InputError: If the source cannot be used. The message names the file, the place and the cause.
     """
     if problem is not None:
         problem_named(problem)
-    hints = validate(TableHints, {"columns": columns or {}, "decimal": decimal}, "option")
-    reading = Reading({heading: name or "" for heading, name in hints.columns.items()}, hints.decimal)
+    hints = {
+        "columns": columns or {},
+        "sheets": sheets or {},
+        "decimal": decimal,
+        "sanity_checks": sanity_checks,
+    }
+    reading = Reading(validate(TableHints, hints, "option"))
     label, document = label_of(source), document_of(source, problem, overrides, reading)
     documents.require_known_format(document, label)
     if "status" in document and "plan" in document:
@@ -66,6 +77,10 @@ def read(
         hint = "; a missing number can be given with --set FIELD=VALUE" * lacks_number
         raise InputError(with_lines(str(error), document, overrides) + hint) from None
     instance._stated_value = stated and stated.under(overrides)
-    for doubt in instance.doubts(overrides, is_foreign):
-        warn(f"{label}: {doubt}")
+    reading.note(None, *instance.doubts(overrides, is_foreign))
+    if reading.sources and isinstance(instance, MeasuredInstance):
+        reading.note(None, *instance.doubtful_defaults())
+    instance._provenance = reading.provenance()
+    for note in (*reading.notes, *(what for what, warns in reading.unused.items() if warns)):
+        warn(f"{label}: {note}")
     return instance

@@ -3,22 +3,25 @@
 import os
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fleetmip.data import documents, examples
+from fleetmip.data.dimensions import DISTANCE
 from fleetmip.data.documents import Document
 from fleetmip.data.tables import contents, files, frames, names
 from fleetmip.data.tables.assembly import Assembly
-from fleetmip.data.tables.files import Book
-from fleetmip.data.tables.records import Reading, Table
+from fleetmip.data.tables.completion import Completion
+from fleetmip.data.tables.files import TABLE_FILES
+from fleetmip.data.tables.overrides import need_reading
+from fleetmip.data.tables.reading import Reading, TableHints
+from fleetmip.data.tables.records import Table
 from fleetmip.data.tables.shapes import NUMBER, TEXT
+from fleetmip.data.tables.sheet import Book, SheetSource, text_of
 from fleetmip.problems.registry import all_problems, problem_named
-from fleetmip.support.errors import InputError, quote, warn
+from fleetmip.support.errors import InputError, quote
 from fleetmip.support.files import PathLike, read_text
-
-_TABLE_FILES = (".csv", ".tsv", ".xlsx")
 
 
 def label_of(source: object) -> str:
@@ -38,19 +41,19 @@ def document_of(source: Any, problem: str | None, overrides: dict[str, Any], rea
         )
         book = _book_of_graph(source, problem_named(problem).instance_type(), document)
     extra = _frames_among(document) | _frames_among(overrides) | _files_among(overrides)
-    if book is None and not extra:
-        if reading.columns or reading.decimal:
-            raise InputError(f"{label}: is not a table, so columns and decimal do not apply")
-        return document
+    problem = document.get("problem", problem)
     try:
-        document = _with_tables(
-            document, book or {}, extra, document.get("problem", problem), overrides, reading, source
-        )
+        if book is not None or extra:
+            return _with_tables(document, book or {}, extra, problem, overrides, reading, source)
+        if reading.hints.model_copy(update={"sanity_checks": True}) != TableHints():
+            raise InputError("is not a table, so columns, sheets and decimal do not apply")
+        known = all_problems().get(problem) if isinstance(problem, str) else None
+        if known is None or not need_reading(kind := known.instance_type(), overrides):
+            return document
+        (completion := Completion(kind, document, overrides, reading)).finish()
+        return document | completion.document
     except InputError as error:
         raise InputError(str(error) if str(error).startswith(label) else f"{label}: {error}") from None
-    for note in reading.notes:
-        warn(f"{label}: {note}")
-    return document
 
 
 def _with_tables(
@@ -64,33 +67,33 @@ def _with_tables(
 ) -> Document:
     if problem is None:
         kinds = {key: own.instance_type() for key, own in all_problems().items()}
-        if (problem := contents.problem_in(book | extra, kinds, plain | overrides)) is None:
-            raise InputError(contents.what_is_expected(book | extra))
+        if (problem := contents.problem_in(book | extra, kinds, plain | overrides, reading)) is None:
+            raise InputError(contents.what_is_expected(book | extra, kinds))
     kind = problem_named(problem).instance_type()
-    sorted_out = contents.sort_out(book, kind)
-    for name in extra:
+    for name in (name for name in extra if not extra[name].set_aside):
         if (table := contents.table_in(name, kind)) is None:
             raise InputError(
                 f"{name}: is not a table of {problem}; those are {', '.join(contents.tables_of(kind))}"
             )
         plain.pop(table[1], None)
-        book = {sheet: load for sheet, load in book.items() if sheet not in sorted_out.get(table[1], ())}
-    counts = {name for name, value in overrides.items() if isinstance(value, int)}  # they change a table
-    assembly = Assembly(kind, reading, {k: v for k, v in (plain | overrides).items() if k not in counts})
-    document = assembly.document(book | extra)
-    if (
-        frames.is_graph(source)
-        and "edges" not in book
-        and source.number_of_edges()
-        and "distances" not in document
-    ):
-        edges = Table(
-            frames.edges_of(source), {"from": TEXT, "to": TEXT, "length": NUMBER}, reading
-        ).records()
-        reading.raise_faults()
+        for title in contents.sort_out(book, kind, reading.hints.sheets).get(table[1], ()):
+            reading.leave_unused(
+                None, f"{book.pop(title).label} is not used, since {name} is set", warns=False
+            )
+    edges = None
+    has_distances = "distances" in (*plain, *overrides, *contents.sort_out(extra, kind, {}))
+    if frames.is_graph(source) and "edges" not in book and source.number_of_edges() and not has_distances:
+        shapes = {"from": TEXT, "to": TEXT, "length": NUMBER._replace(dimension=DISTANCE)}
+        edges = Table("distances", frames.edges_of(source), shapes, reading).records()
+        reading.sources["distances"] = ["graph"]
+    completion = Completion(kind, plain, overrides, reading)
+    Assembly(kind, book | extra, completion, reading).read()
+    document = completion.document
+    if edges is not None:
         for edge in (edge for edge in edges if edge["length"] < 0):
             raise InputError(f"{edge.place('length')}: should not be negative")
-        document["distances"] = frames.shortest_paths(edges, source.is_directed(), assembly.site_ids())
+        ids = [text_of(site["id"]) for site in completion.sites()]
+        document["distances"] = frames.shortest_paths(edges, source.is_directed(), ids)
     for name, value in ({"problem": problem} | plain).items():
         document.setdefault(name, value)
     return document
@@ -98,7 +101,7 @@ def _with_tables(
 
 def _opened(source: Any, label: str) -> tuple[Document, Book | None]:
     if frames.is_frame(source):
-        return {}, {contents.SITES: cache(partial(frames.sheet_of_frame, source, ""))}
+        return {}, {contents.SITES: SheetSource("", partial(frames.sheet_of_frame, source, ""))}
     if frames.is_graph(source):
         return {}, None
     if isinstance(source, Mapping):
@@ -124,7 +127,7 @@ def _opened(source: Any, label: str) -> tuple[Document, Book | None]:
     text = read_text(path)
     if (document := _parse(text, label)) is not None:
         return name | document, None
-    return name, {contents.SITES: cache(partial(files.sheet_of_text, text))}
+    return name, {contents.SITES: SheetSource("", partial(files.sheet_of_text, text))}
 
 
 def _is_unknown_example(label: str) -> bool:
@@ -150,11 +153,12 @@ def _folder(folder: str) -> tuple[Document, Book | None]:
         for reader in problem.readers()
         if (own := reader.main_file)
     ]
-    if not any(names.table_called(sheet, contents.tables_of(kind)) for sheet in book for kind in kinds):
+    offered = [title for title, source in book.items() if not source.set_aside]
+    if not any(names.table_called(title, contents.tables_of(kind)) for title in offered for kind in kinds):
         for pattern in patterns:
             if len(found := list(Path(folder).glob(pattern))) == 1:
                 return _opened(found[0], str(found[0]))
-    if not book:
+    if not offered:
         others = " or ".join(patterns)
         raise InputError(
             f"{folder}: cannot read it: a folder should hold CSV files, or one file named {others}"
@@ -176,7 +180,7 @@ def _parse(text: str, source: str) -> Document | None:
     is_headed = any(
         len(row.cells) > 2 and names.field_called(cell, ["type"]) for row in top for cell in row.cells
     )
-    if is_headed or source.lower().endswith(_TABLE_FILES[:2]):
+    if is_headed or source.lower().endswith(TABLE_FILES[:2]):
         return None
     raise InputError(f"{source}: not in a known format ({', '.join(formats)}, a table of sites, a workbook)")
 
@@ -187,9 +191,12 @@ def _book_of_graph(graph: Any, kind: Any, document: Document) -> Book:
     For routing, the nodes with a `type` are the sites, and the edges give their distances.
     """
     if contents.site_tables(kind):
-        return {contents.SITES: partial(frames.nodes_of, graph, only_typed=True)}
+        return {contents.SITES: SheetSource("graph", partial(frames.nodes_of, graph, only_typed=True))}
     document["directed"] = graph.is_directed()
-    return {"nodes": partial(frames.nodes_of, graph), "edges": partial(frames.edges_of, graph)}
+    return {
+        name: SheetSource("graph", partial(load, graph))
+        for name, load in (("nodes", frames.nodes_of), ("edges", frames.edges_of))
+    }
 
 
 def _frames_among(fields: dict[str, Any]) -> Book:
@@ -197,16 +204,18 @@ def _frames_among(fields: dict[str, Any]) -> Book:
     book: Book = {}
     for name, value in list(fields.items()):
         if frames.is_frame(value):
-            book[name] = cache(partial(frames.sheet_of_frame, fields.pop(name), name))
+            book[name] = SheetSource(name, partial(frames.sheet_of_frame, fields.pop(name), name))
     return book
 
 
 def _files_among(overrides: dict[str, Any]) -> Book:
     """Take out the overrides that name a file of a table. A file's own content never names another file."""
-    return {
-        name: cache(partial(files.first_sheet, overrides.pop(name)))
-        for name, value in list(overrides.items())
-        if name != "name"
-        and isinstance(value, str | os.PathLike)
-        and os.fspath(value).lower().endswith(_TABLE_FILES)
-    }
+    book: Book = {}
+    for name, value in list(overrides.items()):
+        if (
+            name != "name"
+            and isinstance(value, str | os.PathLike)
+            and os.fspath(value).lower().endswith(TABLE_FILES)
+        ):
+            book |= files.book_of_table(overrides.pop(name), name)
+    return book

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, PrivateAttr
 
 from fleetmip.data.documents import Document
+from fleetmip.data.provenance import Provenance
 from fleetmip.data.stated_value import StatedValue
 from fleetmip.support.html import table_of_values
 from fleetmip.support.schema import Record, validate
@@ -28,6 +29,8 @@ class Instance(Record):
     LABELS: ClassVar[frozenset[str]] = frozenset()
 
     _stated_value: StatedValue | None = PrivateAttr(default=None)
+    #: Where `read` found its fields, and what it assumed.
+    _provenance: Provenance | None = PrivateAttr(default=None)
 
     @classmethod
     def from_dict(
@@ -40,6 +43,10 @@ class Instance(Record):
         if overrides:
             source = f"{source} with {', '.join(overrides)} set"
         return validate(cls, {**fields, **overrides}, source)
+
+    @classmethod
+    def _after_conversion(cls, fields: Mapping[str, Any], factors: Mapping[str, float]) -> None:
+        """Convert the records in place where a dimension does not say it all. `factors` are by field."""
 
     @property
     def objective_origin(self) -> float:

@@ -42,6 +42,18 @@ class MeasuredInstance(Instance):
             return ShownUnit(shown, sizes[held] / sizes[shown])
         return ShownUnit(held)
 
+    def doubtful_defaults(self) -> list[str]:
+        """Warnings of defaults that someone who gave real units is unlikely to want."""
+        return []
+
+    @property
+    def _has_real_times(self) -> bool:
+        return self.unit_of("distance") in SIZES["distance"] and self.unit_of("time") in SIZES["time"]
+
+    def _default_speed(self) -> str:
+        speed = 60 * SIZES["distance"][self.unit_of("distance")] / SIZES["time"][self.unit_of("time")]
+        return f"no speed is given, so vehicles drive at {speed:.4g} km/h; --set speed=50km/h sets one"
+
     @property
     def _implied_units(self) -> UnitNames:
         """The units that follow from other fields, as kilometres do from latitudes and longitudes."""

@@ -65,7 +65,7 @@ class InstanceFinder:
             return
         for path in self._matches(source.file or "", row):
             yield (
-                read(path, source.problem, columns=source.columns or None, decimal=source.decimal, **fields),
+                read(path, source.problem, **source.table_keywords(), **fields),
                 path,
             )
 

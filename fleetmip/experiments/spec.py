@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, StrictBool
 
 from fleetmip.data.documents import require_known_format
-from fleetmip.data.tables.records import TableHints
+from fleetmip.data.tables.reading import TableHints
 from fleetmip.solving.options import Options, read_toml
 from fleetmip.support.errors import InputError, quote, suggest
 from fleetmip.support.files import PathLike

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, cast
 from pydantic import BeforeValidator, Field, StrictBool
 
 from fleetmip.data.documents import MAX_NESTING, nested_too_deep
-from fleetmip.data.tables.records import TableHints
+from fleetmip.data.tables.reading import TableHints
 from fleetmip.models.formulation import CutKind, ModelOptions
 from fleetmip.support.errors import InputError
 from fleetmip.support.files import PathLike, read_text
@@ -89,7 +89,13 @@ def configure(path: PathLike | None, **given: Any) -> Config:
     """What is given beats the file, in tables key by key. None means not given."""
     fields = _read(path) if path is not None else {}
     for name, value in given.items():
-        if isinstance(value, Mapping) and name in ("set", "columns", "solver_options", "heuristic_options"):
+        if isinstance(value, Mapping) and name in (
+            "set",
+            "columns",
+            "sheets",
+            "solver_options",
+            "heuristic_options",
+        ):
             fields[name] = {**fields.get(name, {}), **value}
         elif value is not None:
             fields[name] = value
@@ -115,8 +121,8 @@ def _read(path: PathLike) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in read_toml(path).items():  # keys may be spelt as the flags are
         name = {"json": "print_json"}.get(key, key.replace("-", "_"))
-        if name == "no_warm_start":
-            name, value = "warm_start", not value if isinstance(value, bool) else value
+        if name in ("no_warm_start", "no_sanity_checks"):
+            name, value = name.removeprefix("no_"), not value if isinstance(value, bool) else value
         if name in fields:
             raise InputError(f"{path}: {key}: this option is given twice")
         is_path = name in _PATHS and isinstance(value, str) and value != STANDARD_ERROR

@@ -123,6 +123,17 @@ class EvrpInstance(DayInstance):
         )
         return super().doubts(settings, is_foreign) + [hint] * is_ignored
 
+    def doubtful_defaults(self) -> list[str]:
+        if not (self._has_real_times and self.has_deadlines):
+            return []
+        given = self.model_fields_set
+        doubts = [] if given & {"speed", "durations"} else [self._default_speed()]
+        if self.stations and "charge_time" not in given:
+            doubts.append(
+                "no charge_time is given, so charging takes no time; --set charge_time=50kW sets one"
+            )
+        return doubts
+
     @property
     def _states_a_speed(self) -> bool:
         return self.speed != 1

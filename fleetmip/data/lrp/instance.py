@@ -1,13 +1,15 @@
 """An instance of location-routing with prices."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fleetmip.data.dimensions import LOAD, MONEY, PURE_NUMBER, Dimension, IfAbsent
 from fleetmip.data.fleet import SOME_VEHICLES, Vehicle
+from fleetmip.data.lines import Located
 from fleetmip.data.routing import FleetInstance
 from fleetmip.data.sites import Site
 from fleetmip.support.arrays import Floats
@@ -50,6 +52,15 @@ class LrpInstance(FleetInstance):
     min_price: Annotated[NonNegative, _PRICE] = 0.0
     max_price: Annotated[NonNegative | None, _PRICE] = None
     unit_cost: Annotated[NonNegative, _PRICE, IfAbsent("the goods cost nothing")] = 0.0
+
+    @classmethod
+    def _after_conversion(cls, fields: Mapping[str, Any], factors: Mapping[str, float]) -> None:
+        """Under constant elasticity `demand` is that at the price 1, which depends on the unit of prices."""
+        elasticity, factor = fields.get("elasticity"), factors.get("max_price", 1.0)
+        if fields.get("demand_model") == "elastic" and isinstance(elasticity, int | float) and factor != 1:
+            for customer in fields.get("customers", ()):
+                if isinstance(customer, Located) and "demand" in customer and 0 < elasticity <= 20:
+                    customer["demand"] = np.multiply(customer["demand"], factor**elasticity).tolist()
 
     @property
     def sites(self) -> tuple[Site, ...]:

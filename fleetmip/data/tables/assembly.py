@@ -1,267 +1,362 @@
-"""Putting the tables of a book together as the document of an instance."""
+"""Putting the tables of a book together as the fields of an instance, with every sheet accounted for."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from fleetmip.data.instance import Instance
-from fleetmip.data.lines import Located
-from fleetmip.data.plan_tables import SECONDS
-from fleetmip.data.tables import matrices, names
-from fleetmip.data.tables.contents import SETTINGS, SITES, site_tables, sort_out, tables_of
-from fleetmip.data.tables.files import Book
-from fleetmip.data.tables.records import (
-    Heading,
-    Reading,
-    Table,
-    find_heading,
-    has_headings,
-    require_unique_ids,
+from fleetmip.data.tables import leftovers, matrices, names, settings
+from fleetmip.data.tables.completion import Completion
+from fleetmip.data.tables.contents import (
+    FLEET,
+    SETTINGS,
+    SITES,
+    marking_tables,
+    site_tables,
+    sort_out,
+    tables_of,
 )
-from fleetmip.data.tables.settings import UNREAD, settings
-from fleetmip.data.tables.shapes import NUMBER, TEXT, Shape, nested_tables, shapes_of
-from fleetmip.data.tables.sheet import Row, Sheet, text_of
-from fleetmip.data.tables.unit_names import is_known
-from fleetmip.data.tables.units import Quantity, Units
-from fleetmip.support.errors import listing, quote, suggest
-from fleetmip.support.schema import Record, faults_in
+from fleetmip.data.tables.files import NOT_A_TABLE
+from fleetmip.data.tables.headings import has_headings
+from fleetmip.data.tables.labels import Labels
+from fleetmip.data.tables.reading import Reading, flag, hint_for
+from fleetmip.data.tables.records import Table, require_unique_ids
+from fleetmip.data.tables.shapes import ENDS, TEXT, nested_tables, shapes_of, with_window
+from fleetmip.data.tables.sheet import Book, Sheet
+from fleetmip.data.tables.sites import COUNT, Sites, has_coordinates
+from fleetmip.data.tables.times import Time
+from fleetmip.data.units import stated_in
+from fleetmip.support.errors import InputError, quote, suggest
 
-_MOST_COPIES = 20_000  # of an item
-_MOST_VETTED = 10_000  # rows of a table that are validated one by one, and not only with the instance
+_OTHER_SPREADSHEETS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
 
 
 class Assembly:
-    """Puts tables together into the fields of an instance.
+    """Reads a book into `completion.document`, table by table."""
 
-    `given` are fields that come from elsewhere, as plain data.
-    """
+    def __init__(self, kind: type[Instance], book: Book, completion: Completion, reading: Reading) -> None:
+        self._kind, self._book, self._completion, self._reading = kind, book, completion, reading
+        self._shapes, self._document = shapes_of(kind), completion.document
+        self._sites = Sites(kind, self._document, reading, completion.vet_later)
+        self._sheets = sort_out(book, kind, reading.hints.sheets)
+        #: The sheets that are read, or have been accounted for.
+        self._done: set[str] = set()
 
-    def __init__(self, kind: type[Instance], reading: Reading, given: dict[str, Any]) -> None:
-        self._kind, self._reading, self._given, self._shapes = kind, reading, given, shapes_of(kind)
-        self._document: dict[str, Any] = {}
-        self._listed: list[Located] = []  # the sites, as the tables have them
-        self._tried: set[str] = set()  # the tables that may be absent only because of another fault
-
-    def document(self, book: Book) -> dict[str, Any]:
-        sorted_out, shapes = sort_out(book, self._kind), self._shapes
-        self._point_out_strays(book, {sheet for own in sorted_out.values() for sheet in own}, sorted_out)
-        sheets = {
-            name: [book[s]() for s in own] for name, own in sorted_out.items() if name not in self._given
-        }
-        reading = self._reading
-        self._tried.update(
-            sheets, site_tables(self._kind).values() if sheets.keys() & {SITES, "customers"} else ()
-        )
-        if SETTINGS in sheets:
-            single = {name: shape for name, shape in shapes.items() if not shape.is_table}
-            self._document = settings(sheets[SETTINGS][0], single, reading)
-            self._vet_settings()
-        has_depots = any(names.role_called(name) == "depot" for name in (*sheets, *self._given))
-        for name in (name for name in (SITES, *shapes) if name in sheets):
-            with reading.gathering():
-                if name == SITES or name in site_tables(self._kind).values():
-                    self._add_sites(sheets[name][0], name, has_depots or (name != SITES and SITES in sheets))
-                elif shapes[name].is_record:
-                    self._add_records(sheets[name][0], name)
-        require_unique_ids(self._listed, reading)
-        for name in site_tables(self._kind).values():
-            self._take_the_only(name)
-        for name, owner in nested_tables(self._kind).items():
-            if name in sheets and owner in self._document | self._given:
-                with reading.gathering():
-                    self._add_nested(sheets[name][0], name, owner)
-        if "distances" in sheets and "durations" in shapes.keys() - sheets.keys() - self._given.keys():
-            sheets |= (
-                {"durations": sheets["distances"]}
-                if matrices.lists_durations(sheets["distances"][0], reading)
-                else {}
-            )
-        for name in (name for name in sheets if name in shapes and not shapes[name].is_record):
-            if not reading.faults or all(self.site_ids() or [""]):
-                with reading.gathering():
-                    self._add_matrices(sheets[name], name, sorted_out.get(name, [""])[0])
-        self._finish(book)
-        return self._document
-
-    def site_ids(self) -> list[str]:
-        """The ids of the sites in the order of the instance: depots, customers, stations."""
-        fields, ids = self._document | self._given, []
-        for name in (name for name, shape in self._shapes.items() if shape.is_site):
-            own = fields.get(name) or []
-            sites = own if isinstance(own, list | tuple) else [own]
-            ids += [text_of(site.get("id", "")) for site in sites if isinstance(site, dict)]
-        return ids
-
-    def _add_sites(self, sheet: Sheet, name: str, has_depots: bool) -> None:
-        """A table of one role may still hold others, if it has a column `type` that names roles.
-
-        Without that column, and with no depot elsewhere, the depot is known by its name.
-        """
-        tables, reading = site_tables(self._kind), self._reading
-        fields = {role: shapes_of(self._shapes[table].base) for role, table in tables.items()}
-        every = {
-            field: s._replace(is_required=field == "id")
-            for own in fields.values()
-            for field, s in own.items()
-        }
-        heading = find_heading(sheet, every | {"type": TEXT}, reading)
-        is_typed = heading is not None and "type" in heading.columns and name == SITES
-        is_typed = is_typed or self._names_roles(sheet, every | {"type": TEXT})
-        depots = (
-            []
-            if is_typed or has_depots or name not in (SITES, "customers")
-            else self._named_depots(sheet, heading)
-        )
-        if not (is_typed or depots) and (name != SITES or has_depots):
-            self._add_records(sheet, "customers" if name == SITES else name)
-            return
-        if not (is_typed or depots) and heading is not None and "id" in heading.columns:
-            found = listing(map(quote, filter(None, map(text_of, heading.row.cells))), 10)
-            cause = (
-                f"the column 'type' is missing; found {found}; "
-                "--column HEADING=type names it, or call the depot Depot"
-            )
-            raise sheet.error(cause, heading.row)
-        table = Table(sheet, every | ({} if depots else {"type": TEXT}), reading, keeps_details=True)
-        for row in table.rows:
-            text = text_of(table.cell(row, "type")) if is_typed else "depot" if row in depots else "customer"
-            if (role := names.role_called(text)) is None or role not in tables:
-                cause = f"this problem has no sites of the type {quote(text)}; {suggest(text, tables)}"
-                table.refuse(cause, row, "type")
-                self._listed.append(Located(table, row))
-                self._listed[-1]["id"] = text_of(table.cell(row, "id"))
-            else:
-                self._listed.append(record := table.record(row, fields[role], role))
-                self._document.setdefault(tables[role], []).append(record)
-                self._vet(table, record, self._shapes[tables[role]].base)
-        table.finish()
-
-    def _named_depots(self, sheet: Sheet, heading: Heading | None) -> list[Row]:
-        """A site that is called just that goes before one that only has the word in its name."""
-        if heading is None or "id" not in heading.columns:
-            return []
-        named = [
-            (row, text_of(row.at(heading.columns["id"][0])))
-            for row in sheet.rows[sheet.rows.index(heading.row) + 1 :]
-        ]
-        exact = [row for row, name in named if len(name) > 1 and names.role_called(name) == "depot"]
-        return exact or [row for row, name in named if names.is_depot_name(name)]
-
-    def _vet(self, table: Table, record: Located, schema: type[Record]) -> None:
-        """Note what is wrong with the values of a row whose cells could all be read."""
-        if id(record.row) not in table.refused:
-            owner = f" (id {quote(record['id'])})" if "id" in record else ""
-            for steps, cause in faults_in(schema, record):
-                place = record.place(
-                    *(step for step in steps[:2] if isinstance(step, int) or step == steps[0])
-                )
-                self._reading.refuse(f"{place}{owner}: {cause}")
-
-    def _vet_settings(self) -> None:
-        values = self._document
-        assert isinstance(values, Located)
-        read = {
-            name: value for name, value in values.items() if value is not UNREAD and name not in self._given
-        }
-        for steps, cause in faults_in(self._kind, read):
-            if steps and steps[0] in read and steps[0] not in ("format", "problem"):
-                self._reading.refuse(f"{values.place(steps[0])}: {cause}")
-
-    def _names_roles(self, sheet: Sheet, shapes: dict[str, Shape]) -> bool:
-        heading = find_heading(sheet, shapes, self._reading)
-        if heading is None or "type" not in heading.columns:
-            return False
-        return "customer" in {
-            names.role_called(text_of(row.at(heading.columns["type"][0]))) for row in sheet.rows
-        }
-
-    def _add_records(self, sheet: Sheet, name: str) -> None:
-        shapes = shapes_of(self._shapes[name].base)
-        if "flow" in shapes and not has_headings(
-            sheet, {end: shapes[end] for end in list(shapes)[:2]}, self._reading
-        ):
-            self._document[name] = matrices.flows(sheet, self.site_ids(), list(shapes), self._reading)
-            return
-        is_stop = name in site_tables(self._kind).values()
-        records = (table := Table(sheet, shapes, self._reading, keeps_details=is_stop)).records()
-        for record in records if len(records) <= _MOST_VETTED else ():
-            self._vet(table, record, self._shapes[name].base)
-        require_unique_ids([] if self._shapes[name].is_site else records, self._reading)
-        self._document.setdefault(name, []).extend(records)
-        self._listed += records if self._shapes[name].is_site else []
-
-    def _take_the_only(self, name: str) -> None:
-        if not self._shapes[name].is_list and (records := self._document.pop(name, None)):
-            if len(records) > 1:
-                self._reading.refuse(
-                    f"{records[1].place()}: is a second {name}, but this problem has only one"
-                )
-            self._document[name] = records[0]
-
-    def _add_nested(self, sheet: Sheet, name: str, owner: str) -> None:
-        """Each row names its owner, and may stand for several alike."""
-        owners, key = (
-            {site.get("id", ""): site for site in self._document.get(owner, [])},
-            owner.removesuffix("s"),
-        )
-        own = shapes_of(shapes_of(self._shapes[owner].base)[name].base)
-        table = Table(sheet, {key: TEXT, **own, "count": NUMBER._replace(is_required=False)}, self._reading)
-        for record in table.records():
-            if id(record.row) in table.refused:
-                continue
-            if (site := owners.get(wanted := record.pop(key))) is None:
-                table.refuse(matrices.unknown_id(wanted, list(owners), key), record.row, key)
-            elif (count := record.pop("count", 1.0)) not in range(_MOST_COPIES + 1):
-                table.refuse(f"should be a whole number from 0 to {_MOST_COPIES:,}", record.row, "count")
-            elif len(site.setdefault(name, [])) <= _MOST_COPIES:  # past that the instance is refused anyway
-                site[name] += [record] * int(count)
-
-    def _add_matrices(self, sheets: list[Sheet], name: str, title: str) -> None:
-        """The unit may stand in the table, or end its title or the name of its file."""
-        ids = self.site_ids()
-        ids += [
-            site["id"] for site in self._listed if self._reading.faults and site.get("id") not in (None, *ids)
-        ]
-        listed = [site.get("id", "") for site in self._listed] if len(self._listed) == len(ids) else ids
-        read = [matrices.matrices(sheet, ids, listed, name, self._reading) for sheet in sheets]
-        found = [matrix for own, _ in read for matrix in own]
-        if len(found) > 1 and 3 not in self._shapes[name].depths:
-            raise sheets[0].error(f"has several periods, but {name} has none")
-        self._document[name] = found if 3 in self._shapes[name].depths else found[0]
-        titles = (names.unit_of(text) for text in (title, sheets[0].label.rpartition(".")[0]))
-        unit = read[0][1] or next(filter(is_known, titles), "")
-        self._reading.quantities.append(Quantity(name, unit, name, [self._document], is_matrix=True))
-
-    def _point_out_strays(self, book: Book, used: Collection[str], present: Collection[str]) -> None:
-        absent = [name for name in tables_of(self._kind) if name not in present]
-        for sheet in (sheet for sheet in book if sheet not in used):
-            if meant := names.misspelling_of(sheet, absent, among_tables=True):
-                self._reading.notes.append(f"{quote(sheet)} is not read; should it be named {meant}?")
-
-    def _finish(self, book: Book) -> None:
-        reading, fields = self._reading, self._document | self._given
-        had_faults = bool(reading.faults)
-        for name, shape in self._shapes.items():
-            if not shape.is_required or name in fields:
-                continue
-            if not shape.is_table and had_faults:
-                reading.refuse(f"{name}: is required; give it in a table named settings, or with --set")
-            elif shape.is_table and not (had_faults and name in self._tried):
-                is_site = name in site_tables(self._kind).values()
-                role = f", nor a site of the type {name.removesuffix('s')!r}" * is_site
-                reading.refuse(f"has no table named {name!r}{role}; found {listing(map(quote, book))}")
-                had_faults = True
-                self._tried.update(site_tables(self._kind).values())
-        for heading in (heading for heading in reading.columns if heading not in reading.mapped):
-            field = reading.columns[heading]
+    def read(self) -> None:
+        reading, completion = self._reading, self._completion
+        self._check_hints()
+        self._set_aside_overridden()
+        self._find_required()
+        reading.sources |= {name: [] for name in self._sheets}
+        self._recognise_native()
+        self._read_tables([SETTINGS, SITES, *(name for name, shape in self._shapes.items() if shape.is_site)])
+        self._question_leftovers()
+        self._read_tables([SETTINGS, *site_tables(self._kind).values(), *marking_tables(self._kind)])
+        self._read_tables([name for name, shape in self._shapes.items() if shape.is_site])
+        require_unique_ids(self._sites.listed, reading)
+        self._sites.keep_the_only()
+        self._read_tables(tables_of(self._kind))
+        for heading in (heading for heading in reading.hints.columns if heading not in reading.mapped):
+            field = reading.hints.columns[heading]
             reading.refuse(
                 f"columns: no table has a heading {quote(heading)}"
                 + f" and a field {quote(field)}" * bool(field)
             )
-        units = Units(reading.quantities, self._shapes)
-        with reading.gathering():
-            units.require_reconcilable()
-        reading.raise_faults()
-        if (note := units.convert()) is not None:
-            reading.notes.append(note)
-        if reading.has_clock and "clock" in self._shapes:
-            self._document.setdefault("clock", units.time_unit() if units.time_unit() in SECONDS else "min")
+        tried = {
+            *self._sheets,
+            *(site_tables(self._kind).values() if self._sheets.keys() & {SITES, "customers"} else ()),
+        }
+        completion.finish(
+            self._sites.afterwards, tried if reading.faults else (), ", ".join(map(quote, self._book))
+        )
+
+    def _spare_sheets(self) -> list[str]:
+        taken = self._done.union(*self._sheets.values())
+        return [title for title in self._book if title not in taken]
+
+    def _check_hints(self) -> None:
+        hints, book = self._reading.hints.sheets, self._book
+        used = {title: hint_for(title, hints) for title in book}
+        for name in (name for name in hints if name not in used.values()):
+            self._reading.refuse(f"sheets: there is no sheet or file {quote(name)}; {suggest(name, book)}")
+        for title in (title for title, given in used.items() if given is not None and not hints[given]):
+            self._leave_unused(title, "is left out, as asked", warns=False)
+
+    def _set_aside_overridden(self) -> None:
+        for name in list(self._sheets):
+            if name in self._completion.given_tables:
+                for title in self._sheets.pop(name):
+                    self._leave_unused(title, f"is not used, since {name} is set", warns=False)
+
+    def _leave_unused(self, title: str, why: str, warns: bool = True) -> None:
+        self._done.add(title)
+        self._reading.leave_unused(None, f"{self._book[title].label or quote(title)} {why}", warns)
+
+    def _loaded(self, title: str) -> Sheet | None:
+        """A sheet that no table needs may have any fault."""
+        try:
+            return None if self._book[title].set_aside == NOT_A_TABLE else self._book[title]()
+        except InputError:
+            return None
+
+    def _find_required(self) -> None:
+        """A table that the problem cannot do without is the one spare sheet that has its headings."""
+        needed = [name for name, shape in self._shapes.items() if shape.is_required and shape.is_record]
+        roles = site_tables(self._kind)
+        needed = [name for name in needed if name not in roles.values()]
+        present = self._sheets.keys() | self._completion.given_tables
+        if roles and not present & {SITES, roles["customer"]}:
+            needed.append(SITES)
+        for name in (name for name in needed if name not in present):
+            spare = {
+                own: sheet
+                for own in self._spare_sheets()
+                if not self._book[own].set_aside and (sheet := self._loaded(own))
+            }
+            fitting = [
+                own for own, sheet in spare.items() if leftovers.suits(sheet, name, self._kind, self._reading)
+            ]
+            if name == SITES:  # beside a matrix the sites need no coordinates
+                fitting = [own for own in fitting if names.role_hinted(own) in (None, "customer")] or fitting
+                fitting = (
+                    fitting or [own for own in self._spare_sheets() if not self._book[own].set_aside][:1]
+                )
+            elif not fitting and self._shapes[name].is_site:
+                fitting = [
+                    own
+                    for own, sheet in spare.items()
+                    if has_headings(sheet, shapes_of(self._shapes[name].base), self._reading)
+                ]
+            if len(fitting) > 1:
+                how = f"{flag('sheet', fitting[0], name)} chooses the first, and so on"
+                self._reading.refuse(f"{' and '.join(map(quote, fitting))} could each be the {name}; {how}")
+            if fitting:
+                self._sheets[name] = fitting[:1]
+                if len(spare) > 1 or name != SITES:
+                    self._reading.note(None, f"{self._book[fitting[0]].label} is taken for the {name}")
+
+    def _recognise_native(self) -> None:
+        for title in self._sheets.get(SETTINGS, ()):
+            named = {entry.name for entry in settings.entries(self._book[title](), self._shapes)}
+            self._reading.is_native |= {"format", "problem"} <= named
+            self._reading.is_verbatim = self._reading.is_native and settings.SANITY_CHECKS not in named
+
+    def _question_leftovers(self) -> None:
+        """Refuse a spare sheet for which a default would stand in. It is read all the same, for its faults."""
+        completion, reading = self._completion, self._reading
+        for title in self._spare_sheets():
+            source, sheet = self._book[title], self._loaded(title)
+            present = self._sheets.keys() | completion.given_tables
+            if (
+                sheet is not None
+                and "distances" in self._sheets
+                and (own := self._loaded(self._sheets["distances"][0]))
+            ):
+                present |= (
+                    {"durations"} if "duration" in (matrices.list_shapes(own, Labels.used_in(own, completion.sites()), reading, None) or ()) else set()
+                )
+            table = sheet and leftovers.likely_table(
+                title, sheet, self._kind, completion.fields, present, completion.sites(), reading
+            )
+            if sheet is None and not source.set_aside:
+                table = next(
+                    (
+                        name
+                        for name in names.tables_hinted(title, tables_of(self._kind))
+                        if name not in present
+                    ),
+                    None,
+                )
+            if not table:
+                why = f"is not read, being {source.set_aside}" if source.set_aside else "is not used"
+                is_silent = source.set_aside == NOT_A_TABLE and not title.lower().endswith(
+                    _OTHER_SPREADSHEETS
+                )
+                is_silent = is_silent or (
+                    sheet is not None and (not sheet.rows or leftovers.is_a_plan(sheet))
+                )
+                self._leave_unused(title, why, warns=not is_silent)
+                continue
+            self._sheets.setdefault(table, []).append(title)
+            is_needed = (
+                table in self._shapes and self._shapes[table].is_required and table not in completion.fields
+            )
+            if not source.set_aside and (table == SETTINGS or (is_needed and self._shapes[table].is_table)):
+                reading.note(None, f"{source.label} is taken for the {table}")
+                continue
+            default = (
+                self._shapes[table].if_absent
+                if table in self._shapes and table not in completion.fields
+                else ""
+            )
+            why = f"is {source.set_aside}" if source.set_aside else "is not used"
+            reading.refuse(
+                f"{source.label} {why}, but may hold the {table}"
+                + f", without which {default}" * bool(default)
+                + f"; {flag('sheet', title, table)} reads it, and {flag('sheet', title)} leaves it out"
+            )
+
+    def _read_tables(self, tables: list[str]) -> None:
+        reading = self._reading
+        for name in tables:
+            titles = [title for title in self._sheets.get(name, ()) if title not in self._done]
+            self._done.update(titles)
+            for title in titles:
+                reading.sources.setdefault(name, []).append(self._book[title].label)
+            is_matrix = (
+                name in self._shapes and self._shapes[name].is_table and not self._shapes[name].is_record
+            )
+            if (
+                is_matrix
+                and titles
+                and (not reading.faults or all(site.get("id") for site in self._completion.sites() or [{}]))
+            ):
+                with reading.gathering():
+                    self._add_matrices(name, titles)
+            if (
+                len(titles) > 1 and name != SETTINGS and not is_matrix
+            ):  # the sheet that places the sites comes first
+                titles.sort(
+                    key=lambda title: not ((own := self._loaded(title)) and has_coordinates(own, reading))
+                )
+            for title in titles if not is_matrix else ():
+                with reading.gathering():
+                    self._add(name, self._book[title](), self._titles(title))
+
+    def _titles(self, title: str) -> list[str]:
+        """The user's hint for a sheet, and its name. Either may state a unit."""
+        hints = self._reading.hints.sheets
+        hint = hints.get(hint_for(title, hints) or "") or ""
+        if names.speaks_of_miles(title) and not (stated_in(hint) or stated_in(title)):
+            self._reading.note(
+                None, f"{self._book[title].label} is taken to be in miles, unless it states a unit"
+            )
+            title += " (mi)"
+        return [
+            hint,
+            title if title not in tables_of(self._kind) else self._book[title].label.rpartition(".")[0],
+        ]
+
+    def _add(self, name: str, sheet: Sheet, titles: list[str]) -> None:
+        completion, kind = self._completion, self._kind
+        if name == SETTINGS:
+            settings.read_settings(
+                sheet, settings.setting_shapes(kind), self._document, completion.overridden, self._reading
+            )
+            if isinstance(self._document.get(settings.DEPOT), str):
+                named = self._document.pop(settings.DEPOT)
+                completion.depot = completion.depot or named
+        elif name in marking_tables(kind):
+            self._sites.mark(sheet, *marking_tables(kind)[name])
+        elif name in nested_tables(kind):
+            if nested_tables(kind)[name] in self._document:
+                self._sites.add_items(sheet, name, titles)
+        elif name == SITES or (name in self._shapes and self._shapes[name].is_site):
+            has_depots = any(names.role_called(own) == "depot" for own in (*self._sheets, *completion.fields))
+            self._sites.add(
+                sheet, name, has_depots or (name != SITES and SITES in self._sheets), completion.depot, titles
+            )
+        elif name == FLEET and site_tables(kind):
+            self._add_fleet(sheet, titles)
+        else:
+            self._add_records(sheet, name, titles)
+
+    def _add_records(self, sheet: Sheet, name: str, titles: list[str]) -> None:
+        """Roads and trips name their two ends, and trips may also come as a matrix."""
+        schema, reading, sites = self._shapes[name].base, self._reading, self._completion.sites()
+        shapes, labels = shapes_of(schema), Labels.used_in(sheet, sites)
+        ends = {end: shape for end, shape in shapes.items() if end != "id" and shape == TEXT} if sites else {}
+        if "flow" in shapes and not matrices.is_a_list(sheet, labels, ends, reading):
+            records = matrices.flows(sheet, labels, name, shapes, reading)
+        else:
+            records = (table := Table(name, sheet, shapes, reading, titles=titles)).records()
+            for record in records:
+                self._completion.vet_later(table, record, schema)
+            require_unique_ids(records, reading)
+        ids = {label: site.get("id") for label, site in zip(labels.labels, sites, strict=True)}
+        for record in records if len(ids) == len(sites) else ():
+            record.update(
+                {end: ids.get(labels.spelt(record[end]), record[end]) for end in ends if end in record}
+            )
+        self._document.setdefault(name, []).extend(records)
+
+    def _add_fleet(self, sheet: Sheet, titles: list[str]) -> None:
+        """A column that is a setting, such as the battery or the shift, must be the same for all vehicles."""
+        completion, reading, document = self._completion, self._reading, self._document
+        is_mixed = FLEET in self._shapes and self._shapes[FLEET].is_record
+        own = shapes_of(self._shapes[FLEET].base) if is_mixed else {"id": TEXT.optional, **COUNT}
+        own = {name: shape.optional if name in completion.fields else shape for name, shape in own.items()}
+        counted = next(
+            (name for name in ("max_vehicles", FLEET) if name in self._shapes and not is_mixed), ""
+        )
+        common = {
+            name: shape.optional
+            for name, shape in settings.setting_shapes(self._kind).items()
+            if shape.is_number and not reading.is_native and name not in (*own, counted, "format")
+            if name in ENDS or (name in self._shapes and not (is_mixed and name == "periods"))
+        }
+        table = Table(FLEET, sheet, own | common, reading, titles=titles)
+        records = table.records()
+        for column in (column for name, column in table.columns.items() if name in with_window(common)):
+            for name in column.fields:
+                self._take_common(table, name, [record.pop(name, None) for record in records])
+            column.records, column.table = [self._completion.common], SETTINGS
+        if is_mixed:
+            for record in records:
+                completion.vet_later(table, record, self._shapes[FLEET].base)
+            require_unique_ids(records, reading)
+            document.setdefault(FLEET, []).extend(records)
+        elif records and counted:
+            self._completion.common[counted] = sum(record.get("count", 1) for record in records)
+            self._completion.common.places[counted] = f"{sheet.label}: {counted}"
+            if "count" not in table.columns and (
+                len(records) == 1 and not self._shapes[counted].is_required or counted in completion.fields
+            ):
+                del self._completion.common[counted]
+
+    def _take_common(self, table: Table, name: str, values: list[Any]) -> None:
+        if len({repr(value.value if isinstance(value, Time) else value) for value in values}) > 1:
+            heading = table.match.text(name if name in table.columns else "window")
+            cause = f"differs between the vehicles, but this problem has one {name} for all"
+            self._reading.refuse(
+                f"{table.sheet.place(None, heading)}: {cause}; make them alike, or give {flag('column', heading)}"
+            )
+            self._document.faulty.add(name)
+        elif values and values[0] is not None:
+            self._completion.common[name], self._completion.common.places[name] = (
+                values[0],
+                table.place(table.rows[0], name),
+            )
+
+    def _add_matrices(self, name: str, titles: list[str]) -> None:
+        """A list of pairs may give the driving times beside the distances."""
+        reading, listed, sites = self._reading, self._sites.listed, self._completion.sites()
+        if reading.faults:  # a site that was refused still has its row
+            sites += [site for site in listed if site.get("id") and not any(site is own for own in sites)]
+        order = [site.get("id", "") for site in (listed if len(listed) == len(sites) else sites)]
+        present = self._sheets.keys() | self._completion.given_tables
+        shapes = {name: self._shapes[name]} | {
+            own: shape
+            for own, shape in self._shapes.items()
+            if shape.is_table and shape.is_number and own not in present
+            if shape.dimension != self._shapes[name].dimension and 3 not in shape.depths
+        }
+        for title in titles:
+            sheet = self._book[title]()
+            for field, read in matrices.matrices(
+                sheet, Labels.used_in(sheet, sites), order, shapes, self._titles(title), reading
+            ).items():
+                if len(read.values) * len(titles) > 1 and 3 not in shapes[field].depths:
+                    raise sheet.error(f"has several periods, but {field} has none")
+                self._document.places[field] = sheet.label
+                if field != name:
+                    reading.sources[field] = [sheet.label]
+                read.column.records = [{field: read.values}]
+                reading.columns.append(read.column)
+                self._sites.afterwards.append(partial(self._take_matrices, field, read.column.records[0]))
+
+    def _take_matrices(self, field: str, holder: Mapping[str, Any]) -> None:
+        if 3 in self._shapes[field].depths:
+            self._document.setdefault(field, []).extend(holder[field])
+        else:
+            self._document[field] = holder[field][0]

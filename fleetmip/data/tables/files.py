@@ -3,26 +3,23 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
-from functools import cache, partial
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from fleetmip.data.tables.sheet import Cell, Sheet
+from fleetmip.data.tables.sheet import Book, Sheet, SheetSource
+from fleetmip.data.tables.xlsx import book_of_workbook
 from fleetmip.support.errors import InputError, quote
-from fleetmip.support.files import MAX_FILE_BYTES, PathLike, files_in, read_text
+from fleetmip.support.files import PathLike, files_in, read_text
 
-#: By name; each is read only when it is asked for.
-Book = dict[str, Callable[[], Sheet]]
+TABLE_FILES = (".csv", ".tsv", ".xlsx")
+NOT_A_TABLE = "not a .csv, .tsv or .xlsx file"
 
 _DELIMITERS = "\t;,|"
 _SAMPLE_LINES = 200
-_MAX_UNPACKED = 2 * MAX_FILE_BYTES
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -79,70 +76,36 @@ def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
 
 def book_of_file(path: PathLike, prefix: str = "") -> Book:
     """Open a workbook or a CSV file as a book of sheets. `prefix` goes before the label of each sheet."""
-    if not is_workbook(path):
-        return {Path(path).stem: cache(lambda: sheet_of_text(read_text(path), prefix))}
-    prefix += ": " * bool(prefix)
-    with closing(_opened(path, prefix, values=True)) as book:
-        names = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    return {name: cache(partial(_worksheet, path, name, prefix)) for name in names}
+    if is_workbook(path):
+        return book_of_workbook(path, prefix + ": " * bool(prefix))
+    return {Path(path).stem: SheetSource(prefix, lambda: sheet_of_text(read_text(path), prefix))}
+
+
+def book_of_table(path: PathLike, name: str) -> Book:
+    """Open a file that holds one table. A workbook counts as its first sheet, and the others are set aside."""
+    book = {name: SheetSource(Path(path).name, partial(first_sheet, path))}
+    with suppress(InputError):  # loading the first sheet will name the cause
+        sheets = book_of_file(path, Path(path).name)
+        first = next((title for title, source in sheets.items() if not source.set_aside), None)
+        for title, source in sheets.items():
+            if title != first:
+                source.set_aside = source.set_aside or "not the first sheet of its file"
+                book[f"{name}/{title}"] = source
+    return book
 
 
 def book_of_folder(folder: PathLike) -> Book:
-    """A workbook in it counts as its first sheet."""
-    paths = files_in(folder, ".csv", ".tsv", ".xlsx").values()
-    return {
-        path.stem: cache(partial(first_sheet, path))
-        for path in paths
-        if not path.name.startswith((".", "~$"))
-    }
+    book: Book = {}
+    for path in files_in(folder, *TABLE_FILES).values():
+        book |= {} if path.name.startswith((".", "~$")) else book_of_table(path, path.stem)
+    for path in sorted(Path(folder).iterdir()):
+        if path.suffix.lower() not in TABLE_FILES and not path.name.startswith((".", "~$")):
+            book.setdefault(path.name, SheetSource(path.name, partial(first_sheet, path), NOT_A_TABLE))
+    return book
 
 
 def first_sheet(path: PathLike) -> Sheet:
-    for load in book_of_file(path, Path(path).name).values():
-        return load()
+    for source in book_of_file(path, Path(path).name).values():
+        if not source.set_aside:
+            return source()
     raise InputError(f"{Path(path).name}: has no sheet")
-
-
-def _opened(path: PathLike, prefix: str, values: bool) -> Any:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-        if unpacked <= _MAX_UNPACKED:
-            with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter
-                content = io.BytesIO(Path(path).read_bytes())
-                return openpyxl.load_workbook(content, read_only=True, data_only=values, keep_links=False)
-    except Exception:  # a damaged archive or XML raises all kinds
-        raise InputError(f"{prefix}not a readable workbook; save it as .xlsx, without a password") from None
-    raise InputError(f"{prefix}unpacked, the workbook is larger than the limit of {_MAX_UNPACKED >> 20} MB")
-
-
-def _worksheet(path: PathLike, name: str, prefix: str) -> Sheet:
-    sheet = Sheet(f"{prefix}sheet {quote(name)}")
-    values, formulas = (_opened(path, prefix, values)[name] for values in (True, False))
-
-    def rows() -> Iterator[tuple[int, list[Cell]]]:
-        for own in (values, formulas):
-            own.reset_dimensions()  # some programs state them wrongly
-        for position, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-            for cell, source in zip(cells, sources, strict=True):
-                if source.data_type == "f" and cell.value is None and cell.data_type != "str":
-                    cause = "its formula was never worked out; open the workbook in a spreadsheet and save it"
-                    raise sheet.error(f"cell {source.coordinate}: {cause}")
-            yield position, [_value(cell) for cell in cells]
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return sheet.filled(rows())
-    except InputError:
-        raise
-    except Exception:
-        raise sheet.error("is damaged") from None
-
-
-def _value(cell: Any) -> Cell:
-    """A cell's value as it is shown, where a format pads a whole number with zeros: the id 007."""
-    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return f"{cell.value:0{len(cell.number_format)}}"
-    return cell.value

@@ -1,28 +1,30 @@
 """A value for each pair of sites: from a labelled table, a bare one, or a list of from, to and value."""
 
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fleetmip.data.dimensions import DISTANCE, DURATION, PURE_NUMBER
 from fleetmip.data.lines import Located
 from fleetmip.data.tables import names
-from fleetmip.data.tables.records import HEADING_ROWS, Reading, Table, find_heading, has_headings
-from fleetmip.data.tables.shapes import NUMBER, TEXT
+from fleetmip.data.tables.columns import Column
+from fleetmip.data.tables.headings import HEADING_ROWS, has_headings, match_of
+from fleetmip.data.tables.labels import Labels
+from fleetmip.data.tables.reading import Reading
+from fleetmip.data.tables.records import Table, note_hidden, unit_in_titles
+from fleetmip.data.tables.shapes import NUMBER, TEXT, Shape
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
-from fleetmip.data.tables.unit_names import is_known
-from fleetmip.data.tables.values import TIME_FIELDS, Numbers
+from fleetmip.data.tables.values import Numbers, is_blank, is_number
+from fleetmip.data.units import is_known, stated_in
 from fleetmip.support.arrays import Bools, Floats
-from fleetmip.support.errors import listing, quote, suggest
+from fleetmip.support.errors import quote
 
-_LIST = {"from": TEXT, "to": TEXT, "value": NUMBER, "period": NUMBER._replace(is_required=False)}
-_DURATION_LIST = {"from": TEXT, "to": TEXT, "duration": NUMBER, "period": _LIST["period"]}
-_BLANK = re.compile(r"|[-\u2013\u2014]|null|none|nan|#?n/?a|inf(inity)?", re.IGNORECASE)
-_SUGGESTED_AMONG = 2000
+_ENDS = {"from": TEXT, "to": TEXT}
+_PERIOD = {"period": NUMBER.optional._replace(dimension=PURE_NUMBER)}
+_LENGTH, _DURATION = (NUMBER._replace(dimension=own) for own in (DISTANCE, DURATION))
+_NO_ROAD = re.compile(r"na|inf(inity)?", re.IGNORECASE)
 
 
 class _Grid(NamedTuple):
@@ -31,31 +33,15 @@ class _Grid(NamedTuple):
     sheet: Sheet
     columns: dict[int, str]
     rows: list[tuple[str, Row]]
-    #: What stands above the labels of the rows.
-    corner: str = ""
+    #: What stands above the labels of the rows, and above the table.
+    titles: Sequence[str] = ()
 
     def place(self, row: Row, name: str = "", entry: int = 0) -> str:
         return self.sheet.place(row)
 
 
-def unknown_id(name: str, ids: Sequence[str], kind: str = "site") -> str:
-    advice = suggest(name, ids) if len(ids) <= _SUGGESTED_AMONG else ""
-    return f"there is no {kind} {quote(name)}" + f"; {advice}" * advice.startswith("did")
-
-
-def _speller(ids: Sequence[str]) -> Callable[[Cell], str]:
-    """Give a label the spelling of the one id that differs from it only in letter case or Unicode form."""
-
-    def folded(text: str) -> str:
-        return unicodedata.normalize("NFC", text).casefold()
-
-    counts = Counter(map(folded, ids))
-    only = {folded(name): name for name in ids if counts[folded(name)] == 1}
-    return lambda cell: only.get(folded(text_of(cell)), text_of(cell))
-
-
-def _grid(sheet: Sheet, ids: Sequence[str], reading: Reading) -> _Grid:
-    known, spelt = set(ids), _speller(ids)
+def _grid(sheet: Sheet, sites: Labels, reading: Reading) -> _Grid:
+    ids, known, spelt = sites.distinct, set(sites.distinct), sites.spelt
     for at, heading in enumerate(sheet.rows[:HEADING_ROWS]):
         below, labels = sheet.rows[at + 1 :], dict(enumerate(map(spelt, heading.cells)))
         side = next((n for n, cell in enumerate(below[0].cells) if cell != ""), 0) if below else 0
@@ -72,94 +58,159 @@ def _grid(sheet: Sheet, ids: Sequence[str], reading: Reading) -> _Grid:
         )
     rows = [(spelt(row.at(side)), row) for row in below]
     if known <= set(labels.values()) and (spare := [own for own in labels.values() if own not in known]):
-        reading.note(sheet, f"ignoring {listing(map(quote, spare))}, since no site has that id")
+        reading.leave_unused(sheet, f"ignoring {', '.join(map(quote, spare))}, since no site has that id")
         labels = {n: label for n, label in labels.items() if label in known}
         rows = [(label, row) for label, row in rows if label not in spare]
     for word, labelled in (("columns", [(label, heading) for label in labels.values()]), ("rows", rows)):
         seen: set[str] = set()
         for label, row in labelled:
             if label not in known or label in seen:
-                cause = f"two {word} are labelled {quote(label)}" if label in seen else unknown_id(label, ids)
+                cause = f"two {word} are labelled {quote(label)}" if label in seen else sites.unknown(label)
                 raise sheet.error(cause, row, label if row is heading else None)
             seen.add(label)
     for _, row in rows:
         if (surplus := len(row.cells) - max(len(heading.cells), side + 1)) > 0:
             raise sheet.error(f"has {len(labels) + surplus} values, but there are {len(labels)} columns", row)
-    return _Grid(sheet, labels, rows, text_of(heading.at(side)))
+    titles = [" ".join(map(text_of, row.cells)).strip() for row in sheet.rows[:at]]
+    for row, title in zip(sheet.rows, titles, strict=False):
+        reading.leave_unused(
+            sheet, f"{sheet.row_word} {row.position} is taken for a title: {quote(title)}", warns=False
+        )
+    note_hidden(sheet, [row for _, row in rows], labels, reading)
+    return _Grid(sheet, labels, rows, [text_of(heading.at(side)), *titles])
 
 
-def _cells(grid: _Grid, field: str, reading: Reading) -> Iterator[tuple[str, str, float, Row]]:
-    """The cells of a matrix that are filled. The diagonal may hold anything."""
+def _column(
+    grid: _Grid, table: str, field: str, shape: Shape, titles: Sequence[str], reading: Reading
+) -> Column:
+    """The unit may stand in the user's hint, which is the first title, in the table, or in another title."""
     sheet = grid.sheet
     numbers = Numbers(
         lambda: (row.at(n) for _, row in grid.rows for n in grid.columns),
-        reading.decimal,
+        reading.hints.decimal,
         sheet.leans_to_commas,
     )
+    titles = [titles[0], *grid.titles, *titles[1:]]
+    unit = unit_in_titles(titles, shape)
+    if not unit and shape.dimension != PURE_NUMBER:  # the unit of another dimension is an error
+        unit = next(filter(is_known, map(stated_in, titles[:2] + titles[-1:])), "")
+    try:
+        return Column(table, field, shape, field, sheet.label, numbers, unit)
+    except ValueError as error:
+        raise sheet.error(f"is taken for the {table}, but {error}") from None
+
+
+def _cells(grid: _Grid, column: Column, reading: Reading) -> Iterator[tuple[str, str, float, Row]]:
+    """The cells of a matrix that are filled. The diagonal may hold anything."""
     for origin, row in grid.rows:
-        for column, destination in grid.columns.items():
-            if _is_blank(cell := row.at(column)):
+        for at, destination in grid.columns.items():
+            if _is_blank(cell := row.at(at)):
                 continue
             try:
-                if (value := numbers.read(cell, field)) < 0:
+                if (value := column.number(cell)) < 0:
                     raise ValueError(f"should not be negative, got {quote(cell)}")
             except ValueError as error:
                 if origin == destination:
                     continue
-                raise sheet.error(str(error), row, destination) from None
+                raise grid.sheet.error(str(error), row, destination) from None
             yield origin, destination, value, row
-    reading.note(sheet, *numbers.notes.values())
+    reading.note(grid.sheet, *column.numbers.notes.values())
+    try:
+        column.require_one_unit()
+    except ValueError as error:
+        raise grid.sheet.error(str(error)) from None
 
 
 def _is_blank(cell: Cell) -> bool:
     """Routing services have many ways to say that there is no road."""
-    return bool(_BLANK.fullmatch(cell)) if isinstance(cell, str) else cell != cell
+    return is_blank(cell) or (isinstance(cell, str) and bool(_NO_ROAD.fullmatch(cell)))
 
 
-def lists_durations(sheet: Sheet, reading: Reading) -> bool:
-    """Whether a list of pairs has a column of times beside its distances."""
-    heading = find_heading(sheet, _LIST | {"duration": NUMBER}, reading)
-    return heading is not None and {"from", "to", "value", "duration"} <= heading.columns.keys()
+def is_a_list(sheet: Sheet, sites: Labels, ends: Mapping[str, Shape], reading: Reading) -> bool:
+    """Whether the sheet has a column for each end of a pair, by its headings or by the names in its rows."""
+    if has_headings(sheet, ends, reading):
+        return True
+    named = [sum(cell in sites and not is_number(cell) for cell in row.cells) for row in sheet.rows[:HEADING_ROWS]]
+    return named.count(2) > named.count(1)
 
 
-def flows(sheet: Sheet, ids: Sequence[str], fields: Sequence[str], reading: Reading) -> list[Located]:
+def list_shapes(sheet: Sheet, sites: Labels, reading: Reading, dimension: object) -> dict[str, Shape] | None:
+    """The columns of a list of pairs, which may have both a `length` and a `duration`; None for a matrix.
+
+    A single column of values has the `dimension` of the table.
+    """
+    if not is_a_list(sheet, sites, _ENDS, reading):
+        return None
+    both = _ENDS | {"length": _LENGTH, "duration": _DURATION} | _PERIOD
+    match = match_of(sheet, both, reading)
+    own = "length" if dimension == DISTANCE else "duration"
+    found = (match.columns.keys() | match.disputed) & {"length", "duration"}
+    if len(found) == 2 or (found == {own} and own == "length"):
+        return {
+            name: shape for name, shape in both.items() if name in found or name not in ("length", "duration")
+        }
+    return _ENDS | {"value": both[own]} | _PERIOD
+
+
+def flows(
+    sheet: Sheet, sites: Labels, table: str, shapes: Mapping[str, Shape], reading: Reading
+) -> list[Located]:
     """A labelled table as records of an origin, a destination and a flow. It may leave sites out."""
-    grid, records = _grid(sheet, ids, reading), []
-    for *values, row in _cells(grid, "", reading):
+    grid, records = _grid(sheet, sites, reading), []
+    column = _column(grid, table, "flow", shapes["flow"], [""], reading)
+    for *values, row in _cells(grid, column, reading):
         if values[2]:
             records.append(Located(grid, row))
-            records[-1].update(zip(fields, values, strict=False))
+            records[-1].update(zip(shapes, values, strict=False))
     return records
 
 
-def matrices(
-    sheet: Sheet, ids: Sequence[str], listed: Sequence[str], field: str, reading: Reading
-) -> tuple[list[Floats], str]:
-    """Read one matrix, or one for each period, in the order of `ids`, and the unit if the table states it.
+class Matrices(NamedTuple):
+    """One matrix, or one for each period. NaN stands for a missing road."""
 
-    A bare table is in the order `listed`. NaN stands for a missing road.
+    values: list[Floats]
+    #: It knows their unit.
+    column: Column
+
+
+def matrices(
+    sheet: Sheet,
+    sites: Labels,
+    listed: Sequence[str],
+    shapes: Mapping[str, Shape],
+    titles: Sequence[str],
+    reading: Reading,
+) -> dict[str, Matrices]:
+    """Read the first field of `shapes` in the order of `sites`, and a second if a list has a column for it.
+
+    A bare table is in the order `listed`. `titles` are the user's hint and the name of the sheet.
     """
+    (field, shape), ids = next(iter(shapes.items())), sites.distinct
     number = {name: site for site, name in enumerate(ids)}
-    found: dict[Any, Floats] = {}
-    if has_headings(sheet, _LIST, reading) or has_headings(sheet, _DURATION_LIST, reading):
-        found, unit = _of_list(sheet, number, field, reading)
+    if (columns := list_shapes(sheet, sites, reading, shape.dimension)) is not None:
+        read = _of_list(sheet, sites, columns, shapes, titles, reading)
     else:
-        grid = _bare(sheet, listed) or _grid(sheet, ids, reading)
-        unit = names.unit_of(grid.corner)
+        grid = _bare(sheet, listed) if not sites.heading else None
+        grid = grid or _grid(sheet, sites, reading)
         for word, labels in (
             ("column", set(grid.columns.values())),
             ("row", {label for label, _ in grid.rows}),
         ):
             for name in (name for name in ids if name not in labels):
-                shape = f"has {len(grid.rows)} rows and {len(grid.columns)} columns for {len(ids)} sites"
-                raise sheet.error(f"{shape}: there is no {word} for {quote(name)}")
-        matrix = found[None] = np.full((len(ids), len(ids)), np.nan)
-        for origin, destination, value, _ in _cells(grid, field, reading):
+                size = f"has {len(grid.rows)} rows and {len(grid.columns)} columns for {len(ids)} sites"
+                raise sheet.error(f"{size}: there is no {word} for {quote(name)}")
+        matrix, column = (
+            np.full((len(ids), len(ids)), np.nan),
+            _column(grid, field, field, shape, titles, reading),
+        )
+        for origin, destination, value, _ in _cells(grid, column, reading):
             matrix[number[origin], number[destination]] = value
-    periods = sorted(found, key=lambda period: period or 0)
-    return [_completed(found[period], sheet, ids, reading) for period in periods], unit if is_known(
-        unit
-    ) else ""
+        read = {field: Matrices([matrix], column)}
+    order = np.ix_(*[[number[label] for label in sites.labels]] * 2)
+    return {
+        name: Matrices([_completed(matrix, sheet, ids, reading)[order] for matrix in own.values], own.column)
+        for name, own in read.items()
+    }
 
 
 def _bare(sheet: Sheet, listed: Sequence[str]) -> _Grid | None:
@@ -177,41 +228,59 @@ def _bare(sheet: Sheet, listed: Sequence[str]) -> _Grid | None:
 
 
 def _of_list(
-    sheet: Sheet, number: dict[str, int], field: str, reading: Reading
-) -> tuple[dict[Any, Floats], str]:
-    shapes = _LIST | {"duration": NUMBER} if lists_durations(sheet, reading) else _LIST
-    shapes = shapes if has_headings(sheet, _LIST, reading) else _DURATION_LIST
-    value = (
-        "duration" if "duration" in shapes and (field in TIME_FIELDS or "value" not in shapes) else "value"
-    )
-    optional = {name: shape._replace(is_required=shape.base is str) for name, shape in shapes.items()}
-    table, count = Table(sheet, optional, reading, read_as={"value": field, "duration": field}), len(number)
-    for row, column in product(
-        table.rows, table.heading.columns.get("value", []) + table.heading.columns.get("duration", [])
-    ):
-        if column < len(row.cells) and _is_blank(row.cells[column]):
-            row.cells[column] = ""
+    sheet: Sheet,
+    sites: Labels,
+    columns: Mapping[str, Shape],
+    shapes: Mapping[str, Shape],
+    titles: Sequence[str],
+    reading: Reading,
+) -> dict[str, Matrices]:
+    field = next(iter(shapes))
+    table = Table(field, sheet, columns, reading, titles=titles)
+    measures = [name for name in table.columns if name not in (*_ENDS, *_PERIOD)]
+    roads: dict[str, list[Located]] = {name: [] for name in measures}
+    optional = {name: shape if name in _ENDS else shape.optional for name, shape in columns.items()}
+    for row in table.rows:
+        for at in (table.match.columns[name][0] for name in measures):
+            if at < len(row.cells) and _is_blank(row.cells[at]):
+                row.cells[at] = ""
+        record = table.record(row, optional)
+        if id(row) not in table.refused:
+            record |= {end: sites.spelt(record[end]) for end in _ENDS}
+            if unknown := [end for end in _ENDS if record[end] not in sites]:
+                table.refuse(sites.unknown(record[unknown[0]]), row, unknown[0])
+            for name in (name for name in measures if name in record and not unknown):
+                roads[name].append(record)
+    table.finish(is_kept=False)
+    read = {}
+    for name in measures:
+        column = table.columns[name]
+        if (own := next((own for own in shapes if shapes[own].dimension == column.dimension), None)) is None:
+            reading.leave_unused(
+                sheet, f"ignoring {quote(column.heading)}", warns=len(shapes) > 1 or field != "travel_times"
+            )
+            continue
+        column.table, column.field, column.shape = own, own, shapes[own]
+        read[own] = Matrices(_by_period(table, roads[name], name, sites.distinct), column)
+    return read
+
+
+def _by_period(table: Table, roads: Sequence[Located], name: str, ids: Sequence[str]) -> list[Floats]:
+    number, count = {label: site for site, label in enumerate(ids)}, len(ids)
     found: dict[Any, Floats] = {}
-    spelt = _speller(list(number))
-    for record in table.records():
-        if id(record.row) in table.refused or value not in record:
-            continue
-        record["value"] = record[value]
-        record |= {end: spelt(record[end]) for end in ("from", "to")}
-        if unknown := [end for end in ("from", "to") if record[end] not in number]:
-            table.refuse(unknown_id(record[unknown[0]], list(number)), record.row, unknown[0])
-            continue
+    for record in roads:
         if (period := record.get("period")) not in found:
             if (len(found) + 1) * count**2 > 2 * len(table.rows) + count * (len(found) + 1) and found:
-                raise sheet.error("has too few rows for a full matrix in every period", record.row)
+                raise table.sheet.error("has too few rows for a full matrix in every period", record.row)
             found[period] = np.full((count, count), np.nan)
         at = number[record["from"]], number[record["to"]]
-        if record["value"] < 0:
-            table.refuse(f"should not be negative, got {record['value']:g}", record.row, value)
-        elif found[period][at] >= 0 and found[period][at] != record["value"]:
-            table.refuse(f"this pair has the value {found[period][at]:g} already", record.row, value)
-        found[period][at] = record["value"]
-    return found or {None: np.full((count, count), np.nan)}, table.units[value]
+        if record[name] < 0:
+            table.refuse(f"should not be negative, got {record[name]:g}", record.row, name)
+        elif found[period][at] >= 0 and found[period][at] != record[name]:
+            table.refuse(f"this pair has the value {found[period][at]:g} already", record.row, name)
+        found[period][at] = record[name]
+    periods = sorted(found, key=lambda period: period or 0)
+    return [found[period] for period in periods] or [np.full((count, count), np.nan)]
 
 
 def _completed(matrix: Floats, sheet: Sheet, ids: Sequence[str], reading: Reading) -> Floats:

@@ -1,14 +1,14 @@
-"""What people call tables, columns and kinds of site."""
+"""What people call tables, columns and kinds of site. All of the reader's vocabulary is here."""
 
 import difflib
 import re
 import unicodedata
 from collections.abc import Collection
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from fleetmip.data.tables.unit_names import is_known, split_off
+from fleetmip.data.units import split_off
 
-# Where two columns could be one field, the one that stands earlier here is taken.
+# These names are read without a word. Of two columns that could be the id, the earlier one here is taken.
 _FIELDS = {
     "id": "node nodes node_id site site_id customer customer_id cust_no customer_no string_id depot_id "
     "station_id stop_id order_id vehicle vehicle_id code no nr number label name "
@@ -42,10 +42,14 @@ _FIELDS = {
     "flow": "trips traffic volume demand count value",
     "customer": "customer_id client site id",
     "duration": "durations travel_time driving_time time seconds minutes value",
+    "distance_unit": "distance_units",
+    "time_unit": "time_units",
+    "load_unit": "load_units weight_unit weight_units",
+    "money_unit": "currency",
     "value": "distance dist length km travel_time time duration minutes cost فاصله",
 }
 _TABLES = {
-    "settings": "parameters params",
+    "settings": "parameters params setting options assumptions config configuration",
     "sites": "locations places points stops addresses",
     "depot": "depots warehouse",
     "depots": "depot warehouses",
@@ -54,6 +58,8 @@ _TABLES = {
     "vehicles": "fleet trucks vans lorries",
     "items": "boxes parcels",
     "nodes": "vertices",
+    "candidates": "candidate candidate_sites candidate_nodes",
+    "existing": "existing_stations",
     "edges": "links arcs roads",
     "trips": "flows flow traffic_flow traffic_flows od od_matrix",
     "distances": "distance distance_matrix matrix",
@@ -65,7 +71,85 @@ _ROLES = {
     "customer": "customers client c مشتری",
     "station": "stations charger charging_station s f ایستگاه",
 }
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+# A heading that has such words is taken for a field that no other column gives, if its unit and its cells
+# suit that field. A warning says so. The first field that suits is taken.
+_COST = r"(cost|rate|price|charge|hire|fee|rent\w*|pence)s?"
+_VEHICLES = r"(van|vehicle|truck|lorry|lorrie)s?"
+_LOAD = (
+    r"weights?|wt|mass|load|payload|qty|quantity|demand|volume|pallets|cages|cases|boxes|parcels|crates|units"
+)
+_WORDS_OF_FIELDS = {
+    "lat": r"lat|latitude",
+    "lon": r"lon|lng|longitude",
+    "window": r"windows?|hours|slots?|shift|times?|day",
+    "start_time": r"start\w*|depart\w*|leave|dispatch\w*|sets? (out|off)",
+    "period_ends": r"(period|peak|rush)s?.* (ends?|until)|period\w* (boundar|break|change)\w*",
+    "earliest": r"earliest|(from|after|not before)( time)?$|^from time|open(s|ing)?|start\w*|ready|begins?|leaves?",
+    "latest": r"latest|(by|before|until|till|to|later than)( time)?$|clos(es?|ing)|due|ends?|finish\w*|deadline"
+    r"|cut ?off",
+    "max_duration": r"(max\w*|longest|limit).* (duration|route|shift|day|time|hours|driving)|shift (length|limit)",
+    "service": r"service|unload\w*|dwell|handling|on ?site|(stop|drop|visit|delivery|tip)\w* (time|min\w*|duration)"
+    r"|(per|at|each) (stop|drop|door|site|customer|call)|duration",
+    "late_cost": r"late\w*|tardiness",
+    "early_cost": r"earl(y|iness)|wait\w*",
+    "penalty": r"penalty",
+    "unserved_penalty": r"penalty|unserved",
+    "battery": r"battery|pack|usable",
+    "charge_cost": rf"{_COST} (per|of a|for each) (charge|charging|session)|(charging|connection|session) fee",
+    "charge_time": r"(re)?charg\w* (time|power|rate|speed)|charger|charging$",
+    "full_rate": r"full\w*|loaded|laden",
+    "load_rate": r"(load|weight) (factor|rate|effect)|per (kg|t|tonne)",
+    "empty_rate": r"empty|unladen|consumption|efficiency|economy|fuel|energy use",
+    "energy_price": r"electricity|tariff|energy",
+    "floor_width": r"width|wide",
+    "floor_length": r"length|long",
+    "width": r"width|wide|w",
+    "length": r"length|long|l|distance|depth",
+    "range": r"range|autonomy",
+    "capacity": r"capacity|payload|carr(y|ies)|(max\w*|limit) (load|weight)|(load|weight) limit|throughput",
+    "demand": rf"^(?!.*\b(each|unit|per|max\w*|limit|last)\b).*\b({_LOAD})",
+    "speed": r"speeds?",
+    "period_factors": r"speeds?|pace",
+    "opening_cost": rf"{_COST}|set ?up",
+    "station_cost": rf"{_COST}|capex",
+    "fixed_cost": rf"(fixed|day|daily|route|shift|{_VEHICLES}).* {_COST}|{_COST}.* (day|route|shift|{_VEHICLES})|hire",
+    "vehicle_cost": rf"(fixed|day|daily|route|{_VEHICLES}).* {_COST}|{_COST}.* (day|route|{_VEHICLES})|hire",
+    "min_price": r"(min\w*|lowest) .*price|price (floor|min\w*)",
+    "max_price": r"(max\w*|highest) .*price|price (cap|ceiling|max\w*)",
+    "unit_cost": r"(unit|production|purchase|goods) cost|cost of goods",
+    "clean_emission": r"clean|cng|lpg|gas|hydrogen|alternative",
+    "fossil_emission": r"fossil|petrol|gasoline|diesel",
+    "initial_fuel": r"(initial|start\w*) (fuel|tank)",
+    "stations": r"stations?",
+    "count": rf"count|how many|available|(number|no|num) (of|off)|^{_VEHICLES}$|fleet size|pieces|pallets|qty",
+    "vehicles": rf"(number|no|num) of {_VEHICLES}|^(max\w* )?{_VEHICLES}( available)?$|fleet size|how many",
+    "max_vehicles": rf"(number|no|num) of {_VEHICLES}|^(max\w* )?{_VEHICLES}( available)?$|fleet size|how many",
+    "weight": r"population|inhabitants|residents|households|people",
+    "flow": r"trips|journeys|cars|vehicles|flow|traffic|daily|per day",
+    "existing": r"existing|already|has (a )?station|built",
+    "candidate": r"candidate|eligible|suitable|possible|allowed|available|can (build|host)|shortlist\w*",
+    "use_all_vehicles": r"use (all|every)",
+    "directed": r"one ?way",
+    "windows": r"windows",
+    "charging": r"charging",
+    "items": r"items|sizes?|dimensions",
+    "from": r"from|origin|start",
+    "to": r"to|destination|end",
+    "origin": r"from|origin|start|home",
+    "destination": r"to|destination|end|work",
+    "id": r"id|name|job|consignment|ref|reference|no|number|reg|registration|town|city|shop|store|client|account|model|type",
+}
+_WORDS_OF_ROLES = {
+    "station": r"charg\w*",
+    "depot": r"depot|warehouse|hub|yard|base|dc|hq|distribution cent(re|er)|انبار|دپو",
+    "customer": r"customers?|deliver(y|ies)|drops?|stops?|orders?|shops?|stores?",
+}
+#: Words that leave a name such as "Main warehouse" the name of the user's own depot.
+_OWN = r"main|central|our|the|home base"
+#: Other words for the values of settings.
+VALUES = {"hard": "start", "strict": "start"}
+TOTALS = ("total", "totals", "grandtotal", "sum", "جمع")
+_BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _NUMBERED = re.compile(r"(.+?)(period|t|p)?(\d{1,4})")
 _ARABIC_FORMS = str.maketrans("يك", "یک")
 
@@ -78,26 +162,38 @@ def key_of(text: str) -> str:
     return "".join(str(unicodedata.decimal(c, c)) for c in text if c.isalnum())
 
 
-def unit_of(heading: str) -> str:
-    """The unit in brackets, or else the one with which the heading ends."""
-    bracketed = (
-        unit.strip().casefold() for unit in _BRACKETS.findall(heading[:200]) if not re.search(r"\d$", unit)
-    )
-    trailing, inside = split_off(_BRACKETS.sub("", heading[:200]))[1], "".join(bracketed)
-    if key_of(heading) in ("openinghours", "hours"):  # these name a window
-        return inside
-    return trailing if not inside or (trailing.startswith("per") and not is_known(inside)) else inside
+@lru_cache(maxsize=4096)
+def _words_of(text: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _BRACKETS.sub(" ", text[:200]))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
-def _rank(text: str, name: str, synonyms: dict[str, str]) -> int | None:
-    keys = [key_of(word) for word in (name, *synonyms.get(name, "").split())]
-    return keys.index(key_of(text)) if key_of(text) in keys else None
+def _has_words(text: str, pattern: str) -> bool:
+    return re.search(rf"\b({pattern})\b", _words_of(text)) is not None
+
+
+def fields_hinted(text: str, fields: Collection[str]) -> list[str]:
+    """The fields at which the words of a heading hint, the likeliest first."""
+    return [name for name, words in _WORDS_OF_FIELDS.items() if name in fields and _has_words(text, words)]
+
+
+def tables_hinted(text: str, tables: Collection[str]) -> list[str]:
+    """The tables whose name is a word of this one, as in "Old distances"."""
+    found = (table_called(word, tables) for word in reversed(_words_of(text).split()))
+    return [own[1] for own in found if own]
+
+
+@cache
+def _ranks(name: str, synonyms: str) -> dict[str, int]:
+    keys = [key_of(word) for word in (name, *synonyms.split())]
+    return {key: keys.index(key) for key in keys}
 
 
 def _called(text: str, names: Collection[str], synonyms: dict[str, str]) -> tuple[int, str] | None:
     """The text is tried as it is, and then without a unit at its end."""
     for spelling in dict.fromkeys((text, split_off(text[:200])[0])):
-        if found := [(rank, name) for name in names if (rank := _rank(spelling, name, synonyms)) is not None]:
+        ranks = ((_ranks(name, synonyms.get(name, "")).get(key_of(spelling)), name) for name in names)
+        if found := [(rank, name) for rank, name in ranks if rank is not None]:
             return min(found)
     return None
 
@@ -115,10 +211,27 @@ def role_called(text: str) -> str | None:
     return None if (found := _called(text, _ROLES, _ROLES)) is None else found[1]
 
 
-def is_depot_name(name: str) -> bool:
-    """Whether a site is called the depot, as in "Depot" or "Main warehouse"."""
-    words = re.findall(r"[^\W\d_]+", name[:200].casefold())
-    return any(len(word) > 1 and role_called(word) == "depot" for word in words)
+def role_hinted(text: str) -> str | None:
+    """The role at which the words of a name or a type hint, as "Leeds depot" and "Charge point" do."""
+    return next((role for role, words in _WORDS_OF_ROLES.items() if _has_words(text, words)), None)
+
+
+def names_own_depot(name: str) -> bool:
+    """Whether a name says nothing but that its site is the depot, as "Yard" and "Main warehouse" do."""
+    return re.fullmatch(rf"(({_OWN}) )?({_WORDS_OF_ROLES['depot']})( ?\d+)?", _words_of(name)) is not None
+
+
+def speaks_of_miles(title: str) -> bool:
+    return _has_words(title, r"mileages?")
+
+
+def names_an_order(heading: str) -> bool:
+    """Whether a column tells apart the rows of one customer, as "Order no" does."""
+    return _has_words(heading, r"order|job|ref|reference|consignment|delivery|drop|stop|line|invoice|ticket")
+
+
+def is_a_pickup(text: str) -> bool:
+    return _has_words(text, r"pick ?ups?|collect\w*|returns?|suppliers?")
 
 
 def numbered(text: str, names: Collection[str], among_tables: bool = False) -> tuple[int, str, int] | None:

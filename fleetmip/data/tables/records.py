@@ -1,366 +1,320 @@
-"""A table with a heading for each field: finding the headings, and reading the rows below."""
+"""A table with a heading for each field, and a record in each row below."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from itertools import pairwise, zip_longest
 
-from pydantic import Field
-
-from fleetmip.data.documents import value_from
+from fleetmip.data import units
 from fleetmip.data.lines import Located
 from fleetmip.data.sites import MAX_DETAILS
 from fleetmip.data.tables import names
-from fleetmip.data.tables.shapes import DETAILS, TEXT, Shape, shapes_of
+from fleetmip.data.tables.columns import Column
+from fleetmip.data.tables.headings import Matcher, find_heading
+from fleetmip.data.tables.reading import Reading, flag
+from fleetmip.data.tables.shapes import DETAILS, ENDS, WINDOW, Shape, with_window
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
-from fleetmip.data.tables.unit_names import is_known
-from fleetmip.data.tables.units import Quantity
-from fleetmip.data.tables.values import DecimalMark, Numbers, truth
-from fleetmip.support.errors import InputError, listing, quote
-from fleetmip.support.schema import Record
+from fleetmip.data.tables.values import Numbers, is_blank, is_number, truth_of
+from fleetmip.support.errors import quote
 
-HEADING_ROWS = 50  # a title may be so long
-WINDOW, _ENDS = "window", ("earliest", "latest")
-_MOST_FAULTS = 30
-_DASH = re.compile(r"\s*(?:[-\u2010-\u2015\u2212]|\bto\b|\buntil\b)\s*", re.IGNORECASE)
-_ANY_TIME = re.compile(r"-|any ?(time)?|all day|24/7", re.IGNORECASE)
-_TOTALS = ("total", "totals", "grandtotal", "sum", "جمع")
 _NOTHING = re.compile(r"|0+([.,]0*)?|[-\u2013\u2014/]|#?n/?a", re.IGNORECASE)
-
-
-class TableHints(Record):
-    """How the headings and numbers of tables are to be read, as a user gives it."""
-
-    columns: dict[str, str | None] = Field(default_factory=dict)
-    decimal: DecimalMark | None = None
-
-
-@dataclass
-class Reading:
-    """What the user said of the tables, and what is to be told in return."""
-
-    #: From a heading to its field; to "" if the column is to be left out.
-    columns: Mapping[str, str] = field(default_factory=dict)
-    decimal: DecimalMark | None = None
-    mapped: set[str] = field(default_factory=set)
-    quantities: list[Quantity] = field(default_factory=list)
-    #: Whether a window came as clock times.
-    has_clock: bool = False
-    notes: list[str] = field(default_factory=list)
-    #: They are gathered over all tables, so that one run names them all.
-    faults: list[str] = field(default_factory=list)
-
-    def refuse(self, fault: object) -> None:
-        self.faults.append(str(fault))
-        if len(self.faults) > _MOST_FAULTS:
-            raise InputError(_listed(self.faults[:_MOST_FAULTS]) + " and many more")
-
-    @contextmanager
-    def gathering(self) -> Iterator[None]:
-        """Note an error that ends the reading of one table, and go on."""
-        try:
-            yield
-        except InputError as error:
-            if len(self.faults) > _MOST_FAULTS:
-                raise
-            self.refuse(error)
-
-    def raise_faults(self) -> None:
-        if self.faults:
-            raise InputError(_listed(self.faults))
-
-    def note(self, sheet: Sheet, *notes: str) -> None:
-        self.notes += [": ".join(filter(None, [sheet.label, note])) for note in notes]
-
-    def mapping_for(self, heading: str) -> str | None:
-        """The user's own spelling of it."""
-        alike = [given for given in self.columns if names.key_of(given) == names.key_of(heading)]
-        return heading if heading in self.columns else next(iter(alike), None)
-
-
-def _listed(faults: Sequence[str]) -> str:
-    return "; ".join(faults) if len(faults) < 3 else "\n  ".join(["these need mending:", *faults])
-
-
-def with_window(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
-    """One cell may hold both ends of a window."""
-    return {**shapes, **({WINDOW: TEXT._replace(is_required=False)} if "latest" in shapes else {})}
-
-
-class Heading(NamedTuple):
-    row: Row
-    #: By field: its column, or one for each entry of a list.
-    columns: dict[str, list[int]]
-    #: The fields that have numbered columns.
-    spread: set[str]
-
-    def text(self, name: str, entry: int = 0) -> str:
-        own = self.columns.get(name)
-        return text_of(self.row.cells[own[min(entry, len(own) - 1)]]) if own else name
-
-
-def _heading_in(row: Row, shapes: Mapping[str, Shape], reading: Reading) -> tuple[Heading, list[str]]:
-    """The row read as a heading, and what is wrong with it."""
-    lists = [name for name, shape in shapes.items() if shape.is_list and shape.is_number]
-    claims: dict[str, list[tuple[int, int, int]]] = {}  # rank, number in a list, column
-    for column, cell in enumerate(row.cells):
-        text = text_of(cell)
-        given = reading.mapping_for(text)
-        if given is not None and (
-            not reading.columns[given]
-            or names.key_of(reading.columns[given]) in map(names.key_of, shapes)
-            or names.numbered(reading.columns[given], lists)
-        ):
-            text = reading.columns[given]
-        if found := names.field_called(text, shapes):
-            claims.setdefault(found[1], []).append((-1 if text != text_of(cell) else found[0], 0, column))
-        elif entry := names.numbered(text, lists):
-            claims.setdefault(entry[1], []).append((entry[0], 1 + entry[2], column))
-    heading, faults = Heading(row, {}, set()), []
-    for name, own in claims.items():
-        best = sorted(claim[1:] for claim in own if claim[0] == min(own)[0])
-        numbers = [number for number, _ in best]
-        if len(set(numbers)) < len(numbers) or (len(numbers) > 1 and not numbers[0]):
-            faults.append(f"there are {len(best)} columns named {name!r}; rename all but one")
-        elif numbers[0] > 2 or numbers[-1] - numbers[0] >= len(numbers):
-            faults.append(f"the columns for {name!r} should be numbered 1, 2 and so on, without a gap")
-        heading.columns[name] = [column for _, column in best]
-        heading.spread.update([name] if numbers[0] else [])
-    return heading, faults
-
-
-def find_heading(sheet: Sheet, shapes: Mapping[str, Shape], reading: Reading) -> Heading | None:
-    """The row near the top that names the most fields. It may lack a required one."""
-    found = (_heading_in(row, shapes, reading)[0] for row in sheet.rows[:HEADING_ROWS])
-    required = {name for name, shape in shapes.items() if shape.is_required}
-    best = max(found, key=lambda own: (required <= own.columns.keys(), len(own.columns)), default=None)
-    return best if best is not None and best.columns else None
-
-
-def has_headings(sheet: Sheet, shapes: Mapping[str, Shape], reading: Reading) -> bool:
-    heading = find_heading(sheet, shapes, reading)
-    return heading is not None and all(name in heading.columns for name, s in shapes.items() if s.is_required)
 
 
 class Table:
     def __init__(
         self,
+        name: str,
         sheet: Sheet,
         shapes: Mapping[str, Shape],
         reading: Reading,
-        read_as: Mapping[str, str] | None = None,
+        *,
         keeps_details: bool = False,
+        forced: Mapping[int, str] | None = None,
+        titles: Sequence[str] = (),
     ) -> None:
-        """`read_as` names the fields whose cells are written like those of another, such as times.
+        """With `keeps_details`, the columns that are no field go into each record's details.
 
-        With `keeps_details`, the columns that are no field go into each record's details.
+        `forced` gives the field of some columns. A unit in the `titles` holds like one above the headings.
         """
-        shapes = with_window(shapes)
-        self.sheet, self._shapes, self._reading, self._read_as = sheet, shapes, reading, read_as or {}
-        self._details: dict[str, int] | None = {} if keeps_details else None
-        self._records: list[Located] = []
         if not sheet.rows:
             raise sheet.error("is empty")
-        self.heading = find_heading(sheet, shapes, reading) or Heading(sheet.rows[0], {}, set())
-        self._vet_heading()
-        self.rows = sheet.rows[sheet.rows.index(self.heading.row) + 1 :]
-        #: By field, the unit that its heading or the row below states.
-        self.units = {name: names.unit_of(self.heading.text(name)) for name in self.heading.columns}
-        if self.rows and self._states_units(self.rows[0]):
-            below = self.rows.pop(0)
-            self.units |= {
-                name: _unit_in(cell) for name in self.units if (cell := self.cell(below, name)) != ""
-            }
-        if (
-            len(self.rows) > 1
-            and names.key_of(text_of(next(c for c in self.rows[-1].cells if c != ""))) in _TOTALS
-        ):
-            reading.note(
-                sheet, f"{sheet.row_word} {self.rows.pop().position} is taken for a total, and left out"
-            )
-        numeric = [at for name, own in self.heading.columns.items() if shapes[name].is_number for at in own]
-        self._numbers = Numbers(
-            lambda: (row.at(at) for row in self.rows for at in numeric),
-            reading.decimal,
-            sheet.leans_to_commas,
-        )
-        self._clocked: set[str] = set()
+        self.sheet, self._shapes, self._reading = sheet, with_window(shapes), reading
+        self._records: list[Located] = []
         #: The `id` of each row that has a fault.
         self.refused: set[int] = set()
-
-    def _states_units(self, row: Row) -> bool:
-        """Whether the row has a known unit below a column of numbers, and no number."""
-        cells = [self.cell(row, name) for name in self.heading.columns if self._shapes[name].is_number]
-        is_wordy = all(isinstance(cell, str) and not re.match(r"[-+.]?\d", cell) for cell in cells)
-        return is_wordy and any(is_known(_unit_in(cell)) for cell in cells)
-
-    def _vet_heading(self) -> None:
-        sheet, heading, reading = self.sheet, self.heading, self._reading
-        for fault in _heading_in(heading.row, self._shapes, reading)[1]:
-            raise sheet.error(fault, heading.row)
-        texts, taken = (
-            [text_of(cell) for cell in heading.row.cells],
-            {at for own in heading.columns.values() for at in own},
+        self.heading = find_heading(sheet, self._shapes, reading)
+        self.rows = self._data_rows()
+        texts = self._with_unit_row(self.heading.texts)
+        self.match = Matcher(texts, self._cells_of, self._shapes, reading, forced).match()
+        self._report_headings()
+        self._details = self._report_unused(keeps_details)
+        self._report_layout()
+        used = self.match.columns
+        numeric = [at for field, own in used.items() if self._shapes[field].is_number for at in own]
+        self._numbers = Numbers(
+            lambda: (row.at(at) for row in self.rows for at in numeric),
+            reading.hints.decimal,
+            sheet.leans_to_commas,
         )
-        absent, ignored = [name for name in self._shapes if name not in heading.columns], []
-        for at, text in enumerate(texts):
-            if (given := reading.mapping_for(text)) is not None and (
-                at in taken or not reading.columns[given]
-            ):
-                reading.mapped.add(given)
-            elif text and at not in taken:
-                if meant := names.misspelling_of(text, absent):
-                    cause = f"is not known; did you mean {meant!r}? If so rename it"
-                    how = f"if not, --column {quote(f'{text}=')} leaves it out"
-                    reading.refuse(sheet.error(f"{cause}; {how}", heading.row, text))
-                    absent.remove(meant)
-                    continue
-                ignored.append(quote(text))
-                if self._details is not None and len(self._details) < MAX_DETAILS:
-                    self._details.setdefault(text[:200], at)
-        for name in (name for name in absent if self._shapes[name].is_required):
-            found = f"found {listing(map(quote, filter(None, texts)), 10)}"
-            cause = f"the column {name!r} is missing; {found}; --column HEADING={name} names it"
-            if name == "id" or not heading.columns:
-                raise sheet.error(cause, heading.row)
-            reading.refuse(sheet.error(cause, heading.row))
-        if WINDOW in heading.columns and heading.columns.keys() & set(_ENDS):
-            reading.refuse(
-                sheet.error("has a column for the whole window, and one for an end of it", heading.row)
-            )
-        if ignored:
-            kept = "" if self._details is None else " in the model, but showing it with each stop"
-            reading.note(
-                sheet, f"ignoring {listing(ignored)}{kept}; the known columns are {', '.join(self._shapes)}"
-            )
+        above = [*titles, *(text_of(cell) for row in sheet.rows[: self.heading.first] for cell in row.cells)]
+        self.columns = {field: self._column(name, field, above) for field in used}
+        self._blank_means_no = {field for field in used if self._has_marks(field)}
 
     def cell(self, row: Row, name: str) -> Cell:
-        return row.at(self.heading.columns[name][0]) if name in self.heading.columns else ""
-
-    def record(self, row: Row, wanted: Mapping[str, Shape] | None = None, owner: str = "") -> Located:
-        """The `wanted` fields, or all. Another must be empty, for an `owner` has no such thing."""
-        record, wanted = Located(self, row), wanted and with_window(wanted)
-        self._records.append(record)
-        if len(row.cells) > len(self.heading.row.cells):
-            self.refuse(
-                f"has {len(row.cells)} values, but the heading has {len(self.heading.row.cells)} columns", row
-            )
-            return record
-        for name, columns in self.heading.columns.items():
-            cells = [row.at(column) for column in columns]
-            if wanted is not None and name not in wanted:
-                if name != "type" and not all(_NOTHING.fullmatch(text_of(cell)) for cell in cells):
-                    self.refuse(f"a {owner} has no {name}, but this is {quote(cells[0])}", row, name)
-            elif name == WINDOW:
-                record |= self._window(cells[0], row)
-            elif (owner, name) == ("depot", "earliest") and _NOTHING.fullmatch(text_of(cells[0])):
-                continue  # a table may fill the cell of a depot that has no opening
-            elif any(cell != "" for cell in cells):
-                shape, values, clocks = (wanted or self._shapes)[name], [], self._numbers.clock_times
-                for entry, cell in enumerate(cells):
-                    try:
-                        values.append(
-                            value_of(
-                                cell, self._read_as.get(name, name), shape, self._numbers, self.units[name]
-                            )
-                        )
-                    except ValueError as error:
-                        self.refuse(str(error), row, name, entry)
-                record[name] = values if name in self.heading.spread or not values else values[0]
-                self._clocked.update([name] * (self._numbers.clock_times > clocks))
-            elif (wanted or self._shapes)[name].is_required:
-                self.refuse("is empty, but is required", row, name)
-        if details := {
-            text: text_of(row.at(at))[:2000] for text, at in (self._details or {}).items() if row.at(at) != ""
-        }:
-            record[DETAILS] = details
-        return record
-
-    def _window(self, cell: Cell, row: Row) -> dict[str, float]:
-        """Either end may be left out, as in "-12:00"."""
-        if cell == "" or _ANY_TIME.fullmatch(text := text_of(cell)):
-            return {}
-        clocks = self._numbers.clock_times
-        try:
-            if len(ends := _DASH.split(text)) != 2:
-                raise ValueError(f"should be one window, such as 08:00-12:00, got {quote(cell)}")
-            window = {
-                name: self._numbers.read(end, name, self.units[WINDOW])
-                for name, end in zip(_ENDS, ends, strict=True)
-                if end
-            }
-        except ValueError as error:
-            self.refuse(str(error), row, WINDOW)
-            return {}
-        self._clocked.update([WINDOW] * (self._numbers.clock_times > clocks))
-        return window
+        return row.at(self.match.columns[name][0]) if name in self.match.columns else ""
 
     def records(self) -> list[Located]:
         records = [self.record(row) for row in self.rows]
         self.finish()
         return records
 
+    def record(self, row: Row, wanted: Mapping[str, Shape] | None = None, owner: str = "") -> Located:
+        """The `wanted` fields, or all. Another must be empty, for an `owner` has no such thing."""
+        record, wanted = Located(self, row), wanted and with_window(wanted)
+        self._records.append(record)
+        if len(row.cells) > len(self.heading.texts) and self.sheet.row_word == "line":
+            self.refuse(
+                f"has {len(row.cells)} values, but the heading has {len(self.heading.texts)} columns", row
+            )
+            return record
+        for name, places in self.match.columns.items():
+            cells = [row.at(at) for at in places]
+            if wanted is not None and name not in wanted:
+                if name != "type" and not all(_NOTHING.fullmatch(text_of(cell)) for cell in cells):
+                    self.refuse(f"a {owner} has no {name}, but this is {quote(cells[0])}", row, name)
+            elif (owner, name) == ("depot", "earliest") and _NOTHING.fullmatch(text_of(cells[0])):
+                continue  # a table may fill the cell of a depot that has no opening
+            elif not all(self._is_empty(cell, name) for cell in cells):
+                self._read_into(record, name, cells, (wanted or self._shapes)[name])
+            elif name in self._blank_means_no:
+                record[name] = False
+            elif (wanted or self._shapes)[name].is_required:
+                self.refuse("is empty, but is required", row, name)
+        if details := {
+            text: text_of(row.at(at))[:2000] for text, at in self._details.items() if row.at(at) != ""
+        }:
+            record[DETAILS] = details
+        return record
+
     def place(self, row: Row, name: str = "", entry: int = 0) -> str:
-        name = WINDOW if name in _ENDS and WINDOW in self.heading.columns else name
-        if name and name not in self.heading.columns:
+        name = WINDOW if name in ENDS and WINDOW in self.match.columns else name
+        if name and name not in self.match.columns:
             return f"{self.sheet.place(row)}: {name}"
-        return self.sheet.place(row, self.heading.text(name, entry) if name else None)
+        return self.sheet.place(row, self.match.text(name, entry) if name else None)
 
     def refuse(self, cause: str, row: Row, name: str = "", entry: int = 0) -> None:
         self.refused.add(id(row))
         self._reading.refuse(f"{self.place(row, name, entry)}: {cause}")
 
-    def finish(self) -> None:
-        reading = self._reading
-        reading.note(self.sheet, *self._numbers.notes.values())
-        reading.has_clock |= bool(self._clocked & {WINDOW, *_ENDS})
-        for name, unit in self.units.items():
-            self.units[name] = unit = unit or "min" * (name in self._clocked)
-            fields = (
-                _ENDS
-                if name == WINDOW
-                else [name] * (self._shapes[name].is_number and name not in self._read_as)
+    def finish(self, is_kept: bool = True) -> None:
+        """If the records are kept as they are, their columns go on to the conversion of units."""
+        self._reading.note(self.sheet, *self._numbers.notes.values())
+        for column in self.columns.values():
+            column.records = self._records
+            self._reading.columns += [column] * is_kept
+            try:
+                column.require_one_unit()
+            except ValueError as error:
+                self._reading.refuse(f"{column.place}: {error}")
+
+    def _is_empty(self, cell: Cell, name: str) -> bool:
+        """A dash among times or optional costs says that there is none. Among loads it may hide a gap."""
+        shape = self._shapes[name]
+        may_have_dash = shape.dimension is not None and (shape.dimension.time or shape.dimension.money)
+        return cell == "" or bool(may_have_dash and is_blank(cell) and not text_of(cell).startswith("#"))
+
+    def _read_into(self, record: Located, name: str, cells: list[Cell], shape: Shape) -> None:
+        values, column = [], self.columns[name]
+        for entry, cell in enumerate(cells):
+            try:
+                if name == WINDOW:
+                    record.update(column.window(cell))
+                    return
+                # Numbered columns may differ in their units, and so each lends its own to its cells.
+                unit = self.match.units[self.match.columns[name][entry]]
+                differs = entry and unit != self.match.units[self.match.columns[name][0]] and is_number(cell)
+                values.append(column.read(f"{text_of(cell)} {unit}" if differs else cell, shape))
+            except ValueError as error:
+                self.refuse(str(error), record.row, name, entry)
+                return
+        record[name] = values if name in self.match.spread else values[0]
+
+    def _cells_of(self, column: int) -> Iterator[Cell]:
+        return (row.at(column) for row in self.rows)
+
+    def _data_rows(self) -> list[Row]:
+        """The rows below the headings, without a total, remarks and headings that are repeated."""
+        sheet, heading = self.sheet, self.heading
+        rows, width = sheet.rows[heading.end :], sum(map(bool, heading.texts))
+
+        def leave_out(row: Row, meaning: str) -> None:
+            rows.remove(row)
+            self._reading.leave_unused(
+                sheet, f"{sheet.row_word} {row.position} is taken for {meaning}, and left out"
             )
-            reading.quantities += [
-                Quantity(own, unit, self.heading.text(name), self._records) for own in fields
-            ]
+
+        for row in sheet.rows[: heading.first]:
+            text = " ".join(text_of(cell) for cell in row.cells if cell != "")
+            has_values = len(row.cells) > 1 and any(
+                cell != "" and not is_blank(cell) and is_number(cell) for cell in row.cells
+            )
+            what = (
+                f"{sheet.row_word} {row.position} is above the headings, and taken for a title: {quote(text)}"
+            )
+            self._reading.leave_unused(sheet, what, warns=has_values)
+        if self._reading.is_verbatim:
+            width = 0
+        for row in [
+            row for row in rows if width > 2 and (row.cells == heading.row.cells or self._is_banner(row))
+        ]:
+            leave_out(row, "a heading")
+        lone = len(rows)
+        while lone > 1 and width > 2 and sum(cell != "" for cell in rows[lone - 1].cells) == 1:
+            lone -= 1
+        for before, row in pairwise(rows[lone - 1 :] if lone else []):
+            if (
+                isinstance(row.position, int)
+                and row.position - 1 != before.position
+                and sheet.row_word == "row"
+            ):
+                for remark in rows[rows.index(row) :]:
+                    leave_out(remark, "a remark")
+                break
+        if (
+            len(rows) > 1
+            and names.key_of(text_of(next(c for c in rows[-1].cells if c != ""))) in names.TOTALS
+        ):
+            leave_out(rows[-1], "a total")
+        return rows
+
+    def _is_banner(self, row: Row) -> bool:
+        """Whether the row is one cell that is merged across the table."""
+        spans = self.sheet.merged.get(row.position, ())
+        return any(last - first > 1 for first, last in spans) and sum(cell != "" for cell in row.cells) == 1
+
+    def _with_unit_row(self, texts: list[str]) -> list[str]:
+        """The headings, with the units of a row below them, and with a blank for a column that has none."""
+        texts = texts + [""] * (max((len(row.cells) for row in self.rows), default=0) - len(texts))
+        below = [text_of(cell).strip("()[] ") for cell in self.rows[0].cells] if self.rows else []
+        below = ["" if text == texts[at] else text for at, text in enumerate(below)]
+        stated = [at for at, text in enumerate(below) if units.is_known(text) and not is_number(text)]
+        heads_numbers = any(is_number(row.at(at)) for at in stated for row in self.rows[1:20])
+        if not heads_numbers or any(re.match(r"[-+.]?\d", text) for text in below):
+            return texts
+        del self.rows[0]
+        return [f"{text} ({unit})" if unit and text else text for text, unit in zip_longest(texts, below)]
+
+    def _report_headings(self) -> None:
+        sheet, match, reading, row = self.sheet, self.match, self._reading, self.heading.row
+        reading.mapped |= match.mapped
+        reading.note(sheet, *match.notes)
+        for column, cause in match.faults:
+            reading.refuse(sheet.error(cause, row, None if column is None else match.texts[column]))
+        for name, shape in self._shapes.items():
+            if shape.is_required and name not in match.columns:
+                found = ", ".join(map(quote, filter(None, match.texts[:50])))
+                error = sheet.error(
+                    f"the column {name!r} is missing; found {found}; --column HEADING={name} names it", row
+                )
+                if shape.base is str or not match.columns:
+                    raise error
+                if name not in match.disputed:
+                    reading.refuse(error)
+        if WINDOW in match.columns and match.columns.keys() & set(ENDS):
+            ends = " and ".join(quote(match.text(end)) for end in ENDS if end in match.columns)
+            cause = f"has a column for the whole window, {quote(match.text(WINDOW))}, and also {ends}"
+            reading.refuse(sheet.error(f"{cause}; --column HEADING= leaves one out", row))
+
+    def _report_unused(self, keeps_details: bool) -> dict[str, int]:
+        """Name the columns that are no field, and return those that go into the details."""
+        sheet, match, reading = self.sheet, self.match, self._reading
+        for at in sorted(match.left_out):
+            reading.leave_unused(sheet, f"column {quote(match.texts[at])} is left out, as asked", warns=False)
+        for at in (at for at in match.unused if not match.texts[at]):
+            cells = [text_of(cell) for cell in self._cells_of(at)]
+            if any(cells):
+                is_a_count = cells in ([str(n + start) for n in range(len(cells))] for start in (0, 1))
+                what = f"ignoring column {at + 1}, which has no heading and holds {quote(next(filter(None, cells)))}"
+                reading.leave_unused(sheet, what, warns=not is_a_count)
+        if not (headed := [at for at in match.unused if match.texts[at]]):
+            return {}
+        kept = " in the model, but showing it with each stop" * keeps_details
+        ignored = ", ".join(quote(match.texts[at]) for at in headed)
+        reading.leave_unused(
+            sheet, f"ignoring {ignored}{kept}; the known columns are {', '.join(self._shapes)}"
+        )
+        return {match.texts[at][:200]: at for at in headed[:MAX_DETAILS] if keeps_details}
+
+    def _report_layout(self) -> None:
+        """Name what is read although the sheet hides it, and fill the cells that are merged along a row."""
+        sheet, used = self.sheet, {at for own in self.match.columns.values() for at in own}
+        merged = []
+        for row in self.rows if sheet.merged else ():
+            for first, last in sheet.merged.get(row.position, ()):
+                if reached := used & set(range(first, last + 1)):
+                    merged.append(row)
+                    row.cells.extend([""] * (max(reached) + 1 - len(row.cells)))
+                    for at in reached:
+                        row.cells[at] = row.cells[first]
+        if merged:
+            self._reading.note(
+                sheet, f"a merged cell holds for every cell that it covers, in {_listed(merged)}"
+            )
+        note_hidden(sheet, self.rows, {at: self.match.texts[at] for at in used}, self._reading)
+
+    def _column(self, table: str, field: str, titles: Sequence[str]) -> Column:
+        shape, heading = self._shapes[field], self.match.text(field)
+        unit = self.match.units[self.match.columns[field][0]]
+        if not unit and field not in ("x", "y") and shape.dimension is not None and not shape.is_time_of_day:
+            unit = unit_in_titles(titles, shape)
+        place = self.sheet.place(None, heading)
+        try:
+            return Column(table, field, shape, heading, place, self._numbers, unit)
+        except ValueError as error:
+            self._reading.refuse(
+                f"{place}: {error}; correct the heading, or leave it out with {flag('column', heading)}"
+            )
+            return Column(table, field, shape, heading, place, self._numbers)
+
+    def _has_marks(self, field: str) -> bool:
+        """Whether some cells of a yes-or-no column say yes, which makes its blank cells no."""
+        if self._shapes[field].base is not bool:
+            return False
+        cells = list(self._cells_of(self.match.columns[field][0]))
+        if has_marks := "" in cells and any(map(truth_of, cells)):
+            self._reading.note(self.sheet, f"a blank under {quote(self.match.text(field))} is taken for no")
+        return has_marks
 
 
-def _unit_in(cell: Cell) -> str:
-    return text_of(cell).strip("()[] ").casefold()
+def unit_in_titles(titles: Iterable[str], shape: Shape) -> str:
+    """The unit that a title such as "All weights in tonnes" states for fields of this kind."""
+    clauses = (clause.strip(" .") for title in titles for clause in re.split(r"[,;]| and ", title[:500]))
+    stated = (
+        units.stated_in(clause) for clause in clauses if not re.search(r"\d ?[a-z]", clause.partition("/")[0])
+    )
+    return next((unit for unit in stated if shape.dimension and units.is_unit_of(unit, shape.dimension)), "")
 
 
-def value_of(cell: Cell, name: str, shape: Shape, numbers: Numbers, unit: str = "") -> Any:
-    """Read a cell as its field's type, or raise `ValueError` with the cause."""
-    if shape.is_list and (parts := _parts(cell, shape)) is not None:
-        single = shape._replace(depths=frozenset({0}))
-        return [value_of(part, name, single, numbers, unit) for part in parts]
-    if shape.is_record:  # such as an item, written 2 x 3
-        fields = shapes_of(shape.base)
-        if isinstance(cell, dict):
-            return cell
-        if len(sides := re.split(r"\s*[x*\u00d7]\s*", text_of(cell).lower())) != len(fields):
-            raise ValueError(f"should be written {' x '.join(fields)}, got {quote(cell)}")
-        return dict(zip(fields, map(numbers.read, sides), strict=True))
-    if shape.is_number:
-        return numbers.read(cell, name, unit)
-    if shape.base is bool:
-        return truth(cell)
-    return text_of(cell).casefold() if shape.base is Literal else text_of(cell)
+def note_hidden(sheet: Sheet, rows: Sequence[Row], columns: Mapping[int, str], reading: Reading) -> None:
+    """Name the rows and columns that are read, although they are hidden or struck through."""
+    for word, positions in sheet.marked_rows.items():
+        if marked := [row for row in rows if row.position in positions]:
+            reading.note(
+                sheet, f"what is {word} is read like the rest: {_listed(marked)}; delete it to leave it out"
+            )
+    if hidden := [quote(text) for at, text in sorted(columns.items()) if at in sheet.hidden_columns]:
+        reading.note(sheet, f"what is hidden is read like the rest: column {', '.join(hidden)}")
 
 
-def _parts(cell: Cell, shape: Shape) -> Iterable[Cell] | None:
-    """The entries of a list in one cell; None for a single value that may stand for a list."""
-    listed = value_from(cell) if isinstance(cell, str) and cell.startswith("[") else cell
-    if isinstance(listed, list):
-        return listed
-    text = text_of(cell)
-    if shape.base is str:
-        return [part.strip() for part in text.split(">" if ">" in text else None)]
-    if isinstance(cell, str) and ";" in text:
-        return [part.strip() for part in text.split(";") if part.strip()]
-    return None if 0 in shape.depths else [cell]
+def _listed(rows: Sequence[Row]) -> str:
+    """Name rows of a workbook, as in "rows 3 to 9, 12"."""
+    runs: list[list[int]] = []
+    for position in sorted({row.position for row in rows if isinstance(row.position, int)}):
+        if runs and runs[-1][1] == position - 1:
+            runs[-1][1] = position
+        else:
+            runs.append([position, position])
+    text = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs)
+    return f"row {text}" if text.isdigit() else f"rows {text}"
 
 
 def require_unique_ids(records: Iterable[Located], reading: Reading) -> None:

@@ -1,21 +1,30 @@
 """The table of single values: a name and a value on each row, or the names above their values."""
 
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
+from fleetmip.data.dimensions import BaseQuantity
+from fleetmip.data.instance import Instance
 from fleetmip.data.lines import Located
-from fleetmip.data.tables import names
-from fleetmip.data.tables.records import Reading, value_of
-from fleetmip.data.tables.shapes import Shape
+from fleetmip.data.tables import names, times
+from fleetmip.data.tables.columns import Column
+from fleetmip.data.tables.headings import Match, Matcher
+from fleetmip.data.tables.reading import Reading, flag
+from fleetmip.data.tables.records import note_hidden
+from fleetmip.data.tables.shapes import ENDS, TEXT, WINDOW, Shape, shapes_of, shared_fields, with_window
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
-from fleetmip.data.tables.unit_names import split_off
-from fleetmip.data.tables.units import Quantity
-from fleetmip.data.tables.values import Numbers
-from fleetmip.support.errors import quote, suggest
+from fleetmip.data.tables.values import Numbers, is_number, truth_of
+from fleetmip.data.units import is_known
+from fleetmip.support.errors import InputError, quote, suggest
 
-_VALUE_HEADINGS = ("value", "values")
-#: Stands for a value that was refused.
-UNREAD = object()
+SANITY_CHECKS, DEPOT = "sanity_checks", "depot"
+#: The settings that name a unit, each with the instance's field and the base quantity that it is for.
+UNIT_SETTINGS = {
+    f"{prefix}{quantity}_unit": (f"{prefix}units", quantity)
+    for prefix in ("", "shown_")
+    for quantity in get_args(BaseQuantity)
+}
+_VALUE_HEADINGS = ("value", "values", "amount", "figure")
 
 
 class Entry(NamedTuple):
@@ -25,86 +34,153 @@ class Entry(NamedTuple):
     unit: str = ""
 
 
-class _Places(NamedTuple):
-    sheet: Sheet
-    rows: dict[str, Row]
+class Settings(Located):
+    """Single values, each of which knows where it stood."""
 
-    def place(self, row: Any, name: str = "", entry: int = 0) -> str:
-        return f"{self.sheet.place(self.rows[name])}: {name}" if name in self.rows else name
+    __slots__ = ("faulty", "places")
+
+    def __init__(self) -> None:
+        self.places: dict[str, str] = {}
+        #: The fields that were given, but could not be read.
+        self.faulty: set[str] = set()
+
+    def place(self, name: str = "", entry: int = 0) -> str:
+        return self.places.get(name, name)
 
 
-def field_of(text: str, fields: Collection[str]) -> str | None:
-    keys = [names.key_of(spelling) for spelling in (text, split_off(text[:200])[0])]
-    return next((name for key in keys for name in fields if names.key_of(name) == key), None)
+def setting_shapes(kind: type[Instance]) -> dict[str, Shape]:
+    """What a table of settings may name: single fields, columns with one value in all rows, and units."""
+    own = shapes_of(kind)
+    shapes = {name: shape for name, shape in own.items() if not shape.is_table}
+    shapes |= {name: shape for name, (_, shape) in shared_fields(kind).items()}
+    labels = [*(UNIT_SETTINGS if kind.LABELS else ()), *[DEPOT] * (DEPOT in own)]
+    others = dict.fromkeys(labels, TEXT.optional) | {SANITY_CHECKS: TEXT.optional._replace(base=bool)}
+    return others | with_window(shapes)
 
 
 def entries(sheet: Sheet, fields: Collection[str]) -> Iterator[Entry]:
-    """A title and a heading are left out, and so are the columns that a heading gives to something else."""
+    """A heading is left out, and so are the columns that a heading gives to something else."""
     has_begun, end, unit_column = False, None, None
     for at, row in enumerate(sheet.rows):
         first = next(n for n, cell in enumerate(row.cells) if cell != "")
         texts = [text_of(cell) for cell in row.cells[first:]]
-        if not has_begun and len(texts) > 1 and names.key_of(texts[1]) in _VALUE_HEADINGS:
+        keys = list(map(names.key_of, texts))
+        if not has_begun and len(texts) > 1 and keys[1] in _VALUE_HEADINGS:
             end = first + 2 if len(texts) > 2 else None
-            unit_column = next(
-                (n for n, text in enumerate(texts, first) if names.key_of(text) in ("unit", "units")), None
-            )
-        elif not has_begun and len(texts) == 2 and names.key_of(texts[0]) in _VALUE_HEADINGS:
+            unit_column = next((n for n, key in enumerate(keys, first) if key in ("unit", "units")), None)
+        elif not has_begun and len(texts) == 2 and keys[0] in _VALUE_HEADINGS:
             below = sheet.rows[at + 1 :]
             yield from (Entry(own, text_of(own.at(first + 1)), [own.at(first)]) for own in below)
             return
-        elif (
-            not has_begun
-            and at + 2 == len(sheet.rows)
-            and len(texts) > 1
-            and all(field_of(t, fields) for t in texts)
-        ):
+        elif not has_begun and at + 2 == len(sheet.rows) and _are_names(texts, fields):
             last = sheet.rows[-1]
-            yield from (Entry(last, text, [last.at(n)]) for n, text in enumerate(texts, first))
-            return
-        elif has_begun or len(texts) > 1 or field_of(texts[0], fields):
-            has_begun = True
-            yield Entry(
-                row,
-                texts[0],
-                row.cells[first + 1 : end],
-                "" if unit_column is None else text_of(row.at(unit_column)),
+            yield from (
+                Entry(last, text, last.cells[n : n + 1]) for n, text in enumerate(texts, first) if text
             )
+            return
+        else:
+            has_begun |= len(texts) > 1
+            unit = "" if unit_column is None else text_of(row.at(unit_column))
+            cells = [cell for cell in row.cells[first + 1 : end] if cell != ""]
+            while len(cells) > 1 and _is_value(cells[0]) and not _is_value(cells[-1]):
+                text = text_of(cells.pop())  # a unit, or a remark
+                unit = unit or text * (text == "%" or is_known(text))
+            yield Entry(row, texts[0], cells, unit)
 
 
-def settings(sheet: Sheet, shapes: Mapping[str, Shape], reading: Reading) -> Located:
-    given = list(entries(sheet, shapes))
-    rows: dict[str, Row] = {}
+def _are_names(texts: list[str], fields: Collection[str]) -> bool:
+    known = sum(bool(names.field_called(text, fields) or names.fields_hinted(text, fields)) for text in texts)
+    return known > 1 and 2 * known > len(texts) and not any(map(is_number, texts))
+
+
+def _is_value(cell: Cell) -> bool:
+    return is_number(cell) or times.is_clock_time(cell)
+
+
+def matched(given: list[Entry], shapes: Mapping[str, Shape], reading: Reading) -> Match:
+    """Settings are told by the same rules as columns."""
+    texts = [f"{entry.name} ({entry.unit})" if entry.unit else entry.name for entry in given]
+    return Matcher(texts, lambda at: iter(given[at].cells), shapes, reading).match(needs_ids=False)
+
+
+def read_settings(
+    sheet: Sheet, shapes: Mapping[str, Shape], values: Settings, overridden: Collection[str], reading: Reading
+) -> None:
+    """Add a sheet's settings to `values`. One that is `overridden` may have any fault."""
+    given = []
+    for entry in entries(sheet, shapes):
+        if entry.cells not in ([], [""], ["null"]):
+            given.append(entry)
+        elif not names.field_called(entry.name, shapes):
+            what = f"{sheet.row_word} {entry.row.position} has no value: {quote(entry.name)}"
+            reading.leave_unused(sheet, what, warns=False)
+    match = matched(given, shapes, reading)
+    reading.mapped |= match.mapped
+    reading.note(sheet, *match.notes)
+    note_hidden(sheet, [entry.row for entry in given], {}, reading)
+    _report_unknown(sheet, given, match, shapes, reading)
+    values.faulty |= {name for name in match.disputed if isinstance(name, str)}
     numbers = Numbers(
-        lambda: (cell for entry in given for cell in entry.cells), reading.decimal, sheet.leans_to_commas
+        lambda: (cell for entry in given for cell in entry.cells),
+        reading.hints.decimal,
+        sheet.leans_to_commas,
     )
-    values = Located(_Places(sheet, rows), None)
-
-    def take(row: Row, text: str, cells: list[Cell], unit: str) -> None:
-        if (name := field_of(text, shapes)) is None:
-            raise sheet.error(f"unknown field {quote(text)}; {suggest(text, shapes)}", row)
-        if rows.setdefault(name, row) is not row:
-            raise sheet.error(f"{quote(text)} is set twice", row)
-        shape, unit, clocks = shapes[name], unit.casefold() or names.unit_of(text), numbers.clock_times
-        if len(cells) > 1 and not shape.is_list:
-            raise sheet.error(f"expected a name and one value, found {len(cells)} values", row)
-        if cells in ([], [""], ["null"]):
-            return
+    for name, places in match.columns.items():
+        entry, shape = given[places[0]], shapes[name]
+        cells, place = [cell for at in places for cell in given[at].cells], sheet.place(entry.row)
         try:
-            if name == "format":
-                values[name] = int(numbers.read(cells[0]))
-            else:
-                values[name] = value_of(cells if len(cells) > 1 else cells[0], name, shape, numbers, unit)
+            if name in values:
+                raise InputError(f"{quote(entry.name)} is set twice, also in {values.place(name)}")
+            if len(cells) > 1 and not shape.is_list and any(map(_is_value, cells[1:])):
+                raise InputError(f"expected a name and one value, found {len(cells)} values")
+            column = Column("settings", name, shape, entry.name, place, numbers, match.units[places[0]])
+            take_setting(column, cells if shape.is_list and len(cells) > 1 else cells[0], values, reading)
         except ValueError as error:
-            values[name] = UNREAD
-            raise sheet.error(f"{name}: {error}", row) from None
-        if shape.is_number:
-            reading.quantities.append(
-                Quantity(name, unit or "min" * (numbers.clock_times > clocks), text, [values])
-            )
-
-    for entry in given:
-        with reading.gathering():
-            take(*entry)
+            values.faulty.add(name)
+            if name not in overridden:
+                reading.refuse(
+                    f"{place}: {error}" if isinstance(error, InputError) else f"{place}: {name}: {error}"
+                )
     reading.note(sheet, *numbers.notes.values())
-    return values
+
+
+def take_setting(column: Column, cell: Cell, values: Settings, reading: Reading) -> None:
+    """Read a cell into `values`, or raise `ValueError`."""
+    name, read = column.field, dict[str, Any]()
+    if name == "format":
+        read[name] = int(column.numbers.read(cell))
+    else:
+        read |= column.window(cell) if name == WINDOW else {name: column.read(cell)}
+    column.require_one_unit()
+    values.update(read)
+    values.places |= {own: f"{column.place}: {own}".removeprefix(": ") for own in column.fields}
+    column.records = [values]
+    reading.columns.append(column)
+
+
+def _report_unknown(
+    sheet: Sheet, given: list[Entry], match: Match, shapes: Mapping[str, Shape], reading: Reading
+) -> None:
+    """A number, a time or a yes that is no setting is an error, since a default may stand in for it."""
+    known = [name for name in shapes if name not in (*UNIT_SETTINGS, *ENDS, SANITY_CHECKS, "format")]
+
+    def refuse_unknown(entry: Entry) -> None:
+        how = f"--column NAME=FIELD names its field, and {flag('column', entry.name)} leaves it out"
+        cause = f"unknown field {quote(entry.name)}; {suggest(entry.name, known)} ({how})"
+        reading.refuse(sheet.error(cause, entry.row))
+
+    for at, cause in match.faults:
+        if at is None:
+            reading.refuse(sheet.error(cause.replace("columns named", "settings named")))
+        elif names.misspelling_of(given[at].name, shapes):
+            refuse_unknown(given[at])
+        else:
+            reading.refuse(sheet.error(f"{quote(given[at].name)} {cause}", given[at].row))
+    for at in [*match.unused, *sorted(match.left_out)]:
+        cell = given[at].cells[0]
+        has_value = _is_value(cell) or times.is_window(cell) or truth_of(cell) is not None
+        if has_value and at not in match.left_out and not hasattr(cell, "year"):
+            refuse_unknown(given[at])
+        else:
+            what = f"ignoring {quote(given[at].name)} in {sheet.row_word} {given[at].row.position}"
+            reading.leave_unused(sheet, what, warns=at not in match.left_out)

@@ -1,6 +1,6 @@
 """A grid of cells that knows where it came from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,12 @@ _INVISIBLE = " \t\n\r\xa0\u200b\u200e\u200f\u202a\u202b\u202c\u202f\u3000\ufeff"
 
 #: Stripped text, or what a workbook or a data frame holds. An empty cell is "".
 Cell = Any
+
+
+class Formatted(float):
+    """A number whose format in a workbook shows a unit, such as £0.55, 12 kg or 50%."""
+
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,11 @@ class Sheet:
     #: Whether its origin suggests decimal commas, as semicolons between the values do.
     leans_to_commas: bool = False
     rows: list[Row] = field(default_factory=list)
+    #: The positions of the rows that are hidden or struck through, under the word for it.
+    marked_rows: dict[str, set[object]] = field(default_factory=dict)
+    hidden_columns: set[int] = field(default_factory=set)
+    #: By the position of a row, the first and last column of each merged cell that reaches into it.
+    merged: dict[object, list[tuple[int, int]]] = field(default_factory=dict)
 
     def filled(self, rows: Iterable[tuple[object, Sequence[Cell]]]) -> "Sheet":
         """Make a sheet without the empty rows, and without the empty cells at the end of a row."""
@@ -58,6 +69,26 @@ class Sheet:
 
     def error(self, cause: str, row: Row | None = None, column: Cell = None) -> InputError:
         return InputError(": ".join(filter(None, [self.place(row, column), cause])))
+
+
+@dataclass
+class SheetSource:
+    """A sheet or a file of a book. Calling it loads the sheet, once."""
+
+    label: str
+    load: Callable[[], Sheet]
+    #: Why it is not read unless the user asks for it, as a hidden sheet is not.
+    set_aside: str = ""
+    _sheet: Sheet | None = None
+
+    def __call__(self) -> Sheet:
+        if self._sheet is None:
+            self._sheet = self.load()
+        return self._sheet
+
+
+#: The sheets of a workbook or the files of a folder, by name.
+Book = dict[str, SheetSource]
 
 
 def text_of(cell: Cell) -> str:

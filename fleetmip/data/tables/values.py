@@ -1,6 +1,5 @@
-"""Numbers as people write them: in any digits, with either decimal mark, as clock times and as angles."""
+"""Numbers and truth values as people write them: in any digits, with either decimal mark, and as angles."""
 
-import datetime
 import math
 import re
 import unicodedata
@@ -8,24 +7,14 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Literal
 
-from fleetmip.data.plan_tables import SECONDS
-from fleetmip.data.tables.sheet import Cell
-from fleetmip.data.tables.unit_names import Factor, factors_of
+from fleetmip.data.tables.sheet import Cell, Formatted
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import MAX_MAGNITUDE
 
 DecimalMark = Literal[".", ","]
 
-TIME_FIELDS = {
-    "service",
-    "earliest",
-    "latest",
-    "max_duration",
-    "start_time",
-    "period_ends",
-    "travel_times",
-    "durations",
-}
+#: A cell that says that there is no value.
+BLANK = re.compile(r"|[-\u2013\u2014]|null|none|nan|#?n/a|#na", re.IGNORECASE)
 
 # Arabic separators, dashes, primes and quotation marks, and what stands in for a degree sign.
 _SIGNS = str.maketrans("\u066b\u066c\u060c\u2212\u2013\u2019\u2032\u2033\u201d\xba\u02da", ". ,--''\"\"°°")
@@ -37,33 +26,61 @@ _WRITTEN = {
     )
     for mark, other in (".,", ",.")
 }
-_CLOCK = re.compile(r"(\d{1,4})(?::([0-5]\d)(?::([0-5]\d))?|(?= ?[ap]\.?m)) ?(?:([ap])\.?m\.?)?")
+_WITH_UNIT = re.compile(
+    r"([^\w\s.,+-]|[a-z]{3} |us\$)? ?([-+]?[.,]?\d(?:[\d .,']*\d)?(?:e[-+]?\d+)?) ?([^\d\s.,:'+-].*)?"
+)
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"""([-+nsew]?) ?{_PART}(?:[ °d:]+(?:{_PART}(?:[ 'm:]+(?:{_PART} ?(?:"|'')?)?)?)?)? ?([nsew]?)"""
 )
-_TRUTH = dict.fromkeys(("true", "yes", "y", "t", "on", "1", "x", "wahr", "ja", "vrai", "oui", "بله"), True)
-_TRUTH |= dict.fromkeys(("false", "no", "n", "f", "off", "0", "falsch", "nein", "faux", "non", "خیر"), False)
+_TRUTH = dict.fromkeys(
+    ["true", "yes", "y", "t", "on", "1", "x", "wahr", "ja", "vrai", "oui", "بله", *"✓✔☑✅√*•"], True
+)
+_TRUTH |= dict.fromkeys(
+    ["false", "no", "n", "f", "off", "0", "falsch", "nein", "faux", "non", "خیر", *"-☐"], False
+)
 
 
-def _tidy(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text[:100].translate(_SIGNS)).casefold()
+def tidy(text: str) -> str:
+    """Text in lower case and Latin digits. Text that is too long for any value becomes "?"."""
+    text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).casefold() if len(text) <= 100 else "?"
     return "".join(str(unicodedata.decimal(c, c)) for c in text if unicodedata.category(c) != "Cf")
 
 
+def is_blank(cell: Cell) -> bool:
+    return bool(BLANK.fullmatch(cell)) if isinstance(cell, str) else cell is None or cell != cell
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell holds a number, perhaps with a unit."""
+    if isinstance(cell, str):
+        return bool(_PLAIN.fullmatch(cell)) or bool(_marks(split_unit(cell)[0]))
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """Split a cell such as "10 min" or "£0.55" into the number, still as it is written, and the unit."""
+    if not isinstance(cell, str):
+        return cell, cell.unit if isinstance(cell, Formatted) else ""
+    if _PLAIN.fullmatch(cell):
+        return cell, ""
+    found = _WITH_UNIT.fullmatch(text := tidy(cell))
+    if found is None or not (found[1] or found[3]):
+        return text, ""
+    return found[2], " ".join(filter(None, [(found[1] or "").strip(), found[3]]))
+
+
+def truth_of(cell: Cell) -> bool | None:
+    return _TRUTH.get(tidy(str(cell)).removesuffix(".0").rstrip("\ufe0f"))
+
+
 def _marks(text: str) -> list[str]:
-    """The decimal marks under which it is a number."""
+    """The decimal marks under which the text is a number."""
     return [
         mark
         for mark, pattern in _WRITTEN.items()
         if (found := pattern.fullmatch(text)) and re.search(r"\d", found[1] + (found[2] or ""))
     ]
-
-
-def truth(cell: Cell) -> bool:
-    if (known := _TRUTH.get(_tidy(str(cell)).removesuffix(".0"))) is None:
-        raise ValueError(f"should be yes or no, got {quote(cell)}")
-    return known
 
 
 class Numbers:
@@ -74,20 +91,13 @@ class Numbers:
     ) -> None:
         self._cells, self._decimal, self._leans_to_commas = cells, decimal, leans_to_commas
         self.notes: dict[str, str] = {}
-        #: How many clock times it has read.
-        self.clock_times = 0
 
-    def read(self, cell: Cell, field: str = "", unit: str = "") -> float:
+    def read(self, cell: Cell) -> float:
+        """Read a number without a unit."""
         if isinstance(cell, str):
-            value = (
-                float(cell)
-                if self._decimal != "," and _PLAIN.fullmatch(cell)
-                else self._of_text(cell, field, unit)
-            )
+            value = float(cell) if self._decimal != "," and _PLAIN.fullmatch(cell) else self._of_text(cell)
         elif isinstance(cell, int | float) and not isinstance(cell, bool):
             value = cell
-        elif field in TIME_FIELDS and (seconds := _seconds(cell)) is not None:
-            value = self._of_clock(seconds, cell, unit)
         else:
             raise ValueError(f"should be a number, got {quote(str(cell))}")
         if not abs(value) <= MAX_MAGNITUDE:
@@ -96,22 +106,23 @@ class Numbers:
             )
         return float(value)
 
-    def _of_text(self, cell: str, field: str, unit: str) -> float:
-        text = _tidy(cell) if len(cell) <= 100 else ""
-        if field == "initial_fuel" and text.endswith("%"):
-            return self._of_text(text[:-1].strip(), "", unit) / 100
-        if marks := _marks(text):
-            is_angle = field in ("lat", "lon")  # it has no thousands
-            mark = (
-                self._mark_for(text, marks, cell) if not (is_angle and _EITHER.fullmatch(text)) else text[-4]
-            )
-            return float(re.sub(r"[ '.,]", lambda found: "." * (found[0] == mark), text))
-        if field in TIME_FIELDS and (clock := _CLOCK.fullmatch(text)):
-            hours = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
-            return self._of_clock(3600 * hours + 60 * int(clock[2] or 0) + int(clock[3] or 0), cell, unit)
-        if field in ("lat", "lon") and (angle := _ANGLE.fullmatch(text)):
-            return _degrees(angle, field, cell)
-        raise ValueError(f"should be a number, got {quote(cell)}")
+    def angle(self, cell: Cell, is_latitude: bool) -> float:
+        """Read degrees, which have no thousands, and may come with minutes, seconds and a compass point."""
+        if isinstance(cell, str) and _EITHER.fullmatch(text := tidy(cell)):
+            return float(text.replace(",", "."))
+        if not isinstance(cell, str) or _marks(text) or not (angle := _ANGLE.fullmatch(text)):
+            return self.read(cell)
+        degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in angle.groups()[1:4])
+        side = angle[1] + angle[5]
+        if side not in ("", "-", "+", *("ns" if is_latitude else "ew")) or max(minutes, seconds) > 60:
+            raise ValueError(f"{quote(cell)} is not a {'latitude' if is_latitude else 'longitude'}")
+        return math.copysign(degrees + minutes / 60 + seconds / 3600, -1 if side in ("-", "s", "w") else 1)
+
+    def _of_text(self, cell: str) -> float:
+        if not (marks := _marks(text := tidy(cell))):
+            raise ValueError(f"should be a number, got {quote(cell)}")
+        mark = self._mark_for(text, marks, cell)
+        return float(re.sub(r"[ '.,]", lambda found: "." * (found[0] == mark), text))
 
     def _mark_for(self, text: str, marks: list[str], cell: str) -> str:
         if self._decimal is not None:
@@ -141,31 +152,4 @@ class Numbers:
     def _marks_shown(self) -> set[str]:
         """The decimal marks that are shown by the numbers that can be read in one way only."""
         texts = {cell for cell in self._cells() if isinstance(cell, str) and ("." in cell or "," in cell)}
-        return {marks[0] for text in texts if len(marks := _marks(_tidy(text))) == 1}
-
-    def _of_clock(self, seconds: float, cell: Cell, unit: str) -> float:
-        value = seconds / SECONDS.get(next(iter(factors_of(unit)), Factor("", 1, 1)).name, 60)
-        self.clock_times += 1
-        if not unit:
-            self.notes.setdefault(
-                "clock",
-                f"clock times count minutes from midnight, so {cell} is {value:g}; "
-                "a heading that ends in (min), (h) or (s) says the unit",
-            )
-        return value
-
-
-def _seconds(cell: Cell) -> float | None:
-    if isinstance(cell, datetime.time):
-        cell = datetime.timedelta(
-            hours=cell.hour, minutes=cell.minute, seconds=cell.second + cell.microsecond / 1e6
-        )
-    return cell.total_seconds() if isinstance(cell, datetime.timedelta) else None
-
-
-def _degrees(angle: re.Match[str], field: str, cell: str) -> float:
-    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in angle.groups()[1:4])
-    side = angle[1] + angle[5]
-    if side not in ("", "-", "+", *("ns" if field == "lat" else "ew")) or max(minutes, seconds) > 60:
-        raise ValueError(f"{quote(cell)} is not a {'latitude' if field == 'lat' else 'longitude'}")
-    return math.copysign(degrees + minutes / 60 + seconds / 3600, -1 if side in ("-", "s", "w") else 1)
+        return {marks[0] for text in texts if len(marks := _marks(split_unit(text)[0])) == 1}

@@ -6,8 +6,9 @@ from typing import Any
 
 from fleetmip.data.instance import Instance
 from fleetmip.data.plan_tables import time_text
-from fleetmip.data.tables import names
+from fleetmip.data.tables import names, sanity
 from fleetmip.data.tables.contents import SETTINGS
+from fleetmip.data.tables.settings import SANITY_CHECKS, UNIT_SETTINGS
 from fleetmip.data.tables.shapes import DETAILS, Shape, nested_tables, shapes_of
 from fleetmip.data.tables.sheet import MAX_CELLS, Sheet
 from fleetmip.support.errors import InputError, printable, quote
@@ -34,6 +35,12 @@ def _tables(instance: Instance) -> Iterator[tuple[str, Table]]:
     kind = type(instance)
     fields, shapes = instance.model_dump(mode="json", by_alias=True), shapes_of(kind)
     single = [[name, *_setting(fields[name], shape)] for name, shape in shapes.items() if not shape.is_table]
+    for name, (field, quantity) in UNIT_SETTINGS.items() if kind.LABELS else ():
+        single += [[name, unit]] if (unit := (fields[field] or {}).get(quantity)) else []
+    single.append([SANITY_CHECKS, _passes_sanity_checks(instance, fields)])
+    if fields.get("clock") and "start_time" in fields:
+        for row in (row for row in single if row[0] in shapes and shapes[row[0]].is_time_of_day):
+            row[0] += f" ({fields['clock']})"
     yield SETTINGS, (["name", "value"], single)
     for name, shape in shapes.items():
         if shape.is_record and fields[name] is not None:
@@ -49,6 +56,18 @@ def _tables(instance: Instance) -> Iterator[tuple[str, Table]]:
             for period, matrix in enumerate(fields[name] if by_period else [fields[name]], 1):
                 rows = [[site, *row] for site, row in zip(ids, matrix, strict=True)]
                 yield f"{name} {period}" if by_period else name, (["", *ids], rows)
+
+
+def _passes_sanity_checks(instance: Instance, fields: dict[str, Any]) -> bool:
+    """A workbook must read back even if it does not, and then says so."""
+    kind = type(instance)
+    tables = [fields[name] or [] for name, shape in shapes_of(kind).items() if shape.is_site]
+    sites = [site for own in tables for site in (own if isinstance(own, list) else [own])]
+    held = {"distance": "km"} if any(site["lat"] is not None for site in sites) else {}
+    held |= {"time": fields["clock"]} if fields.get("clock") else {}
+    return not any(
+        sanity.oddities(kind, fields, sites, held | (fields.get("units") or {} if kind.LABELS else {}))
+    )
 
 
 def _setting(value: Any, shape: Shape) -> list[Any]:
@@ -72,14 +91,19 @@ def _records(records: list[dict[str, Any]], shapes: dict[str, Shape], clock: str
             columns |= {f"{name} {at}": list(own) for at, own in enumerate(zip(*values, strict=True), 1)}
         else:
             columns[name] = [_listed(value) if isinstance(value, list) else value for value in values]
-    for name in ("earliest", "latest") if clock == "min" else ():
-        if name in columns and all(
+    headings = {}
+    for name in (name for name in columns if clock and name in shapes and shapes[name].is_time_of_day):
+        if clock == "min" and all(
             value is None or (value.is_integer() and value < 6e5) for value in columns[name]
         ):
             columns[name] = [None if value is None else time_text(value, clock) for value in columns[name]]
+        else:  # without a unit, these numbers would be taken for clock times
+            headings[name] = f"{name} ({clock})"
     for heading in dict.fromkeys(heading for record in records for heading in record.get(DETAILS) or ()):
         is_a_field = any(names.key_of(heading) == names.key_of(name) for name in (*columns, "type"))
         columns[f"{heading} note" if is_a_field else heading] = [
             (record[DETAILS] or {}).get(heading) for record in records
         ]
-    return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
+    return [headings.get(name, name) for name in columns], [
+        list(row) for row in zip(*columns.values(), strict=True)
+    ]

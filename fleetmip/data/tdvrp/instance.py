@@ -112,6 +112,11 @@ class TdvrpInstance(RoutingInstance):
     def most_vehicles(self) -> int:
         return min(self.vehicles, len(self.customers))
 
+    def doubtful_defaults(self) -> list[str]:
+        if not self._has_real_times or self.period_factors or self.travel_times:
+            return []
+        return [self._default_speed().replace("speed=", "period_factors=")]
+
     def items_of(self, site: int) -> range:
         return range(self.first_item[site], self.first_item[site + 1])
 
