@@ -9,10 +9,11 @@ from pydantic import PrivateAttr
 
 from fleetmip.data import documents
 from fleetmip.data.instance import Instance
+from fleetmip.data.plan_units import PlanUnits
 from fleetmip.data.result import ResultRecord
 from fleetmip.problems.base import Problem, TableRows
 from fleetmip.problems.registry import problem_named
-from fleetmip.reports import geojson, sheets, text
+from fleetmip.reports import geojson, sheets, text, workbook
 from fleetmip.support.errors import InputError, require_among, warn
 from fleetmip.support.files import PathLike, format_among, read_text, write_text
 from fleetmip.support.progress import Progress
@@ -66,7 +67,8 @@ class Result(ResultRecord):
         suffix, form = Path(path).suffix.lower(), self._problem.plan_format()
         form = form if form is not None and form.suffix == suffix else None
         if suffix == ".xlsx":
-            sheets.write_workbook(self, self._tables(), path)
+            result = self if self._solved is None else self._checked("a workbook")[1]
+            workbook.write(result, result._tables_of_numbers(), path)
         elif form is None and suffix not in (".csv", ".geojson"):
             write_text(path, self.to_json())
         elif self.plan is None:
@@ -126,7 +128,14 @@ class Result(ResultRecord):
             )
             for_drivers = driver_sheets(instance, result.plan, causes)
         page.write(
-            instance, result, result._notes(), result._tables(), draw, self._history, for_drivers, path
+            instance,
+            result,
+            result._notes(),
+            result._tables_of_numbers(),
+            draw,
+            self._history,
+            for_drivers,
+            path,
         )
 
     def __str__(self) -> str:
@@ -149,6 +158,12 @@ class Result(ResultRecord):
 
     def _tables(self) -> dict[str, TableRows]:
         return self._problem.tables(self.plan) if self.plan else {}
+
+    def _tables_of_numbers(self) -> dict[str, TableRows]:
+        """The tables with their times as numbers, where `_tables` has the text that a clock shows."""
+        if self.plan is None or PlanUnits(self.plan).clock is None:
+            return self._tables()
+        return self._problem.tables(self.plan | {"clock": None})
 
     def _notes(self) -> list[str]:
         return ([self.message] if self.message else []) + (

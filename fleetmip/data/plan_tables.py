@@ -9,7 +9,8 @@ from fleetmip.support.errors import listing
 ClockUnit = Literal["min", "h", "s"]
 
 SECONDS = {"min": 60, "h": 3600, "s": 1}
-_MOMENTS = ("arrival", "start", "departure", "return_time")
+#: The figures of a plan that are times of day.
+MOMENTS = ("arrival", "start", "departure", "return_time")
 
 
 def time_text(value: float, clock: str | None) -> str:
@@ -21,7 +22,8 @@ def time_text(value: float, clock: str | None) -> str:
 
 def stop_text(visit: Mapping[str, Any], plan: Plan) -> str:
     """A stop for the summary, with the start of its service if the plan has clock times."""
-    moment = visit.get("start") if visit.get("arrival") is not None else visit.get("departure")
+    arrival = visit.get("arrival")
+    moment = visit.get("departure") if arrival is None else visit.get("start", arrival)
     return visit["stop"] + (
         f" {time_text(moment, plan['clock'])}" if "clock" in plan and moment is not None else ""
     )
@@ -64,7 +66,7 @@ def _shown(figures: Mapping[str, Any], plan: Plan) -> Mapping[str, Any]:
     if (clock := plan.get("clock")) is None:
         return figures
     return {
-        name: time_text(value, clock) if name in _MOMENTS and value is not None else value
+        name: time_text(value, clock) if name in MOMENTS and value is not None else value
         for name, value in figures.items()
     }
 

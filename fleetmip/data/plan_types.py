@@ -3,16 +3,33 @@
 from typing import Literal, NotRequired, TypedDict
 
 
-class _WithDetails(TypedDict):
+class PlanUnit(TypedDict):
+    """The plan's numbers of this quantity are in `unit`. Times `factor`, they are in the unit `shown`."""
+
+    quantity: str
+    unit: str
+    shown: str
+    factor: float
+
+
+class _WithUnits(TypedDict):
+    #: For "objective", and for each quantity whose unit is known, such as "distance".
+    units: NotRequired[dict[str, PlanUnit]]
+
+
+class _WithDetails(_WithUnits):
     #: By site, what the instance says of it that no model uses.
     details: NotRequired[dict[str, dict[str, str]]]
 
 
-class _DayPlan(_WithDetails):
-    #: The customers that are left out, if any may be.
-    unserved: NotRequired[list[str]]
+class _WithClock(_WithDetails):
     #: The unit of the times, if they are shown as clock times.
     clock: NotRequired[Literal["min", "h", "s"]]
+
+
+class _DayPlan(_WithClock):
+    #: The customers that are left out, if any may be.
+    unserved: NotRequired[list[str]]
 
 
 class EvrpVisit(TypedDict):
@@ -38,7 +55,13 @@ class EvrpRoute(TypedDict):
     energy: float
     charges: int
     cost: float
+    # These come where the instance has times.
     return_time: NotRequired[float]
+    time_out: NotRequired[float]
+    driving_time: NotRequired[float]
+    service_time: NotRequired[float]
+    charging_time: NotRequired[float]
+    waiting_time: NotRequired[float]
     visits: list[EvrpVisit]
 
 
@@ -71,12 +94,13 @@ class TdvrpRoute(TypedDict):
     travel: float
     service: float
     return_time: float
+    time_out: float
     floor_used_percent: float
     visits: list[TdvrpVisit]
     loading: list[PlacedItem]
 
 
-class TdvrpPlan(_WithDetails):
+class TdvrpPlan(_WithClock):
     """A checked plan of `tdvrp`, as `Result.plan` and `Verdict.plan` hold it."""
 
     routes: list[TdvrpRoute]
@@ -98,6 +122,12 @@ class FuelvrpRoute(TypedDict):
     stops: list[str]
     load: float
     distance: float
+    #: From leaving the depot to coming back: the sum of the next three.
+    time_out: float
+    driving_time: float
+    service_time: float
+    waiting_time: float
+    #: Driving and service without waiting, which is what `max_duration` limits.
     duration: float
     return_time: float
     cost: float
@@ -134,7 +164,7 @@ class DrivenTrip(TypedDict):
     covered: bool
 
 
-class BifuelPlan(TypedDict):
+class BifuelPlan(_WithUnits):
     """A checked plan of `bifuel`, as `Result.plan` and `Verdict.plan` hold it."""
 
     stations: list[str]

@@ -8,8 +8,10 @@ from itertools import pairwise
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from fleetmip.data.dimensions import BaseQuantity
 from fleetmip.data.fleet import Vehicle
 from fleetmip.data.plan_tables import time_text
+from fleetmip.data.plan_units import units_for
 from fleetmip.data.routing import RoutingInstance
 from fleetmip.data.verdict import TOLERANCE, Plan, Verdict
 from fleetmip.data.working_day import DayInstance
@@ -80,14 +82,14 @@ def day_verdict(
     plan: Plan = {"routes": routes}
     if instance.has_optional_customers:
         plan["unserved"], breakdown["penalties"] = list(unserved), math.fsum(unserved.values())
-    if instance.clock is not None:
-        plan["clock"] = instance.clock
-    return Verdict(math.fsum(breakdown.values()), violations, breakdown, plan | details_of(instance))
+    return Verdict(math.fsum(breakdown.values()), violations, breakdown, plan | labels_of(instance, "money"))
 
 
-def details_of(instance: RoutingInstance) -> Plan:
+def labels_of(instance: RoutingInstance, objective: BaseQuantity) -> Plan:
+    """The keys that are needed to show a plan without its instance: the clock, units and sites' details."""
     details = {site.id: dict(site.details) for site in instance.sites if site.details}
-    return {"details": details} if details else {}
+    labels = {"clock": getattr(instance, "clock", None), **units_for(instance, objective), "details": details}
+    return {key: value for key, value in labels.items() if value}
 
 
 def is_after(instance: DayInstance, moment: float, site: int) -> bool:

@@ -10,8 +10,11 @@ from matplotlib.figure import Figure
 
 from fleetmip import __version__
 from fleetmip.data.instance import Instance
+from fleetmip.data.plan_tables import time_text
+from fleetmip.data.plan_units import PlanUnits, Unit
 from fleetmip.data.result import ResultRecord
 from fleetmip.reports import pictures
+from fleetmip.reports.columns import Column, columns_of
 from fleetmip.reports.progress import progress_chart
 from fleetmip.reports.sheets import PlanTables, flattened, single_values
 from fleetmip.reports.text import STOPPED, figure, percent
@@ -36,16 +39,19 @@ def write(
     sheets: Iterable[str],
     path: PathLike,
 ) -> None:
-    name = _text(result.instance or result.problem)
-    parts = [f"<h1>{name}</h1>", _verdict(result, notes)]
+    name, units = _text(result.instance or result.problem), PlanUnits(result.plan)
+    parts = [f"<h1>{name}</h1>", _verdict(result, notes, units["objective"])]
     if result.plan is not None:
         kind = "svg" if len(getattr(instance, "ids", ())) <= _MOST_VECTOR_SITES else "png"
         parts += ["<h2>Plan</h2>", _image(pictures.drawing(draw), kind, "The plan")]
-        parts += ["<h2>Breakdown</h2>", _breakdown(result.breakdown or {}, result.objective)]
+        parts += [
+            "<h2>Breakdown</h2>",
+            _breakdown(result.breakdown or {}, result.objective, units["objective"]),
+        ]
     parts += [*sheets, '<div class="for-planners">']
     if (chart := progress_chart(history, result)) is not None:
         parts += ["<h2>Progress</h2>", _image(chart, "svg", "The best plan and the bound over time")]
-    if tables := [_table(title, table) for title, table in flattened(plan_tables) if table[1]]:
+    if tables := [_table(title, table, units) for title, table in flattened(plan_tables) if table[1]]:
         parts += ["<h2>Tables</h2>", *tables]
     parts += ["<h2>Run</h2>", _run(result), "</div>", f"<footer>fleetmip {__version__}</footer>"]
     head = (
@@ -66,9 +72,12 @@ def compact(result: ResultRecord, notes: Sequence[str], draw: Callable[[Figure],
     used = ", ".join(
         name for name in (result.method, result.formulation, result.solver, result.heuristic) if name
     )
+    unit = PlanUnits(result.plan)["objective"]
     values = {
-        "objective": result.objective,
-        "bound": result.bound,
+        **{
+            name: unit.text(value) if unit.name and value is not None else value
+            for name, value in (("objective", result.objective), ("bound", result.bound))
+        },
         "gap": None if result.gap is None else percent(result.gap),
         "method": used,
         "seconds": result.runtime,
@@ -85,7 +94,7 @@ def _text(value: object) -> str:
     return escape(printable(str(value)))
 
 
-def _verdict(result: ResultRecord, notes: Sequence[str]) -> str:
+def _verdict(result: ResultRecord, notes: Sequence[str], unit: Unit) -> str:
     meaning = {
         "optimal": "The plan passed the checker, and is proven optimal, to within the gap shown.",
         "feasible": "The plan passed the checker. "
@@ -101,11 +110,11 @@ def _verdict(result: ResultRecord, notes: Sequence[str]) -> str:
         note[0].upper() + note[1:] + "." for note in (STOPPED.get(result.stop_reason), *notes) if note
     ]
     figures = {
-        "objective": figure(result.objective),
-        "bound": figure(result.bound),
+        "objective": figure(result.objective, unit),
+        "bound": figure(result.bound, unit),
         "gap": percent(result.gap),
     }
-    cards = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in figures.items())
+    cards = "".join(f"<div><dt>{name}</dt><dd>{_text(value)}</dd></div>" for name, value in figures.items())
     status = f'<div class="{result.status}"><dt>status</dt><dd>{result.status}</dd></div>'
     return f'<dl class="verdict">{status}{cards}</dl>\n<p>{_text(" ".join([meaning, *sentences]))}</p>'
 
@@ -115,29 +124,30 @@ def _image(canvas: Figure, kind: str, meaning: str) -> str:
     return f'<img alt="{meaning}" src="data:image/{"svg+xml" if kind == "svg" else kind};base64,{data}">'
 
 
-def _breakdown(parts: Mapping[str, float], total: float | None) -> str:
+def _breakdown(parts: Mapping[str, float], total: float | None, unit: Unit) -> str:
     largest = max(map(abs, parts.values()), default=0) or 1.0
     rows = [
-        f'<tr><th>{_text(name)}</th><td class="number">{figure(value)}</td><td class="bar">'
+        f'<tr><th>{_text(name)}</th><td class="number">{_text(figure(value, unit))}</td><td class="bar">'
         f'<span class="{"minus" if value < 0 else "plus"}" '
         f'style="width:{100 * abs(value) / largest:.1f}%"></span></td></tr>'
         for name, value in parts.items()
     ]
-    last = f'<tr class="total"><th>objective</th><td class="number">{figure(total)}</td><td></td></tr>'
+    objective = _text(figure(total, unit))
+    last = f'<tr class="total"><th>objective</th><td class="number">{objective}</td><td></td></tr>'
     return f'<table class="breakdown">{"".join(rows)}{last}</table>'
 
 
-def _table(title: str, table: Table) -> str:
-    columns, rows = table[0], table[1][:_MOST_ROWS]
-    digits = [_digits(cells) for cells in zip(*rows, strict=True)]
-    classes = ["" if count is None else ' class="number"' for count in digits]
+def _table(title: str, table: Table, units: PlanUnits) -> str:
+    rows = table[1][:_MOST_ROWS]
+    columns = columns_of((table[0], rows), units)
+    classes = ["" if column.decimals is None else ' class="number"' for column in columns]
     head = "".join(
-        f"<th{kind}>{_text(name.replace('_', ' '))}</th>" for name, kind in zip(columns, classes, strict=True)
+        f"<th{kind}>{_text(column.title)}</th>" for column, kind in zip(columns, classes, strict=True)
     )
     lines = (
         "".join(
-            f"<td{kind}>{_cell(value, count)}</td>"
-            for value, count, kind in zip(row, digits, classes, strict=True)
+            f"<td{kind}>{_cell(value, column)}</td>"
+            for value, column, kind in zip(row, columns, classes, strict=True)
         )
         for row in rows
     )
@@ -152,21 +162,14 @@ def _table(title: str, table: Table) -> str:
     )
 
 
-def _digits(cells: Iterable[Any]) -> int | None:
-    """The decimals that a column of numbers needs; None for any other."""
-    values = [cell for cell in cells if cell is not None]
-    if any(isinstance(value, str | bool) for value in values):
-        return None
-    if all(abs(value - round(value)) <= 1e-9 * abs(value) for value in values):
-        return 0
-    largest = max(map(abs, values))
-    return next((digits for digits in range(2, 12) if largest >= 10.0 ** (2 - digits)), 12)
-
-
-def _cell(value: Any, digits: int | None) -> str:
+def _cell(value: Any, column: Column) -> str:
     if value is None or isinstance(value, bool):
         return {None: "", True: "yes", False: "no"}[value]
-    return f"<bdi>{_text(value)}</bdi>" if digits is None else f"{value:,.{digits}f}"
+    if column.decimals is None:
+        return f"<bdi>{_text(value)}</bdi>"
+    if column.clock:
+        return time_text(value, column.clock)
+    return f"{value * column.unit.factor:,.{column.decimals}f}"
 
 
 def _run(result: ResultRecord) -> str:

@@ -1,4 +1,4 @@
-"""A plan's tables as CSV and as a workbook. No id can become a formula."""
+"""A plan's tables as rows of plain cells, and as CSV. No id can become a formula."""
 
 import csv
 import io
@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from fleetmip.data.result import ResultRecord
-from fleetmip.support import workbooks
 from fleetmip.support.errors import printable
 from fleetmip.support.files import PathLike, write_text
 from fleetmip.support.workbooks import Table
@@ -50,13 +49,3 @@ def write_table(table: Table, path: PathLike) -> None:
     )
     # Without a byte-order mark, Excel would read other letters than ASCII in a local code page.
     write_text(path, "\ufeff" * (not text.getvalue().isascii()) + text.getvalue())
-
-
-def write_workbook(result: ResultRecord, tables: PlanTables, path: PathLike) -> None:
-    """A summary, and a sheet for each table."""
-    parts = [[f"breakdown: {name}", value] for name, value in (result.breakdown or {}).items()]
-    summary = (
-        ["name", "value"],
-        [[name, _flat(value)] for name, value in single_values(result).items()] + parts,
-    )
-    workbooks.write_workbook(path, [("summary", summary), *flattened(tables)])

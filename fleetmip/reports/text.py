@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from fleetmip.data.plan_units import PlanUnits, Unit
 from fleetmip.data.result import ResultRecord
 from fleetmip.data.verdict import Verdict
 from fleetmip.support.errors import listing, printable
@@ -15,9 +16,11 @@ STOPPED = {
 }
 
 
-def figure(value: float | None) -> str:
+def figure(value: float | None, unit: Unit | None = None) -> str:
     if value is None:
         return "-"
+    if unit is not None and (unit.name or unit.is_money):
+        return unit.text(value)
     return f"{value:.4f}" if value == 0 or 1 <= abs(value) < 1e12 else f"{value:.6g}"
 
 
@@ -28,12 +31,14 @@ def percent(gap: float | None) -> str:
 def summary(result: ResultRecord, notes: Iterable[str], plan_lines: Iterable[str]) -> str:
     stopped = f" ({STOPPED[result.stop_reason]})" if result.stop_reason in STOPPED else ""
     lines = [f"{result.instance or result.problem}: {result.status}{stopped}"]
+    unit = PlanUnits(result.plan)["objective"]
     lines += [f"note       {note}" for note in notes]
     if result.objective is not None:
-        lines.append(_objective(result.objective, result.breakdown or {}))
+        lines.append(_objective(result.objective, result.breakdown or {}, unit))
     if result.bound is not None:
         lines.append(
-            f"bound      {figure(result.bound)}" + (f"  (gap {percent(result.gap)})" if result.plan else "")
+            f"bound      {figure(result.bound, unit)}"
+            + (f"  (gap {percent(result.gap)})" if result.plan else "")
         )
     used = [
         f"{part} {name}" for part in ("formulation", "solver", "heuristic") if (name := getattr(result, part))
@@ -64,13 +69,13 @@ def findings(verdict: Verdict) -> str:
     count = len(verdict.violations)
     lines = ["valid" if verdict.valid else f"invalid: {count} violation{'s' * (count > 1)}"]
     if verdict.objective is not None:
-        lines.append(_objective(verdict.objective, verdict.breakdown))
+        lines.append(_objective(verdict.objective, verdict.breakdown, PlanUnits(verdict.plan)["objective"]))
     return _joined([*lines, *(f"- {violation}" for violation in verdict.violations)])
 
 
-def _objective(value: float, breakdown: Mapping[str, float]) -> str:
-    parts = ", ".join(f"{name} {figure(part)}" for name, part in breakdown.items())
-    return f"objective  {figure(value)}  ({parts})"
+def _objective(value: float, breakdown: Mapping[str, float], unit: Unit) -> str:
+    parts = ", ".join(f"{name} {figure(part, unit)}" for name, part in breakdown.items())
+    return f"objective  {figure(value, unit)}  ({parts})"
 
 
 def _joined(lines: Iterable[str]) -> str:

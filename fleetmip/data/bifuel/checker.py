@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from fleetmip.data.bifuel.instance import BifuelInstance
+from fleetmip.data.plan_units import units_for
 from fleetmip.data.verdict import TOLERANCE, Plan, Verdict
 from fleetmip.support.arrays import Bools, Floats, Ints
 from fleetmip.support.errors import quote
@@ -142,6 +143,7 @@ def _details(instance: BifuelInstance, is_open: Bools, lap: Lap, covered: Bools)
             emissions=emissions,
             covered=covered,
         ),
+        **units_for(instance, "emission"),
     }
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fleetmip.data.bifuel.instance import BifuelInstance
+from fleetmip.data.plan_units import PlanUnits
 from fleetmip.data.verdict import Plan
 from fleetmip.support.arrays import Bools
 
@@ -19,12 +20,14 @@ def open_nodes(instance: BifuelInstance, plan: Plan) -> Bools:
 
 def describe(plan: Plan) -> list[str]:
     """The two measures of a checked plan, and a line for each station."""
+    units = PlanUnits(plan)
+    emissions = units["emissions"].text(plan["emissions"], ".4f")
     lines = [
-        f"emissions  {plan['emissions']:.4f}  (cut by {plan['emission_cut_percent']:.2f} % from all petrol)",
+        f"emissions  {emissions}  (cut by {plan['emission_cut_percent']:.2f} % from all petrol)",
         f"covered    {plan['covered_flow_percent']:.2f} % of the flow needs no petrol",
     ]
     for site in plan["sites"]:
-        state = "existing" if site["existing"] else f"cost {site['cost']:.6g}"
-        figures = f"{state}, visits {site['visits']:.6g}, fuel sold {site['fuel_sold']:.6g}"
+        state = "existing" if site["existing"] else units.phrase(site, "cost")
+        figures = f"{state}, visits {site['visits']:.6g}, {units.phrase(site, 'fuel_sold')}"
         lines.append(f"station {site['station']} ({figures})")
     return lines

@@ -118,6 +118,6 @@ def _drive(instance: EvrpInstance, route: list[int], faults: list[str]) -> dict[
         "energy": energy,
         "charges": charges,
         "cost": instance.energy_price * energy + instance.vehicle_cost + instance.charge_cost * charges,
-        **({"return_time": visits[-1]["arrival"]} if timer else {}),
+        **(timer.totals(visits) if timer else {}),
         "visits": visits,
     }

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from fleetmip.data.evrp.instance import EvrpInstance
-from fleetmip.data.plan_tables import stop_text, time_text
+from fleetmip.data.plan_tables import stop_text
+from fleetmip.data.plan_units import PlanUnits
 from fleetmip.data.verdict import Plan
 
 
@@ -27,14 +28,14 @@ def _once(sites: Iterable[int]) -> list[int]:
 
 def describe(plan: Plan) -> list[str]:
     """A line for each route of a checked plan, with charging stops in brackets."""
-    lines = []
+    lines, units = [], PlanUnits(plan)
     for number, route in enumerate(plan["routes"], 1):
         stops = (
             f"[{stop_text(v, plan)}]" if v["kind"] == "station" else stop_text(v, plan)
             for v in route["visits"]
         )
-        figures = f"load {route['load']:g}, distance {route['distance']:.6g}, cost {route['cost']:.6g}"
+        figures = ", ".join(units.phrase(route, key) for key in ("load", "distance", "cost"))
         if "return_time" in route:
-            figures += f", back at {time_text(route['return_time'], plan.get('clock'))}"
+            figures += f", {units.return_phrase(route)}"
         lines.append(f"route {number} ({figures}): {' > '.join(stops)}")
     return lines

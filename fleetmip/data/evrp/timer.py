@@ -1,6 +1,7 @@
 """The checker's clock for one electric route: each stop's times, and how much a partial charge takes."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fleetmip.data.evrp.instance import EvrpInstance
@@ -34,6 +35,17 @@ class Timer:
             "start": origin + start if site else None,
             "departure": origin + self._left_at if site or not position else None,
             "wait": start - arrival,
+        }
+
+    def totals(self, visits: Sequence[Mapping[str, Any]]) -> dict[str, float]:
+        """When the route ends, and how the time out divides. Call it after the last stop."""
+        return {
+            "return_time": visits[-1]["arrival"],
+            "time_out": self._left_at,
+            "driving_time": math.fsum(map(self._drive, range(len(visits)))),
+            "service_time": math.fsum(self._instance.services[list(self._route)]),
+            "charging_time": self._instance.charge_time * math.fsum(visit["charged"] for visit in visits),
+            "waiting_time": math.fsum(visit["wait"] for visit in visits),
         }
 
     def partial_charge(self, position: int, charge: float) -> float:

@@ -90,7 +90,8 @@ def _drive(instance: FuelvrpInstance, entry: int, sites: list[int], faults: list
         visit |= {name: instance.depot.earliest + visit[name] for name in _MOMENTS if visit[name] is not None}
         visits.append(visit | {"delivered": demands[position], "load": math.fsum(demands[position + 1 :])})
 
-    load, duration = math.fsum(demands), driving + math.fsum(instance.services[sites])
+    load, service = math.fsum(demands), math.fsum(instance.services[sites])
+    duration = driving + service
     if _passes(load, vehicle.capacity):
         faults.append(
             f"the load {load:.10g} is above the capacity {vehicle.capacity:.10g} of {quote(vehicle.id)}"
@@ -107,6 +108,10 @@ def _drive(instance: FuelvrpInstance, entry: int, sites: list[int], faults: list
         "stops": [instance.ids[site] for site in sites],
         "load": load,
         "distance": distance,
+        "time_out": now,
+        "driving_time": driving,
+        "service_time": service,
+        "waiting_time": math.fsum(visit["wait"] for visit in visits),
         "duration": duration,
         "return_time": instance.depot.earliest + now,
         "cost": math.fsum(costs.values()),

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.fuelvrp.terms import Terms
-from fleetmip.data.plan_tables import stop_text, time_text, unserved_cautions
+from fleetmip.data.plan_tables import stop_text, unserved_cautions
+from fleetmip.data.plan_units import PlanUnits
 from fleetmip.data.route import Route
 from fleetmip.data.verdict import Plan
 
@@ -40,12 +41,15 @@ def tours_of(terms: Terms, plan: Plan) -> list[Tour]:
 
 def describe(plan: Plan) -> list[str]:
     """A line for each route of a checked plan."""
-    return [
-        f"route {number} ({route['vehicle']}, load {route['load']:g}, "
-        f"back at {time_text(route['return_time'], plan.get('clock'))}, cost {route['cost']:.6g}): "
-        + " > ".join(stop_text(visit, plan) for visit in route["visits"])
-        for number, route in enumerate(plan["routes"], 1)
-    ]
+    lines, units = [], PlanUnits(plan)
+    for number, route in enumerate(plan["routes"], 1):
+        figures = [route["vehicle"], units.phrase(route, "load")]
+        if units["distance"].name:
+            figures.append(units.phrase(route, "distance"))
+        figures += [units.return_phrase(route), units.phrase(route, "cost")]
+        stops = " > ".join(stop_text(visit, plan) for visit in route["visits"])
+        lines.append(f"route {number} ({', '.join(figures)}): {stops}")
+    return lines
 
 
 def cautions(plan: Plan) -> list[str]:
@@ -54,9 +58,9 @@ def cautions(plan: Plan) -> list[str]:
     late = [visit["late"] for visit in served if visit["late"] > _ROUNDING * max(visit["start"], 1e4)]
     if not late:
         return unserved_cautions(plan)
-    verb = "is" if len(late) == 1 else "are"
+    verb, most = "is" if len(late) == 1 else "are", PlanUnits(plan)["late"].text(max(late), ".6g")
     return [
-        f"{len(late)} of {len(served)} stops {verb} late, by up to {max(late):.6g}",
+        f"{len(late)} of {len(served)} stops {verb} late, by up to {most}",
         *unserved_cautions(plan),
     ]
 

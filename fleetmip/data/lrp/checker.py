@@ -12,12 +12,12 @@ from pydantic import BaseModel, ConfigDict
 from fleetmip.data.lrp.instance import LrpInstance
 from fleetmip.data.route_rules import (
     VehicleRoute,
-    details_of,
     entries_named,
     faults_of_fleet,
     faults_of_roads,
     faults_of_shape,
     faults_of_visits,
+    labels_of,
 )
 from fleetmip.data.verdict import TOLERANCE, Verdict
 from fleetmip.support.errors import quote
@@ -71,7 +71,7 @@ def check(instance: LrpInstance, plan: Any, source: object = "plan") -> Verdict:
         math.fsum(breakdown.values()),
         violations,
         breakdown,
-        {"depots": names, "periods": periods} | details_of(instance),
+        {"depots": names, "periods": periods} | labels_of(instance, "money"),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetmip.data import plan_tables
 from fleetmip.data.lrp.market import Market
+from fleetmip.data.plan_units import PlanUnits
 from fleetmip.data.verdict import Plan
 from fleetmip.support.arrays import Floats
 
@@ -94,14 +95,18 @@ def period_rows(plan: Plan) -> list[dict[str, Any]]:
 
 def describe(plan: Plan) -> list[str]:
     """The open depots, and for each period its figures and a line for each route, with the prices."""
-    lines = [f"depots     {', '.join(plan['depots'])}"]
+    lines, units = [f"depots     {', '.join(plan['depots'])}"], PlanUnits(plan)
+    price = units["price"]
     for figures, period in zip(period_rows(plan), plan["periods"], strict=True):
         number, prices = figures.pop("period"), period["prices"] if period["revenue"] else {}
-        parts = ", ".join(f"{name.replace('_', ' ')} {value:.6g}" for name, value in figures.items())
+        parts = ", ".join(units.phrase(figures, key) for key in figures)
         lines.append(f"period {number} ({parts})")
         for position, route in enumerate(period["routes"], 1):
-            stops = (f"{stop} at {prices[stop]:.4g}" if stop in prices else stop for stop in route["stops"])
+            stops = (
+                f"{stop} at {price.text(prices[stop], '.4g')}" if stop in prices else stop
+                for stop in route["stops"]
+            )
             lines.append(
-                f"  route {position} ({route['vehicle']}, load {route['load']:.6g}): {' > '.join(stops)}"
+                f"  route {position} ({route['vehicle']}, {units.phrase(route, 'load')}): {' > '.join(stops)}"
             )
     return lines

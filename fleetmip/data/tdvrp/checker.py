@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from fleetmip.data.route_rules import details_of, faults_of_roads, faults_of_shape, faults_of_visits
+from fleetmip.data.route_rules import faults_of_roads, faults_of_shape, faults_of_visits, labels_of
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.verdict import TOLERANCE, Verdict
 from fleetmip.support.errors import quote
@@ -68,7 +68,7 @@ def check(instance: TdvrpInstance, plan: Any, source: object = "plan") -> Verdic
         "service": math.fsum(route["service"] for route in driven),
     }
     return Verdict(
-        math.fsum(breakdown.values()), violations, breakdown, {"routes": driven} | details_of(instance)
+        math.fsum(breakdown.values()), violations, breakdown, {"routes": driven} | labels_of(instance, "time")
     )
 
 
@@ -98,6 +98,7 @@ def _drive(instance: TdvrpInstance, sites: list[int], faults: list[str]) -> dict
         "travel": travel,
         "service": math.fsum(instance.services[sites[:-1]]),
         "return_time": now,
+        "time_out": now - instance.start_time,
         "visits": visits,
     }
 

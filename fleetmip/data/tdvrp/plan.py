@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from fleetmip.data.plan_tables import stop_text
+from fleetmip.data.plan_units import PlanUnits
 from fleetmip.data.route import Route
 from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.verdict import Plan
@@ -56,9 +58,10 @@ def item_rows(plan: Plan) -> list[dict[str, Any]]:
 
 def describe(plan: Plan) -> list[str]:
     """A line for each route of a checked plan."""
+    units = PlanUnits(plan)
     return [
-        f"route {number} (load {route['load']:g}, floor {route['floor_used_percent']:.0f} %, "
-        f"back at {route['return_time']:.6g}): {' > '.join(route['stops'])}"
+        f"route {number} ({units.phrase(route, 'load')}, floor {route['floor_used_percent']:.0f} %, "
+        f"{units.return_phrase(route)}): {' > '.join(stop_text(visit, plan) for visit in route['visits'])}"
         for number, route in enumerate(plan["routes"], 1)
     ]
 
