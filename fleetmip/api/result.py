@@ -1,6 +1,6 @@
 """`fleetmip.Result` and `fleetmip.read_result`. Drawing and writing load their libraries on demand."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -114,19 +114,12 @@ class Result(ResultRecord):
         Args:
             path: The .html file.
         """
-        from fleetmip.data.working_day import DayInstance
         from fleetmip.reports import page
-        from fleetmip.reports.driver_sheets import driver_sheets
 
         format_among(path, "html", "htm")
         instance, result = self._checked("a report")
         draw = partial(self._problem.draw, instance, result.plan or {})
-        for_drivers: Iterable[str] = ()
-        if isinstance(instance, DayInstance) and result.plan is not None:
-            causes = (
-                self._problem.why_left_out(instance, left) if (left := result.plan.get("unserved")) else {}
-            )
-            for_drivers = driver_sheets(instance, result.plan, causes)
+        for_drivers = result._for_drivers(instance)
         page.write(
             instance,
             result,
@@ -164,6 +157,19 @@ class Result(ResultRecord):
         if self.plan is None or PlanUnits(self.plan).clock is None:
             return self._tables()
         return self._problem.tables(self.plan | {"clock": None})
+
+    def _for_drivers(self, instance: Instance) -> Iterator[str]:
+        """Yield the HTML of who is left out and of the driver sheets, for a plan that is a list of routes."""
+        from fleetmip.data.routing import RoutingInstance
+        from fleetmip.data.working_day import DayInstance
+        from fleetmip.reports.driver_sheets import driver_sheets, left_out
+
+        plan = self.plan or {}
+        if isinstance(instance, DayInstance) and (left := plan.get("unserved")):
+            penalties = dict(zip(instance.ids, instance.penalties.tolist(), strict=True))
+            yield left_out(plan, penalties, self._problem.why_left_out(instance, left))
+        if isinstance(instance, RoutingInstance) and "routes" in plan:
+            yield from driver_sheets(instance, plan)
 
     def _notes(self) -> list[str]:
         return ([self.message] if self.message else []) + (

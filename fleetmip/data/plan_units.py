@@ -115,13 +115,20 @@ class PlanUnits:
         unit = self["arrival"]
         return time_text(value, self.clock) if self.clock or not unit.name else unit.text(value)
 
+    def span(self, value: float) -> str:
+        """A length of time. Beside clock times it is in hours and minutes, as in "7 h 16 min"."""
+        if self.clock is None or (seconds := value * SECONDS[self.clock]) < 60:
+            return self["time_out"].text(value)
+        hours, minutes = divmod(round(seconds / 60), 60)
+        return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
     def return_phrase(self, route: Mapping[str, Any]) -> str:
         """When a route ends; and where the unit of time is known, how long the vehicle is out and waits."""
-        text, time = f"back at {self.moment(route['return_time'])}", self["time_out"]
-        if time.name and "time_out" in route:
-            text += f" after {time.text(route['time_out'])}"
+        text = f"back at {self.moment(route['return_time'])}"
+        if self["time_out"].name and "time_out" in route:
+            text += f", out for {self.span(route['time_out'])}"
             if route.get("waiting_time"):
-                text += f" including {time.text(route['waiting_time'])} of waiting"
+                text += f" of which {self.span(route['waiting_time'])} waiting"
         return text
 
     def _price(self) -> Unit:

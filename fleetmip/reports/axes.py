@@ -1,83 +1,77 @@
-"""What the pictures of all problems do alike."""
+"""What the pictures of all problems do alike: their panels, the routes' styles, legends and time axes."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MultipleLocator
 
 from fleetmip.data.plan_tables import SECONDS, time_text
-from fleetmip.data.routing import RoutingInstance
-from fleetmip.data.verdict import Plan
-from fleetmip.data.working_day import DayInstance
-from fleetmip.reports.names import Names
-from fleetmip.support.errors import printable
+from fleetmip.data.plan_units import PlanUnits
 
-_MOST_LABELS, _MOST_IN_LEGEND = 60, 10
+#: Ten colours that are dark enough for a thin line, and for a white number on them.
+_COLOURS = (
+    *("#1f6fc4", "#e8710a", "#1e9632", "#d41f26", "#8a4fc8"),
+    *("#7a4a21", "#e0479e", "#3d3d3d", "#94940a", "#0aa5b5"),
+)
+_DASHES = ("solid", (0, (4, 1.5)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), (0, (9, 3)), (0, (3, 1, 1, 1, 1, 1)))
+#: So many routes have a pair of colour and dashes of their own.
+DISTINCT_ROUTES = len(_COLOURS) * len(_DASHES)
 
-
-def short(name: str) -> str:
-    return printable(name[:16])
-
-
-def label(area: Axes, name: str, point: Any) -> None:
-    area.annotate(short(name), point, (5, 5), textcoords="offset points", fontsize=8, zorder=5)
+_PAGE_WIDTH, _MAP_HEIGHT = 10.0, 9.0  # inches
 
 
-def legend_above(axes: Axes) -> None:
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize=9)
+def route_colour(number: int) -> str:
+    return _COLOURS[number % len(_COLOURS)]
 
 
-def finish_map(area: Axes) -> None:
-    area.margins(0.08)
-    area.set_aspect("equal", adjustable="datalim")
-    legend_above(area)
+def route_style(number: int) -> dict[str, Any]:
+    return {"color": route_colour(number), "linestyle": _DASHES[number // len(_COLOURS) % len(_DASHES)]}
 
 
-def route_colour(number: int) -> Any:
-    return colormaps["tab10"](number % 10)
+def stop_label(number: int, position: int) -> str:
+    """Such as "2.7" for the stop that has the number 7 on the sheet of route 2, whose `number` is 1."""
+    return f"{number + 1}.{position}"
 
 
-def draw_routes(area: Axes, instance: RoutingInstance, plan: Plan) -> None:
-    """Draw each route with an arrow on its longest leg, since the direction matters."""
-    position = dict(zip(instance.ids, instance.positions, strict=True))
-    for number, route in enumerate(plan["routes"]):
-        x, y = zip(*(position[stop] for stop in route["stops"]), strict=True)
-        area.plot(x, y, color=route_colour(number), linewidth=1.4, label=_route_name(plan, number))
-        leg = int(np.hypot(np.diff(x), np.diff(y)).argmax())
-        start, middle = (x[leg], y[leg]), ((x[leg] + x[leg + 1]) / 2, (y[leg] + y[leg + 1]) / 2)
-        arrow = {"arrowstyle": "-|>", "color": route_colour(number), "mutation_scale": 16}
-        area.annotate("", middle, start, arrowprops=arrow)
+def is_small(names: Sequence[str], routes: int) -> bool:
+    """Whether a map of the sites with these names is clear at half the width of the picture."""
+    return len(names) <= 16 and sum(map(len, names)) <= 200 and routes <= 6
 
 
-def _route_name(plan: Plan, number: int) -> str | None:
-    """Its name in the legend, as long as no two routes share a colour."""
-    if len(plan["routes"]) > _MOST_IN_LEGEND:
-        return None
-    vehicle = plan["routes"][number].get("vehicle")
-    return f"route {number + 1}" + (f": {short(vehicle)}" if vehicle else "")
+def map_above(canvas: Figure, *heights: float) -> list[SubFigure]:
+    """Divide the picture into a map of its whole width, and below it panels of these heights in inches."""
+    canvas.set_size_inches(_PAGE_WIDTH, _MAP_HEIGHT + sum(heights))
+    return list(
+        canvas.subfigures(1 + len(heights), squeeze=False, height_ratios=(_MAP_HEIGHT, *heights)).flat
+    )
 
 
-def draw_sites(area: Axes, instance: RoutingInstance, end: int, unserved: Collection[str] = ()) -> None:
-    """The depot, the customers up to the site `end`, and the names of all sites if they are few."""
-    x, y = instance.positions.T
-    area.scatter(x[0], y[0], marker="s", s=70, color="black", zorder=4, label="depot")
-    area.scatter(x[1:end], y[1:end], s=22 if end < 200 else 4, color="0.25", zorder=3, label="customer")
-    if unserved:
-        left = np.isin(instance.ids, list(unserved))
-        area.scatter(x[left], y[left], marker="x", s=70, color="red", zorder=4, label="left out")
-    if len(x) <= _MOST_LABELS:
-        area.add_artist(Names([short(name) for name in instance.ids], instance.positions))
+def legend_above(axes: Axes, columns: int = 4, is_centred: bool = True) -> None:
+    place = {"loc": "lower center" if is_centred else "lower left", "bbox_to_anchor": (0.5 * is_centred, 1)}
+    axes.legend(ncols=columns, frameon=False, fontsize=9, handlelength=2.8, columnspacing=1.2, **place)
 
 
-def time_axis(axes: Axes, instance: DayInstance, first: float, last: float) -> None:
-    """Let the horizontal axis run over the day, in clock times if the instance has them."""
-    axes.set(xlabel="time", xlim=(first, last + 0.03 * (last - first) if last > first else first + 1))
-    if (clock := instance.clock) is not None:
-        hours = (last - first) * SECONDS[clock] / 3600
+def route_axis(axes: Axes, count: int, title: str = "route") -> None:
+    """Let the vertical axis list the routes from the top, at 1, 2 and so on."""
+    axes.set(ylabel=title, ylim=(count + 0.7, 0.3))
+    axes.locator_params(axis="y", integer=True, min_n_ticks=1, nbins=min(count + 1, 31))
+
+
+def time_axis(axes: Axes, units: PlanUnits, first: float, last: float) -> None:
+    """Let the horizontal axis run over the day. The data stay in the plan's unit, and the ticks convert."""
+    unit, span = units["arrival"], last - first
+    axes.set(xlabel="time", xlim=(first, last + 0.03 * span if span > 0 else first + 1))
+    if (clock := units.clock) is not None:
+        hours = span * SECONDS[clock] / 3600
         step = next((own for own in (0.25, 0.5, 1, 2, 4) if hours <= 8 * own), 6 * math.ceil(hours / 48))
         axes.xaxis.set_major_locator(MultipleLocator(step * 3600 / SECONDS[clock]))
         axes.xaxis.set_major_formatter(lambda value, _: time_text(value, clock))
+    elif unit.name:
+        axes.set_xlabel(unit.heading("time"))
+        ticks = axes.xaxis.get_major_locator().tick_values(*(end * unit.factor for end in axes.get_xlim()))
+        low, high = axes.get_xlim()
+        shown = [tick for tick in ticks if low <= tick / unit.factor <= high]
+        axes.set_xticks([tick / unit.factor for tick in shown], [f"{tick:.10g}" for tick in shown])

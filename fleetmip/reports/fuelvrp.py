@@ -4,13 +4,15 @@ from matplotlib.figure import Figure
 
 from fleetmip.data.fuelvrp.instance import FuelvrpInstance
 from fleetmip.data.verdict import Plan
-from fleetmip.reports.axes import draw_routes, draw_sites, finish_map
-from fleetmip.reports.day import draw_day
+from fleetmip.reports.axes import is_small, map_above
+from fleetmip.reports.day import day_height, draw_day
+from fleetmip.reports.maps import draw_map
 
 
 def draw(instance: FuelvrpInstance, plan: Plan, canvas: Figure) -> None:
-    area, day = canvas.subplots(1, 2)
-    draw_routes(area, instance, plan)
-    draw_sites(area, instance, len(instance.sites), plan.get("unserved", ()))
-    finish_map(area)
+    if is_small(instance.ids, len(plan["routes"])):
+        area, day = canvas.subplots(1, 2)
+    else:
+        area, day = (panel.subplots() for panel in map_above(canvas, day_height(plan)))
+    draw_map(area, instance, plan)
     draw_day(day, instance, plan)

@@ -43,14 +43,16 @@ def write(
     parts = [f"<h1>{name}</h1>", _verdict(result, notes, units["objective"])]
     if result.plan is not None:
         kind = "svg" if len(getattr(instance, "ids", ())) <= _MOST_VECTOR_SITES else "png"
-        parts += ["<h2>Plan</h2>", _image(pictures.drawing(draw), kind, "The plan")]
+        panels = pictures.rendered_panels(pictures.drawing(draw), kind)
+        parts += ["<h2>Plan</h2>", *(_image(panel, kind, "The plan") for panel in panels)]
         parts += [
             "<h2>Breakdown</h2>",
             _breakdown(result.breakdown or {}, result.objective, units["objective"]),
         ]
     parts += [*sheets, '<div class="for-planners">']
     if (chart := progress_chart(history, result)) is not None:
-        parts += ["<h2>Progress</h2>", _image(chart, "svg", "The best plan and the bound over time")]
+        content = pictures.rendered(chart, "svg", for_browser=True)
+        parts += ["<h2>Progress</h2>", _image(content, "svg", "The best plan and the bound over time")]
     if tables := [_table(title, table, units) for title, table in flattened(plan_tables) if table[1]]:
         parts += ["<h2>Tables</h2>", *tables]
     parts += ["<h2>Run</h2>", _run(result), "</div>", f"<footer>fleetmip {__version__}</footer>"]
@@ -119,8 +121,8 @@ def _verdict(result: ResultRecord, notes: Sequence[str], unit: Unit) -> str:
     return f'<dl class="verdict">{status}{cards}</dl>\n<p>{_text(" ".join([meaning, *sentences]))}</p>'
 
 
-def _image(canvas: Figure, kind: str, meaning: str) -> str:
-    data = base64.b64encode(pictures.rendered(canvas, kind, for_browser=True)).decode()
+def _image(content: bytes, kind: str, meaning: str) -> str:
+    data = base64.b64encode(content).decode()
     return f'<img alt="{meaning}" src="data:image/{"svg+xml" if kind == "svg" else kind};base64,{data}">'
 
 

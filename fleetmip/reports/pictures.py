@@ -3,12 +3,15 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
+from fleetmip.data.plan_units import PlanUnits
 from fleetmip.data.result import ResultRecord
 from fleetmip.reports.text import figure, percent
 from fleetmip.support.errors import printable
@@ -31,14 +34,35 @@ def drawing(draw: Callable[[Figure], None], title: str = "") -> Figure:
     return canvas
 
 
-def rendered(canvas: Figure, kind: str, for_browser: bool = False) -> bytes:
-    """A browser is left to set the text, since it has the letters of every script."""
+def rendered(canvas: Figure, kind: str, for_browser: bool = False, part: Bbox | None = None) -> bytes:
+    """The content of an image file, of the whole figure or of a `part` that is given in inches."""
     stream = io.BytesIO()
+    with _text_settings(for_browser):
+        canvas.savefig(stream, format=kind, dpi=180 if for_browser else 110, bbox_inches=part)
+    return stream.getvalue()
+
+
+def rendered_panels(canvas: Figure, kind: str) -> Iterator[bytes]:
+    """Yield an image for a browser of each panel of a tall picture, so that a page can end between them."""
+    if not canvas.subfigs:
+        yield rendered(canvas, kind, for_browser=True)
+        return
+    with _text_settings(for_browser=True):
+        canvas.draw_without_rendering()
+    canvas.set_layout_engine("none")
+    for panel in canvas.subfigs:
+        for other in canvas.subfigs:
+            other.set_visible(other is panel)
+        yield rendered(canvas, kind, True, panel.bbox.transformed(canvas.dpi_scale_trans.inverted()).frozen())
+
+
+@contextmanager
+def _text_settings(for_browser: bool) -> Iterator[None]:
+    """A browser is left to set the text, since it has the letters of every script."""
     settings: dict[Any, Any] = {"text.parse_math": False, "svg.fonttype": "none" if for_browser else "path"}
     with rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        canvas.savefig(stream, format=kind, dpi=180 if for_browser else 110)
-    return stream.getvalue()
+        yield
 
 
 def draw_text(lines: Sequence[str], canvas: Figure) -> None:
@@ -49,7 +73,8 @@ def draw_text(lines: Sequence[str], canvas: Figure) -> None:
 
 def picture(result: ResultRecord, draw: Callable[[Figure], None], path: PathLike | None) -> Figure:
     gap = f", gap {percent(result.gap)}" if result.status == "feasible" and result.gap is not None else ""
-    canvas = drawing(draw, f"{result.instance[:60]}: {figure(result.objective)} ({result.status}{gap})")
+    objective = figure(result.objective, PlanUnits(result.plan)["objective"])
+    canvas = drawing(draw, f"{result.instance[:60]}: {objective} ({result.status}{gap})")
     if path is not None:
         save(canvas, path)
     return canvas

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
+from fleetmip.data.plan_units import PlanUnits, Unit
 from fleetmip.data.result import ResultRecord
 from fleetmip.reports.axes import legend_above
 from fleetmip.support.progress import Progress
@@ -36,6 +37,8 @@ def progress_chart(history: Sequence[Progress], result: ResultRecord) -> Figure 
         xlabel="seconds", xlim=(0, runtime), ylim=(max(low, min(last) - reach), min(high, max(last) + reach))
     )
     axes.ticklabel_format(axis="y", useOffset=False)
+    if (unit := PlanUnits(result.plan)["objective"]).name:
+        axes.set_ylabel(Unit(unit.held).heading("objective"), parse_math=False)
     axes.grid(alpha=0.3)
     legend_above(axes)
     return canvas

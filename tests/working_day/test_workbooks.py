@@ -190,7 +190,7 @@ def test_clock_times_and_addresses_reach_every_output(book, tmp_path):
     result.report(tmp_path / "day.html")
     text = re.sub(r"<[^>]*>", " ", page := (tmp_path / "day.html").read_text())
     assert re.search(r"Quarry +4 Pit +has the demand 5000", text) and "<Quay>" not in page
-    assert re.search(r"Mill +2 Lane +08:00 . 10:00 +07:47 +08:00 +08:15 +200 +300", text)
+    assert re.search(r"Mill +08:00 . 10:00 +07:47 +08:00 +08:15 +200 +300 +Address *: +2 Lane", text)
     figure = result.plot(tmp_path / "day.png")
     assert figure.axes[1].get_xlim()[0] == 450 and "08:00" in [
         label.get_text() for label in figure.axes[1].get_xticklabels()
