@@ -57,9 +57,11 @@ class Unit(NamedTuple):
     is_price: bool = False
 
     @property
-    def is_prefix(self) -> bool:
-        """Whether the name is a currency sign, which stands before the number."""
-        return len(self.name) == 1 and unicodedata.category(self.name) == "Sc"
+    def affixes(self) -> tuple[str, str]:
+        """The text before and after a number. A currency sign comes first, as in £3.50 and £3.50/kg."""
+        if self.name and unicodedata.category(self.name[0]) == "Sc" and self.name[1:2] in ("", "/"):
+            return self.name[0], self.name[1:]
+        return "", f" {self.name}" if self.name else ""
 
     def heading(self, title: str) -> str:
         return f"{title} ({self.name})" if self.name else title
@@ -77,10 +79,8 @@ class Unit(NamedTuple):
         """The value with its unit. `plain` is the format for a number of which nothing is known."""
         if plain is not None and not (self.name or self.is_money):
             return format(value, plain)
-        number = self.number(value)
-        if self.is_prefix:
-            return "-" * number.startswith("-") + self.name + number.removeprefix("-")
-        return f"{number} {self.name}".rstrip()
+        number, (before, after) = self.number(value), self.affixes
+        return "-" * number.startswith("-") + before + number.removeprefix("-") + after
 
 
 class PlanUnits:
@@ -103,7 +103,7 @@ class PlanUnits:
             return self._price()
         if key == "fuel" and key in self._units:
             fuel = self._units[key]
-            return fuel._replace(is_money=fuel.is_prefix or fuel.name == self["objective"].name)
+            return fuel._replace(is_money=bool(fuel.affixes[0]) or fuel.name == self["objective"].name)
         return self._units.get(QUANTITY_OF.get(key, ""), Unit())
 
     def phrase(self, figures: Mapping[str, Any], key: str, plain: str = ".6g") -> str:

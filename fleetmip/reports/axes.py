@@ -50,7 +50,10 @@ def map_above(canvas: Figure, *heights: float) -> list[SubFigure]:
 
 
 def legend_above(axes: Axes, columns: int = 4, is_centred: bool = True) -> None:
-    place = {"loc": "lower center" if is_centred else "lower left", "bbox_to_anchor": (0.5 * is_centred, 1)}
+    place: dict[str, Any] = {
+        "loc": "lower center" if is_centred else "lower left",
+        "bbox_to_anchor": (0.5 * is_centred, 1),
+    }
     axes.legend(ncols=columns, frameon=False, fontsize=9, handlelength=2.8, columnspacing=1.2, **place)
 
 

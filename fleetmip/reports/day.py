@@ -65,7 +65,7 @@ def draw_day(day: Axes, instance: DayInstance, plan: Plan) -> None:
         short = short_names(instance.ids)
         positions = rows - firsts[np.searchsorted(firsts, rows, side="right") - 1] + 1
         names = [
-            f"{short[visit['stop']]}  {stop_label(n, at)}"
+            f"{short[visit['stop']]} ({stop_label(n, at)})"
             for (n, visit), at in zip(served, positions.tolist(), strict=True)
         ]
         day.set_yticks(rows, names, fontsize=min(8.5, row_height))

@@ -85,10 +85,10 @@ class _DriverSheets:
             )
             for position, (visit, row) in enumerate(zip(route["visits"], rows, strict=True))
         )
-        floor = ""
-        if route.get("loading"):
-            numbers = {stop: position for position, stop in enumerate(route["stops"])}
-            floor = floor_plan(getattr(self._instance, "floor"), route, numbers, self._units["width"])  # noqa: B009
+        size = getattr(self._instance, "floor", None)
+        floor = (
+            "" if size is None or not route["loading"] else floor_plan(size, route, number, self._units["x"])
+        )
         kind = "sheet" + " short" * (len(rows) - 2 <= _MOST_IN_LARGE_PRINT)
         return f'<section class="{kind}"><table><thead>{head}</thead>\n{body}\n</table>{floor}</section>'
 

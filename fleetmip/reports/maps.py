@@ -20,7 +20,7 @@ from fleetmip.support.arrays import Floats
 
 _MOST_NAMED_SITES, _MOST_NUMBERED_ROUTES = 60, 150
 #: More letters would hide the routes, so the customers' names then go into a key.
-_MOST_LETTERS_ON_THE_MAP, _WIDTH_IN_THE_KEY = 450, 36
+_MOST_LETTERS_ON_THE_MAP, _WIDTH_IN_THE_KEY = 450, 32
 _STOPS_FOR_TWO_NUMBERS = 8
 _ALONG_A_LEG = np.array([0.25, 0.5, 0.75])
 _LETTER, _LEGEND_HANDLE = 0.066, 0.62  # inches
@@ -29,7 +29,10 @@ _LETTER, _LEGEND_HANDLE = 0.066, 0.62  # inches
 def draw_map(area: Axes, instance: RoutingInstance, plan: Plan, first_station: int | None = None) -> None:
     """Draw the routes and the sites. The depot is site 0, and any stations come last."""
     points, end = placed_sites(area, instance, PlanUnits(plan)), first_station or len(instance.sites)
-    numbers = draw_routes(area, dict(zip(instance.ids, points, strict=True)), plan["routes"])
+    labels = short_names(instance.ids) if len(points) <= _MOST_NAMED_SITES else {}
+    has_key = sum(map(len, labels.values())) > _MOST_LETTERS_ON_THE_MAP
+    point_of = dict(zip(instance.ids, points, strict=True))
+    numbers = draw_routes(area, point_of, plan["routes"], is_numbered=not has_key)
     x, y = points.T
     area.scatter(x[0], y[0], marker="s", s=70, color="black", zorder=4, label="depot")
     colour = {stop: route_colour(n) for n, route in enumerate(plan["routes"]) for stop in route["stops"]}
@@ -45,11 +48,8 @@ def draw_map(area: Axes, instance: RoutingInstance, plan: Plan, first_station: i
     if left := plan.get("unserved"):
         is_left = np.isin(instance.ids, left)
         area.scatter(x[is_left], y[is_left], marker="x", s=70, color="red", zorder=4, label="left out")
-    has_key = False
-    if len(points) <= _MOST_NAMED_SITES:
-        labels = short_names(instance.ids)
-        if has_key := sum(map(len, labels.values())) > _MOST_LETTERS_ON_THE_MAP:
-            labels |= _draw_key(area, plan["routes"], set(instance.ids[1:end]))
+    if labels:
+        labels |= _draw_key(area, plan["routes"], set(instance.ids[1:end])) if has_key else {}
         area.add_artist(Names(list(labels.values()), points, numbers))
     finish_map(area, has_key)
 
@@ -100,7 +100,9 @@ def placed_sites(area: Axes, instance: RoutingInstance, units: PlanUnits) -> Flo
     return instance.positions * unit.factor
 
 
-def draw_routes(area: Axes, point_of: dict[str, Floats], routes: Sequence[Plan]) -> Floats:
+def draw_routes(
+    area: Axes, point_of: dict[str, Floats], routes: Sequence[Plan], is_numbered: bool = True
+) -> Floats:
     """Draw each route with its number, and with an arrow on its longest leg. Return the numbers' points."""
     paths = [np.array([point_of[stop] for stop in route["stops"]]) for route in routes]
     vehicles = short_names(route["vehicle"] for route in routes if "vehicle" in route)
@@ -112,7 +114,7 @@ def draw_routes(area: Axes, point_of: dict[str, Floats], routes: Sequence[Plan])
         tail, head = (tuple(path[leg] + share * (path[leg + 1] - path[leg])) for share in (0.62, 0.63))
         arrow = {"arrowstyle": "-|>", "color": route_colour(number), "shrinkA": 0, "shrinkB": 0}
         area.annotate("", head, tail, arrowprops=arrow | {"mutation_scale": 15})
-    places = _places_for_numbers(paths) if 1 < len(routes) <= _MOST_NUMBERED_ROUTES else []
+    places = _places_for_numbers(paths) if is_numbered and 1 < len(routes) <= _MOST_NUMBERED_ROUTES else []
     for number, (x, y) in places:
         box = {"boxstyle": "round,pad=0.2", "facecolor": route_colour(number), "edgecolor": "white"}
         text = area.text(x, y, str(number + 1), color="white", size=8.5, weight="bold", bbox=box, zorder=4.5)
@@ -144,7 +146,7 @@ def _along(path: Floats, shares: Floats) -> Floats:
 
 def finish_map(area: Axes, has_key: bool = False) -> None:
     """Give both axes one scale, and put above them a legend with as many columns as fit."""
-    area.margins(0.08)
+    area.margins(0.04 if has_key else 0.07)
     area.set_aspect("equal", adjustable="datalim")
     longest = max(map(len, area.get_legend_handles_labels()[1]))
     inches = 1.15 * area.bbox.width / area.figure.dpi

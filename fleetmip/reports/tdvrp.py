@@ -11,8 +11,10 @@ from fleetmip.data.tdvrp.instance import TdvrpInstance
 from fleetmip.data.verdict import Plan
 from fleetmip.reports.axes import is_small, map_above, route_axis, route_colour, time_axis
 from fleetmip.reports.maps import draw_map
+from fleetmip.support.errors import printable
 
 _MOST_FLOORS, _MOST_WITH_STOPS = 400, 6
+_LONGEST_ON_AN_ITEM = 5  # letters of a customer's name
 
 
 def draw(instance: TdvrpInstance, plan: Plan, canvas: Figure) -> None:
@@ -47,6 +49,7 @@ def _draw_day(instance: TdvrpInstance, plan: Plan, day: Axes) -> None:
 
 def _draw_floors(instance: TdvrpInstance, routes: list[Plan], across: int, floors: Axes) -> None:
     shown, wide, long = routes[:_MOST_FLOORS], instance.floor_width, instance.floor_length
+    has_names = max(map(len, instance.ids[1:])) <= _LONGEST_ON_AN_ITEM
     for number, route in enumerate(shown):
         left, bottom = 1.15 * wide * (number % across), -(long + 0.4 * wide) * (number // across)
         floors.add_patch(Rectangle((left, bottom), wide, long, facecolor="0.95", edgecolor="black"))
@@ -59,11 +62,21 @@ def _draw_floors(instance: TdvrpInstance, routes: list[Plan], across: int, floor
             style = {"facecolor": (route_colour(number), 0.45), "edgecolor": "0.15", "linewidth": 0.5}
             floors.add_patch(Rectangle((x, y), width, length, **style))  # type: ignore[arg-type]
             if len(shown) <= _MOST_WITH_STOPS:
-                stop = str(route["stops"].index(item["customer"]))
-                floors.text(x + width / 2, y + length / 2, stop, size=7, ha="center", va="center")
+                stop = (
+                    printable(item["customer"]) if has_names else str(route["stops"].index(item["customer"]))
+                )
+                floors.text(
+                    x + width / 2,
+                    y + length / 2,
+                    stop,
+                    size=6.5,
+                    rotation=90 * (has_names and length > 1.5 * width),
+                    ha="center",
+                    va="center",
+                )
     floors.autoscale_view()
     floors.set_aspect("equal")
     floors.set_axis_off()
     title = "floors" if shown == routes else f"the first {len(shown)} floors"
-    title += ", with the number of each item's stop" * (len(shown) <= _MOST_WITH_STOPS)
+    title += ", with the number of each item's stop" * (len(shown) <= _MOST_WITH_STOPS and not has_names)
     floors.set_title(title, fontsize=9, pad=14)

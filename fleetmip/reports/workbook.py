@@ -114,7 +114,6 @@ def _writer(column: Column) -> Callable[[Any], Any]:
 
 def _number_format(unit: Unit, decimals: int) -> str:
     digits = "#,##0" + ("." + "0" * decimals) * (decimals > 0)
-    name = printable(unit.name).translate(_IN_FORMAT)
-    if not name or len(name) > _LONGEST_UNIT:
-        return digits
-    return f'"{name}"{digits}' if unit.is_prefix else f'{digits}" {name}"'
+    affixes = [printable(text).translate(_IN_FORMAT) for text in unit.affixes]
+    before, after = (f'"{text}"' if 0 < len(text) <= _LONGEST_UNIT else "" for text in affixes)
+    return before + digits + after
