@@ -12,9 +12,22 @@ class PlanUnit(TypedDict):
     factor: float
 
 
+class UnitsByQuantity(TypedDict):
+    """A quantity is there if its unit is known."""
+
+    objective: PlanUnit
+    distance: NotRequired[PlanUnit]
+    time: NotRequired[PlanUnit]
+    load: NotRequired[PlanUnit]
+    energy: NotRequired[PlanUnit]
+    size: NotRequired[PlanUnit]
+    money: NotRequired[PlanUnit]
+    fuel: NotRequired[PlanUnit]
+    emission: NotRequired[PlanUnit]
+
+
 class _WithUnits(TypedDict):
-    #: For "objective", and for each quantity whose unit is known, such as "distance".
-    units: NotRequired[dict[str, PlanUnit]]
+    units: NotRequired[UnitsByQuantity]
 
 
 class _WithDetails(_WithUnits):

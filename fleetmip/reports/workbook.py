@@ -16,9 +16,6 @@ from fleetmip.support.errors import printable
 from fleetmip.support.files import PathLike
 from fleetmip.support.workbooks import Styled, Table, write_workbook
 
-#: Figures that define the plan or are compared with it when it is read back. The plan's own number stays
-#: beside the converted one.
-_READ_BACK = {"x", "y", "price", "objective"}
 _NOTES = {
     "time_out": "From leaving the depot to coming back, with any waiting.",
     "duration": "Driving and service, without waiting: what max_duration limits. The whole day is time_out.",
@@ -38,27 +35,26 @@ def write(result: ResultRecord, tables: PlanTables, path: PathLike) -> None:
     units = PlanUnits(result.plan)
     listed: list[list[Any]] = []
 
-    def written(sheet: str, column: Column) -> Iterator[Column]:
-        for own in _versions(column):
-            if own.clock or own.unit.name:
-                name, held = ("time of day", own.clock) if own.clock else (own.unit.name, own.unit.held)
-                factor = SECONDS[own.clock] / 86400 if own.clock else own.unit.factor
-                listed.append([sheet, own.title, printable(name), printable(held), factor])
-            yield own
+    def headed(sheet: str, heading: str, column: Column) -> Column:
+        """The column with its heading in the workbook as its title. Its unit joins the list."""
+        unit = column.unit
+        heading = heading if unit.factor == 1 else printable(unit.heading(heading))
+        if column.clock:
+            listed.append([sheet, heading, "time of day", column.clock, SECONDS[column.clock] / 86400])
+        elif unit.name:
+            listed.append([sheet, heading, printable(unit.name), printable(unit.held), unit.factor])
+        return column._replace(title=heading)
 
     summary = []
     for name, value, is_objective in _summary(result):
         column = column_of("objective", name, [value], units) if is_objective else Column(name, name)
-        summary += [
-            [own.title, _writer(own)(value)] for own in written("summary", column._replace(title=name))
-        ]
+        # Programs look the objective up by its name, so its own number stays above a converted one.
+        held = column._replace(unit=column.unit._replace(name=column.unit.held, factor=1.0))
+        for own in (column,) if column.unit.factor == 1 else (held, column):
+            summary.append([headed("summary", name, own).title, _writer(own)(value)])
     sheets: list[tuple[str, Any]] = [("summary", (["name", "value"], summary))]
     for name, table in flattened(tables):
-        columns = [
-            (at, own)
-            for at, column in enumerate(columns_of(table, units))
-            for own in written(name, column._replace(title=column.key))
-        ]
+        columns = [headed(name, column.key, column) for column in columns_of(table, units)]
         sheets.append((name, _sheet(table, columns)))
     if listed:
         sheets.append(("units", (["sheet", "heading", "unit", "instance_unit", "factor"], listed)))
@@ -73,25 +69,12 @@ def _summary(result: ResultRecord) -> Iterator[tuple[str, Any, bool]]:
         yield f"breakdown: {name}", value, True
 
 
-def _sheet(table: Table, columns: list[tuple[int, Column]]) -> tuple[list[Styled], list[list[Any]]]:
-    """Each column comes with the place of its values in the table's rows."""
-    notes = _NOTES if "time_out" in table[0] else {}
-    writers = [(at, _writer(column)) for at, column in columns]
+def _sheet(table: Table, columns: list[Column]) -> tuple[list[Styled], list[list[Any]]]:
+    notes, writers = _NOTES if "time_out" in table[0] else {}, list(map(_writer, columns))
     return (
-        [Styled(column.title, note=notes.get(column.key, "")) for _, column in columns],
-        [[cell(row[at]) for at, cell in writers] for row in table[1]],
+        [Styled(column.title, note=notes.get(column.key, "")) for column in columns],
+        [[cell(value) for cell, value in zip(writers, row, strict=True)] for row in table[1]],
     )
-
-
-def _versions(column: Column) -> Iterator[Column]:
-    """Yield the columns of the workbook that show one column of the plan, with their headings as titles."""
-    unit = column.unit
-    if unit.factor != 1:
-        if column.key in _READ_BACK:
-            held = unit._replace(name=unit.held, factor=1.0)
-            yield column._replace(unit=held, decimals=4)
-        column = column._replace(title=printable(unit.heading(column.title)))
-    yield column
 
 
 def _writer(column: Column) -> Callable[[Any], Any]:

@@ -138,9 +138,12 @@ def test_a_time_axis_without_a_clock_is_in_the_users_unit():
     assert (chart.get_xlabel(), ticks["24"]) == ("time (h)", pytest.approx(1440))
 
 
-def test_what_defines_a_plan_stays_beside_its_converted_column(tmp_path):
-    item = row_of(book_of(day("tdvrp", 4, 1)[1], tmp_path)["items"], 3)
-    assert (item["x"], item["x (cm)"]) == ((0.5, '#,##0.0000" m"'), (50, '#,##0" cm"'))
+def test_items_lie_in_the_users_unit_and_the_objective_keeps_its_name(tmp_path):
+    instance, result = day("tdvrp", 4, 1)
+    book = book_of(checked(instance.replace(shown_units={"size": "cm", "time": "h"}), result.plan), tmp_path)
+    assert row_of(book["items"], 3)["x (cm)"] == (50, '#,##0" cm"')
+    summary = dict(book["summary"].values)
+    assert (summary["breakdown: start"], summary["breakdown: start (h)"]) == (450, 7.5)
 
 
 def test_prices_are_for_each_unit_of_the_users_load(tmp_path):
@@ -148,7 +151,6 @@ def test_prices_are_for_each_unit_of_the_users_load(tmp_path):
     result = fleetmip.solve(instance, method="heuristic", iterations=5)
     visit, book = result.plan["periods"][0]["routes"][0]["visits"][1], book_of(result, tmp_path)
     stop = row_of(book["stops"], 3)
-    assert stop["price"][0] == visit["price"]
     assert stop["price (£/t)"] == (pytest.approx(1000 * visit["price"]), '"£"#,##0.00"/t"')
     assert row_of(book["periods"], 2)["profit"][1] == '"£"#,##0.00'
     assert f"{visit['stop']} at £{1000 * visit['price']:,.2f}/t" in str(result)
