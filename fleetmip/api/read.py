@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from fleetmip.api.missing_problem import why_no_problem
 from fleetmip.api.sources import document_of, label_of
 from fleetmip.data import documents, stated_value
 from fleetmip.data.instance import Instance
@@ -57,7 +58,7 @@ def read(
         raise InputError(f"{label}: this is a result file, where an instance is expected")
     key = document.setdefault("problem", problem)
     if key is None:
-        raise InputError(f"{label}: problem: is required; give it in the file or with --problem")
+        raise InputError(f"{label}: {why_no_problem(document)}")
     if problem not in (None, key):
         raise InputError(f"{label}: holds the problem {quote(key)}, not {quote(problem)}")
     try:

@@ -168,14 +168,17 @@ def _folder(folder: str) -> tuple[Document, Book | None]:
 
 def _parse(text: str, source: str) -> Document | None:
     """Parse JSON or a benchmark format, and return None if the text is a table."""
-    if documents.looks_like_json(text):
-        return documents.parse(text, source)
+    document = documents.parse(text, source) if documents.looks_like_json(text) else None
+    if document is not None and "problem" in document:
+        return document
     formats = ["JSON"]
     for key, problem in all_problems().items():
         for reader in problem.readers():
             if reader.recognises(text):
                 return {"problem": key} | reader.parse(text, source)
             formats.append(reader.name)
+    if document is not None:
+        return document
     top = files.sheet_of_text("\n".join(text[:20_000].replace('"', "").split("\n")[:50])).rows
     is_headed = any(
         len(row.cells) > 2 and names.field_called(cell, ["type"]) for row in top for cell in row.cells

@@ -43,9 +43,9 @@ class Lrp(Problem["LrpInstance"]):
         return Generator
 
     def readers(self) -> Sequence[Reader]:
-        from fleetmip.data.lrp import prodhon
+        from fleetmip.data.lrp import prodhon, schneider_loeffler
 
-        return (prodhon.READER,)
+        return prodhon.READER, schneider_loeffler.READER
 
     def infeasibility_reasons(self, instance: LrpInstance) -> list[str]:
         from fleetmip.data.lrp.screening import infeasibility_reasons

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from fleetmip.data.documents import Document
 from fleetmip.data.instance import Reader
 from fleetmip.data.lines import Line, lines_of
+from fleetmip.data.lrp.classic import classic_document
 from fleetmip.data.routing import MAX_SITES
 from fleetmip.support.errors import InputError
 
@@ -63,14 +64,7 @@ def _parse(text: str, source: object) -> Document:
         raise line.error("the flag for real costs should be 0 or 1")
     for line in numbers.lines:
         raise line.error("expected the end of the file")
-    return {
-        "depots": depots,
-        "customers": customers,
-        "vehicles": [{"id": "V", "capacity": capacity, "count": len(customers)}],
-        "vehicle_cost": [route_cost],
-        "demand_model": "fixed",
-        "rounding": "none" if flag else "ceil100",
-    }
+    return classic_document(depots, customers, capacity, route_cost, "none" if flag else "ceil100")
 
 
 READER = Reader("Prodhon", lambda text: bool(_MARK.match(text, 0, 1000)), _parse)
