@@ -24,15 +24,19 @@ def shortest_from(
 
 def cut_off(instance: RoutingInstance, depots: Sequence[int], sites: Iterable[int]) -> list[str]:
     """A sentence for each of these customers that the roads do not join to a depot in both directions."""
+    return [
+        f"no roads lead {way} customer {quote(instance.ids[site])}"
+        for site, way in unjoined(instance, depots, sites).items()
+    ]
+
+
+def unjoined(instance: RoutingInstance, depots: Sequence[int], sites: Iterable[int]) -> dict[int, str]:
+    """Those of the sites that are cut off, each with the direction that lacks roads: "to" or "back from"."""
     if instance.missing_roads is None:
-        return []
+        return {}
     gaps = instance.missing_roads.astype(float)
     there, back = (settle(way, way[list(depots)].min(axis=0), np.add) for way in (gaps, gaps.T))
-    return [
-        f"no roads lead {'to' if there[site] else 'back from'} customer {quote(instance.ids[site])}"
-        for site in sites
-        if there[site] or back[site]
-    ]
+    return {site: "to" if there[site] else "back from" for site in sites if there[site] or back[site]}
 
 
 def settle(distance: Floats, length: Floats, extend: np.ufunc) -> Floats:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from fleetmip.data.result import ResultRecord
 from fleetmip.data.verdict import Verdict
+from fleetmip.data.working_day import DayInstance
 from fleetmip.models.formulation import Formulation
 from fleetmip.solving import cold_start, heuristic
 from fleetmip.solving.context import SolveContext
@@ -126,9 +127,18 @@ def _advice(context: SolveContext, status: str) -> Iterator[str]:
     if status == "unknown" and context.stats.stop_reason == "time_limit":
         ways = ["a longer --time-limit", *ways]
     if ways:
-        yield f"try {listing(ways, separator=', or ')}"
-    if "unserved_penalty" in type(context.instance).model_fields:
+        yield f"try {', or '.join(ways)}"
+    if _could_serve_some(context):
         yield "--set unserved_penalty=COST plans the rest, and leaves out those who cannot be served"
+
+
+def _could_serve_some(context: SolveContext) -> bool:
+    """Whether a penalty is not set yet, and would leave a plan that visits anybody."""
+    instance = context.instance
+    if not isinstance(instance, DayInstance) or instance.unserved_penalty is not None:
+        return False
+    names = [customer.id for customer in instance.customers]
+    return len(context.problem.why_left_out(instance, names)) < len(names)
 
 
 def _result(context: SolveContext) -> ResultRecord:
