@@ -8,6 +8,8 @@ from typing import Any
 from fleetmip.api.result import Result
 from fleetmip.data import documents
 from fleetmip.data.instance import Instance
+from fleetmip.data.plan_sheets.book import PlanBook, is_plan_table
+from fleetmip.data.tables.files import is_workbook
 from fleetmip.data.verdict import Verdict
 from fleetmip.models import glpk_files, solution_files
 from fleetmip.models.formulation import Formulation, Model, NotAPlan, Settings, Values
@@ -15,14 +17,17 @@ from fleetmip.problems.registry import problem_of
 from fleetmip.support.errors import InputError, quote, warn
 from fleetmip.support.files import PathLike, read_text
 
+_NO_PLAN = "the result holds no plan"
+
 
 def check(instance: Instance, plan: Mapping[str, Any] | Result | PathLike | Model) -> Verdict:
     """Work out a plan's objective from the instance alone, and list every rule that it breaks.
 
     Args:
         instance: What `read` or `generate` returned.
-        plan: A plan or a `Result`, or the path of either; a model from `build` that any solver has solved; a
-            VRPLIB .sol file; or the solution file that another solver wrote for an exported model.
+        plan: A plan or a `Result`, or the path of either; the plan's workbook or CSV file, in which rows may
+            have been moved; a model from `build` that any solver has solved; a VRPLIB .sol file; or the
+            solution file that another solver wrote for an exported model.
     """
     return verdict_on(instance, plan, compare_objective=True)
 
@@ -32,8 +37,12 @@ def verdict_on(instance: Instance, plan: Any, compare_objective: bool = False) -
     checker, source = problem.check, "plan"
     if isinstance(plan, str | os.PathLike):
         source = os.fspath(plan)
+        if is_workbook(source):
+            return _check_tables(instance, PlanBook(source))
         text = read_text(source)
         if not documents.looks_like_json(text):
+            if is_plan_table(text):
+                return _check_tables(instance, PlanBook(source, text))
             if (form := problem.plan_format()) is None or not form.recognises(text):
                 return _check_solution_file(instance, text, source)
             plan, stated, precision = form.parse(instance, text, source)
@@ -56,12 +65,27 @@ def verdict_on(instance: Instance, plan: Any, compare_objective: bool = False) -
         return checker(instance, plan, source)
 
     documents.require_known_format(plan, source)
-    if plan.get("problem", instance.problem) != instance.problem:
-        raise InputError(f"{source}: holds a plan for {quote(plan['problem'])}, not for {instance.problem!r}")
+    _require_problem(instance, plan.get("problem", instance.problem), source)
     if plan["plan"] is None:
-        return Verdict(None, ["the result holds no plan"])
+        return Verdict(None, [_NO_PLAN])
     verdict = checker(instance, plan["plan"], source)
     return _compared(verdict, plan.get("objective") if compare_objective else None, source)
+
+
+def _require_problem(instance: Instance, stated: object, source: str) -> None:
+    if stated != instance.problem:
+        raise InputError(f"{source}: holds a plan for {quote(stated)}, not for {instance.problem!r}")
+
+
+def _check_tables(instance: Instance, book: PlanBook) -> Verdict:
+    """The objective in a workbook is not compared, since it is stale once a row has moved."""
+    problem = problem_of(instance)
+    _require_problem(instance, book.stated_problem() or instance.problem, book.source)
+    if book.has_only_a_summary:
+        return Verdict(None, [_NO_PLAN])
+    if (plan := problem.plan_in_tables(instance, book)) is None:
+        raise InputError(f"{book.source}: a plan for {instance.problem} is read from JSON, not from tables")
+    return problem.check(instance, plan, book.source)
 
 
 def _compared(verdict: Verdict, stated: object, source: str, precision: float = 2e-9) -> Verdict:
@@ -98,9 +122,10 @@ def _check_solution_file(instance: Instance, text: str, source: str) -> Verdict:
             formulation = kind.for_solution_files(instance)
             return check_solution(instance, formulation, solution_files.decode(entries, formulation), source)
     other = "" if (form := problem.plan_format()) is None else f" or a {form.name},"
+    hint = "; a plan's table has a column 'stop' or 'station'" * source.lower().endswith((".csv", ".tsv"))
     raise InputError(
         f"{source}: neither a plan in JSON{other} nor a solver's solution "
-        f"for an exported {instance.problem} model"
+        f"for an exported {instance.problem} model{hint}"
     )
 
 

@@ -44,7 +44,14 @@ def _root(
 @app.command()
 def check(
     path: shared.InstanceFile,
-    plan: Annotated[str, argument("A result, a bare plan, a VRPLIB .sol, or a solver's solution.", "PLAN")],
+    plan: Annotated[
+        str,
+        argument(
+            "A result, a bare plan, the plan's workbook or CSV (rows may have been moved), a VRPLIB .sol, "
+            "or a solver's solution.",
+            "PLAN",
+        ),
+    ],
     problem: shared.ProblemKey = None,
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,

@@ -41,7 +41,9 @@ def solve(
         bool | None,
         option("Start the solver from the heuristic's plan (default).", "", "--warm-start/--no-warm-start"),
     ] = None,
-    start: Annotated[str | None, option("Start from this result, plan or solution file.", "FILE")] = None,
+    start: Annotated[
+        str | None, option("Start from this result, plan, workbook, CSV or solution file.", "FILE")
+    ] = None,
     config_file: shared.ConfigFile = None,
     columns: shared.Columns = None,
     decimal: shared.DecimalMark = None,

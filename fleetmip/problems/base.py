@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fleetmip.data.generator import InstanceGenerator
     from fleetmip.data.instance import Instance, Reader
     from fleetmip.data.plan_format import PlanFormat
+    from fleetmip.data.plan_sheets.book import PlanBook
     from fleetmip.data.result import CoreSetSize
     from fleetmip.data.verdict import Plan, Verdict
     from fleetmip.decomposition.benders.master import Master
@@ -111,6 +112,10 @@ class Problem(ABC, Generic[InstanceT]):
 
     def plan_format(self) -> PlanFormat | None:
         """The foreign format in which plans come and go, if there is one."""
+        return None
+
+    def plan_in_tables(self, instance: InstanceT, book: PlanBook) -> Plan | None:
+        """The plan in a file of its `tables`, which someone may have edited; or None if none can be read."""
         return None
 
     def remarks(self, instance: InstanceT) -> list[str]:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fleetmip.data.bifuel.instance import BifuelInstance
     from fleetmip.data.generator import InstanceGenerator
     from fleetmip.data.instance import Reader
+    from fleetmip.data.plan_sheets.book import PlanBook
     from fleetmip.data.result import CoreSetSize
     from fleetmip.data.verdict import Plan, Verdict
     from fleetmip.decomposition.benders.master import Master
@@ -39,6 +40,11 @@ class Bifuel(Problem["BifuelInstance"]):
         from fleetmip.data.bifuel.checker import check
 
         return check(instance, plan, source)
+
+    def plan_in_tables(self, instance: BifuelInstance, book: PlanBook) -> Plan:
+        from fleetmip.data.bifuel.plan_sheets import plan_in
+
+        return plan_in(instance, book)
 
     def generator(self) -> type[InstanceGenerator]:
         from fleetmip.data.bifuel.generator import Generator

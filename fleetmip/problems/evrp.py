@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fleetmip.data.evrp.instance import EvrpInstance
     from fleetmip.data.generator import InstanceGenerator
     from fleetmip.data.instance import Reader
+    from fleetmip.data.plan_sheets.book import PlanBook
     from fleetmip.data.verdict import Plan, Verdict
     from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
     from fleetmip.heuristics.task import Heuristic
@@ -35,6 +36,11 @@ class Evrp(Problem["EvrpInstance"]):
         from fleetmip.data.evrp.checker import check
 
         return check(instance, plan, source)
+
+    def plan_in_tables(self, instance: EvrpInstance, book: PlanBook) -> Plan:
+        from fleetmip.data.plan_sheets.routes import routing_plan
+
+        return routing_plan(instance, book)
 
     def generator(self) -> type[InstanceGenerator]:
         from fleetmip.data.evrp.generator import Generator

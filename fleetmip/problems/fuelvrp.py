@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fleetmip.data.generator import InstanceGenerator
     from fleetmip.data.instance import Reader
     from fleetmip.data.plan_format import PlanFormat
+    from fleetmip.data.plan_sheets.book import PlanBook
     from fleetmip.data.verdict import Plan, Verdict
     from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
     from fleetmip.heuristics.task import Heuristic
@@ -36,6 +37,11 @@ class Fuelvrp(Problem["FuelvrpInstance"]):
         from fleetmip.data.fuelvrp.checker import check
 
         return check(instance, plan, source)
+
+    def plan_in_tables(self, instance: FuelvrpInstance, book: PlanBook) -> Plan:
+        from fleetmip.data.plan_sheets.routes import routing_plan
+
+        return routing_plan(instance, book, [vehicle.id for vehicle in instance.vehicles])
 
     def generator(self) -> type[InstanceGenerator]:
         from fleetmip.data.fuelvrp.generator import Generator

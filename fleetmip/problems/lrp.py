@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fleetmip.data.generator import InstanceGenerator
     from fleetmip.data.instance import Reader
     from fleetmip.data.lrp.instance import LrpInstance
+    from fleetmip.data.plan_sheets.book import PlanBook
     from fleetmip.data.verdict import Plan, Verdict
     from fleetmip.decomposition.column_generation.pricing_problem import PricingProblem
     from fleetmip.heuristics.task import Heuristic
@@ -36,6 +37,11 @@ class Lrp(Problem["LrpInstance"]):
         from fleetmip.data.lrp.checker import check
 
         return check(instance, plan, source)
+
+    def plan_in_tables(self, instance: LrpInstance, book: PlanBook) -> Plan:
+        from fleetmip.data.lrp.plan_sheets import plan_in
+
+        return plan_in(instance, book)
 
     def generator(self) -> type[InstanceGenerator]:
         from fleetmip.data.lrp.generator import Generator

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     from fleetmip.data.generator import InstanceGenerator
     from fleetmip.data.instance import Reader
+    from fleetmip.data.plan_sheets.book import PlanBook
     from fleetmip.data.tdvrp.instance import TdvrpInstance
     from fleetmip.data.verdict import Plan, Verdict
     from fleetmip.decomposition.benders.master import Master
@@ -37,6 +38,12 @@ class Tdvrp(Problem["TdvrpInstance"]):
         from fleetmip.data.tdvrp.checker import check
 
         return check(instance, plan, source)
+
+    def plan_in_tables(self, instance: TdvrpInstance, book: PlanBook) -> Plan:
+        from fleetmip.data.tdvrp.plan_sheets import plan_in
+        from fleetmip.heuristics.tdvrp.repacking import Repacker
+
+        return plan_in(instance, book, Repacker(instance))
 
     def generator(self) -> type[InstanceGenerator]:
         from fleetmip.data.tdvrp.generator import Generator
