@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fleetmip.api.check import check
     from fleetmip.api.conflict import conflict
     from fleetmip.api.describe import describe
+    from fleetmip.api.explain import explain
     from fleetmip.api.export import export
     from fleetmip.api.generate import generate
     from fleetmip.api.read import read
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from fleetmip.api.violations import violations
     from fleetmip.api.write import write
     from fleetmip.data.bifuel.instance import BifuelInstance
+    from fleetmip.data.dimensions import Dimension
     from fleetmip.data.evrp.instance import EvrpInstance
     from fleetmip.data.fuelvrp.instance import FuelvrpInstance
     from fleetmip.data.generator import InstanceGenerator
@@ -54,6 +56,7 @@ __all__ = [
     "BendersResult",
     "BifuelInstance",
     "BifuelPlan",
+    "Dimension",
     "EvrpInstance",
     "EvrpPlan",
     "FleetmipError",
@@ -87,6 +90,7 @@ __all__ = [
     "conflict",
     "describe",
     "experiment",
+    "explain",
     "export",
     "generate",
     "read",
@@ -107,6 +111,7 @@ _HOMES = {
     "api.check": ("check",),
     "api.conflict": ("conflict",),
     "api.describe": ("describe",),
+    "api.explain": ("explain",),
     "api.export": ("export",),
     "api.generate": ("generate",),
     "api.read": ("read",),
@@ -117,6 +122,7 @@ _HOMES = {
     "api.violations": ("violations",),
     "api.write": ("write",),
     "data.bifuel.instance": ("BifuelInstance",),
+    "data.dimensions": ("Dimension",),
     "data.evrp.instance": ("EvrpInstance",),
     "data.fuelvrp.instance": ("FuelvrpInstance",),
     "data.generator": ("InstanceGenerator",),

@@ -52,6 +52,7 @@ def read(
         "sanity_checks": sanity_checks,
     }
     reading = Reading(validate(TableHints, hints, "option"))
+    overridden = list(overrides)
     label, document = label_of(source), document_of(source, problem, overrides, reading)
     documents.require_known_format(document, label)
     if "status" in document and "plan" in document:
@@ -78,10 +79,10 @@ def read(
         hint = "; a missing number can be given with --set FIELD=VALUE" * lacks_number
         raise InputError(with_lines(str(error), document, overrides) + hint) from None
     instance._stated_value = stated and stated.under(overrides)
-    reading.note(None, *instance.doubts(overrides, is_foreign))
+    reading.note(None, *instance.doubts(overridden, is_foreign))
     if reading.sources and isinstance(instance, MeasuredInstance):
         reading.note(None, *instance.doubtful_defaults())
-    instance._provenance = reading.provenance()
+    instance._provenance = reading.provenance(overridden)
     for note in (*reading.notes, *(what for what, warns in reading.unused.items() if warns)):
         warn(f"{label}: {note}")
     return instance

@@ -28,7 +28,7 @@ InstanceFile = Annotated[
 ]
 ProblemKey = Annotated[str | None, option("The problem, if the file does not say.", "KEY", "--problem")]
 Overrides = Annotated[
-    list[str] | None, option("Replace a field of the instance; repeatable.", "FIELD=VALUE", "--set")
+    list[str] | None, option("Replace a field, as in speed=50km/h; repeatable.", "FIELD=VALUE", "--set")
 ]
 Columns = Annotated[
     list[str] | None,
@@ -36,6 +36,22 @@ Columns = Annotated[
         "Read a table's column as a field, or with no field leave it out; repeatable.",
         "HEADING=FIELD",
         "--column",
+    ),
+]
+Sheets = Annotated[
+    list[str] | None,
+    option(
+        "Read a sheet or a file as a table, or with no table leave it out; repeatable.",
+        "NAME=TABLE",
+        "--sheet",
+    ),
+]
+SanityChecks = Annotated[
+    bool | None,
+    option(
+        "Refuse tables whose numbers make no sense together (default).",
+        "",
+        "--sanity-checks/--no-sanity-checks",
     ),
 ]
 DecimalMark = Annotated[str | None, option("The decimal mark of the tables: . or ,", "MARK", "--decimal")]
@@ -81,16 +97,27 @@ def overrides_from(assignments: list[str] | None, flag: str = "--set") -> dict[s
 
 
 def config_from(
-    file: str | None, overrides: list[str] | None, columns: list[str] | None, **flags: Any
+    file: str | None,
+    overrides: list[str] | None,
+    columns: list[str] | None,
+    sheets: list[str] | None,
+    **flags: Any,
 ) -> "Config":
     from fleetmip.solving.options import configure
 
-    for text in (text for text in columns or [] if "=" not in text):
-        raise InputError(f"--column: expected HEADING=FIELD, got {quote(text)}")
-    mapping = {
-        heading.strip(): name.strip() for heading, _, name in (c.rpartition("=") for c in columns or [])
+    hints = {
+        "columns": _hints(columns, "--column", "HEADING=FIELD"),
+        "sheets": _hints(sheets, "--sheet", "NAME=TABLE"),
     }
-    return configure(file, set=overrides_from(overrides), columns=mapping, **flags)
+    return configure(file, set=overrides_from(overrides), **hints, **flags)
+
+
+def _hints(texts: list[str] | None, flag: str, form: str) -> dict[str, str]:
+    for text in (text for text in texts or [] if "=" not in text):
+        raise InputError(f"{flag}: expected {form}, got {quote(text)}")
+    return {
+        name.strip(): meaning.strip() for name, _, meaning in (text.rpartition("=") for text in texts or [])
+    }
 
 
 def instance_from(path: str, config: "Config") -> "Instance":
@@ -98,9 +125,10 @@ def instance_from(path: str, config: "Config") -> "Instance":
 
     if "problem" in config.set:
         raise InputError("--set: the problem cannot be changed; use --problem if the file does not say it")
-    for name in config.set.keys() & {"columns", "decimal"}:
-        raise InputError(f"--set: {name} is no field of an instance; use --{name.removesuffix('s')}")
-    return read(path, config.problem, columns=config.columns, decimal=config.decimal, **config.set)
+    for name in config.set.keys() & (hints := config.table_keywords()).keys():
+        flag = "no-sanity-checks" if name == "sanity_checks" else name.removesuffix("s")
+        raise InputError(f"--set: {name} is no field of an instance; use --{flag}")
+    return read(path, config.problem, **hints, **config.set)
 
 
 def require_log(config: "Config", *others: str | None) -> None:

@@ -1,5 +1,6 @@
 """The application, and its shorter commands."""
 
+import warnings
 from typing import Annotated, Any, cast
 
 import typer
@@ -56,7 +57,9 @@ def check(
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,
     columns: shared.Columns = None,
+    sheets: shared.Sheets = None,
     decimal: shared.DecimalMark = None,
+    sanity_checks: shared.SanityChecks = None,
     out: shared.ResultFile = None,
     as_json: shared.AsJson = False,
     plot: shared.PlotFile = None,
@@ -70,7 +73,16 @@ def check(
 
     outputs.require_outputs(out, plot, report, path, plan, config_file)
     instance = shared.instance_from(
-        path, shared.config_from(config_file, overrides, columns, decimal=decimal, problem=problem)
+        path,
+        shared.config_from(
+            config_file,
+            overrides,
+            columns,
+            sheets,
+            decimal=decimal,
+            sanity_checks=sanity_checks,
+            problem=problem,
+        ),
     )
     outputs.require_suitable(out, instance)
     verdict = fleetmip.check(instance, plan)
@@ -102,7 +114,9 @@ def export(
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,
     columns: shared.Columns = None,
+    sheets: shared.Sheets = None,
     decimal: shared.DecimalMark = None,
+    sanity_checks: shared.SanityChecks = None,
     formulation: shared.FormulationName = None,
     station_copies: shared.StationCopies = None,
     without: shared.Without = None,
@@ -121,7 +135,16 @@ def export(
     format_of(target)
     shared.require_output(target, path, plan)
     shape = {"formulation": formulation, "station_copies": station_copies, "cuts": cuts}
-    config = shared.config_from(config_file, overrides, columns, decimal=decimal, problem=problem, **shape)
+    config = shared.config_from(
+        config_file,
+        overrides,
+        columns,
+        sheets,
+        decimal=decimal,
+        sanity_checks=sanity_checks,
+        problem=problem,
+        **shape,
+    )
     model = fleetmip.build(
         shared.instance_from(path, config),
         config.formulation,
@@ -139,6 +162,33 @@ def export(
 
 
 @app.command()
+def read(
+    path: shared.InstanceFile,
+    problem: shared.ProblemKey = None,
+    overrides: shared.Overrides = None,
+    config_file: shared.ConfigFile = None,
+    columns: shared.Columns = None,
+    sheets: shared.Sheets = None,
+    decimal: shared.DecimalMark = None,
+    sanity_checks: shared.SanityChecks = None,
+    as_json: shared.AsJson = False,
+) -> None:
+    """Show how an instance is read: each table's columns and units, the defaults, and what is unused."""
+    from fleetmip.data.documents import render
+    from fleetmip.reports.explanation import as_lines
+
+    config = shared.config_from(
+        config_file, overrides, columns, sheets, decimal=decimal, sanity_checks=sanity_checks, problem=problem
+    )
+    with warnings.catch_warnings(record=True) as said:
+        explanation = fleetmip.explain(shared.instance_from(path, config))
+    shown = (*explanation["assumed"], *explanation["unused"])
+    others = (str(warning.message).removeprefix(f"{path}: ") for warning in said)
+    explanation["assumed"] += [text for text in others if text not in shown]
+    print(render(explanation).rstrip() if as_json else "\n".join(as_lines(explanation)))
+
+
+@app.command()
 def convert(
     path: shared.InstanceFile,
     target: Annotated[str, argument("The file to write: .json or .xlsx.", "FILE")],
@@ -146,12 +196,23 @@ def convert(
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,
     columns: shared.Columns = None,
+    sheets: shared.Sheets = None,
     decimal: shared.DecimalMark = None,
+    sanity_checks: shared.SanityChecks = None,
 ) -> None:
     """Write any readable instance in the native layout. A workbook also serves as a template."""
 
     instance = shared.instance_from(
-        path, shared.config_from(config_file, overrides, columns, decimal=decimal, problem=problem)
+        path,
+        shared.config_from(
+            config_file,
+            overrides,
+            columns,
+            sheets,
+            decimal=decimal,
+            sanity_checks=sanity_checks,
+            problem=problem,
+        ),
     )
     fleetmip.write(instance, target)
     print(f"{target}: written")

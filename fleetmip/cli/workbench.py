@@ -31,7 +31,9 @@ def inspect(
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,
     columns: shared.Columns = None,
+    sheets: shared.Sheets = None,
     decimal: shared.DecimalMark = None,
+    sanity_checks: shared.SanityChecks = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """List a formulation's components, relax it, hold a plan against it, or explain its infeasibility."""
@@ -44,8 +46,10 @@ def inspect(
         config_file,
         overrides,
         columns,
+        sheets,
         problem=problem,
         decimal=decimal,
+        sanity_checks=sanity_checks,
         formulation=formulation,
         without=without or None,
         station_copies=station_copies,
@@ -100,7 +104,9 @@ def validate(
     overrides: shared.Overrides = None,
     config_file: shared.ConfigFile = None,
     columns: shared.Columns = None,
+    sheets: shared.Sheets = None,
     decimal: shared.DecimalMark = None,
+    sanity_checks: shared.SanityChecks = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Test a formulation against the checker and the default method. A counterexample gives exit code 1."""
@@ -114,8 +120,10 @@ def validate(
         config_file,
         overrides,
         columns,
+        sheets,
         problem=problem,
         decimal=decimal,
+        sanity_checks=sanity_checks,
         formulation=formulation,
         without=without or None,
         station_copies=station_copies,

@@ -9,10 +9,11 @@ from pydantic import Field, PrivateAttr
 from fleetmip.data.documents import Document
 from fleetmip.data.provenance import Provenance
 from fleetmip.data.stated_value import StatedValue
+from fleetmip.support.errors import MAX_NAME_LENGTH
 from fleetmip.support.html import table_of_values
 from fleetmip.support.schema import Record, validate
 
-Id = Annotated[str, Field(min_length=1, max_length=200)]
+Id = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 
 
 class Instance(Record):

@@ -17,5 +17,7 @@ class Provenance(NamedTuple):
     #: By table, the sheets or files that it came from.
     sources: dict[str, list[str]]
     columns: list[ColumnSource]
+    #: The fields that were set from outside the source.
+    overrides: list[str]
     assumed: list[str]
     unused: list[str]

@@ -172,7 +172,8 @@ def described(dimension: Dimension) -> str:
     if not dimension.powers:
         return "a pure number"
     example = name_of(dimension, STANDARD | {"money": "EUR"})
-    return f"{name_of(dimension, {}).replace('/', ' per ')}, such as {example}"
+    inverse = {"min/kWh": " or kW", "min/km": " or km/h", "kWh/km": " or mi/kWh", "km/min": " or km/h"}
+    return f"{name_of(dimension, {}).replace('/', ' per ')}, such as {example}{inverse.get(example, '')}"
 
 
 def name_of(dimension: Dimension, names: dict[str, str]) -> str:

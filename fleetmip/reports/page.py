@@ -13,8 +13,10 @@ from fleetmip.data.instance import Instance
 from fleetmip.data.plan_tables import time_text
 from fleetmip.data.plan_units import PlanUnits, Unit
 from fleetmip.data.result import ResultRecord
+from fleetmip.data.tables.explanation import explanation
 from fleetmip.reports import pictures
 from fleetmip.reports.columns import Column, columns_of
+from fleetmip.reports.explanation import as_html
 from fleetmip.reports.progress import progress_chart
 from fleetmip.reports.sheets import PlanTables, flattened, single_values
 from fleetmip.reports.text import STOPPED, figure, percent
@@ -55,6 +57,7 @@ def write(
         parts += ["<h2>Progress</h2>", _image(content, "svg", "The best plan and the bound over time")]
     if tables := [_table(title, table, units) for title, table in flattened(plan_tables) if table[1]]:
         parts += ["<h2>Tables</h2>", *tables]
+    parts += ["<h2>How the input was read</h2>", as_html(explanation(instance))]
     parts += ["<h2>Run</h2>", _run(result), "</div>", f"<footer>fleetmip {__version__}</footer>"]
     head = (
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">\n'

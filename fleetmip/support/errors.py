@@ -9,6 +9,9 @@ from collections.abc import Iterable
 #: The exit codes of the command.
 EXIT_NO_PLAN, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
+MAX_NAME_LENGTH = 200
+_SHORT = 60  # characters of a value in a message
+
 
 class FleetmipError(Exception):
     """Base of the errors whose message is meant for the user."""
@@ -46,10 +49,16 @@ def warn(message: str) -> None:
     warnings.warn(message, FleetmipWarning, stacklevel=level)
 
 
-def quote(value: object, limit: int = 60) -> str:
-    """Show a user's value in a message, short and with control characters escaped."""
+def quote(value: object, limit: int = _SHORT) -> str:
+    """Show a user's value in a message, short and with control characters escaped.
+
+    Text that may be a name is never cut, so that two names that differ never read alike.
+    """
     text = repr(value)
-    return text if len(text) <= limit else text[: limit - 3] + "..."
+    is_whole = len(text) <= limit or (
+        isinstance(value, str) and limit == _SHORT and len(value) <= MAX_NAME_LENGTH
+    )
+    return text if is_whole else text[: limit - 3] + "..."
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

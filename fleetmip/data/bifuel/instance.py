@@ -35,8 +35,12 @@ class BifuelInstance(MeasuredInstance):
     range: Annotated[Positive, DISTANCE]
     stations: Annotated[Whole, PURE_NUMBER]
     existing: tuple[Id, ...] = ()
-    clean_emission: Annotated[NonNegative, _EMISSION_RATE, IfAbsent("the paper's 0.15 kg/km")] = 0.15
-    fossil_emission: Annotated[NonNegative, _EMISSION_RATE, IfAbsent("the paper's 0.20 kg/km")] = 0.20
+    clean_emission: Annotated[
+        NonNegative, _EMISSION_RATE, IfAbsent("the paper's figure, for each unit of distance")
+    ] = 0.15
+    fossil_emission: Annotated[
+        NonNegative, _EMISSION_RATE, IfAbsent("the paper's figure, for each unit of distance")
+    ] = 0.20
     initial_fuel: Annotated[Share | None, PURE_NUMBER] = None
     directed: Annotated[bool, IfAbsent("every road runs both ways")] = False
     nodes: Annotated[tuple[Node, ...], Field(min_length=1, repr=False)]

@@ -5,12 +5,13 @@ from functools import partial
 from typing import Any
 
 from fleetmip.data.instance import Instance
-from fleetmip.data.tables import leftovers, matrices, names, settings
+from fleetmip.data.tables import leftovers, matrices, names, setting_tables, settings
 from fleetmip.data.tables.completion import Completion
 from fleetmip.data.tables.contents import (
     FLEET,
     SETTINGS,
     SITES,
+    TRAFFIC,
     marking_tables,
     site_tables,
     sort_out,
@@ -21,10 +22,9 @@ from fleetmip.data.tables.headings import has_headings
 from fleetmip.data.tables.labels import Labels
 from fleetmip.data.tables.reading import Reading, flag, hint_for
 from fleetmip.data.tables.records import Table, require_unique_ids
-from fleetmip.data.tables.shapes import ENDS, TEXT, nested_tables, shapes_of, with_window
+from fleetmip.data.tables.shapes import TEXT, nested_tables, shapes_of
 from fleetmip.data.tables.sheet import Book, Sheet
-from fleetmip.data.tables.sites import COUNT, Sites, has_coordinates
-from fleetmip.data.tables.times import Time
+from fleetmip.data.tables.sites import Sites, has_coordinates
 from fleetmip.data.units import stated_in
 from fleetmip.support.errors import InputError, quote, suggest
 
@@ -106,7 +106,7 @@ class Assembly:
         needed = [name for name in needed if name not in roles.values()]
         present = self._sheets.keys() | self._completion.given_tables
         if roles and not present & {SITES, roles["customer"]}:
-            needed.append(SITES)
+            needed.insert(0, SITES)
         for name in (name for name in needed if name not in present):
             spare = {
                 own: sheet
@@ -127,8 +127,10 @@ class Assembly:
                     for own, sheet in spare.items()
                     if has_headings(sheet, shapes_of(self._shapes[name].base), self._reading)
                 ]
+                most = max((len(spare[own].rows) for own in fitting), default=0)
+                fitting = [own for own in fitting if len(spare[own].rows) == most]  # others list some of them
             if len(fitting) > 1:
-                how = f"{flag('sheet', fitting[0], name)} chooses the first, and so on"
+                how = f"give {' or '.join(flag('sheet', own, name) for own in fitting)}"
                 self._reading.refuse(f"{' and '.join(map(quote, fitting))} could each be the {name}; {how}")
             if fitting:
                 self._sheets[name] = fitting[:1]
@@ -153,7 +155,13 @@ class Assembly:
                 and (own := self._loaded(self._sheets["distances"][0]))
             ):
                 present |= (
-                    {"durations"} if "duration" in (matrices.list_shapes(own, Labels.used_in(own, completion.sites()), reading, None) or ()) else set()
+                    {"durations"}
+                    if "duration"
+                    in (
+                        matrices.list_shapes(own, Labels.used_in(own, completion.sites()), reading, None)
+                        or ()
+                    )
+                    else set()
                 )
             table = sheet and leftovers.likely_table(
                 title, sheet, self._kind, completion.fields, present, completion.sites(), reading
@@ -181,7 +189,10 @@ class Assembly:
             is_needed = (
                 table in self._shapes and self._shapes[table].is_required and table not in completion.fields
             )
-            if not source.set_aside and (table == SETTINGS or (is_needed and self._shapes[table].is_table)):
+            is_named = site_tables(self._kind).get(names.role_hinted(title) or "") == table != "customers"
+            if not source.set_aside and (
+                table == SETTINGS or is_named or (is_needed and self._shapes[table].is_table)
+            ):
                 reading.note(None, f"{source.label} is taken for the {table}")
                 continue
             default = (
@@ -257,7 +268,9 @@ class Assembly:
                 sheet, name, has_depots or (name != SITES and SITES in self._sheets), completion.depot, titles
             )
         elif name == FLEET and site_tables(kind):
-            self._add_fleet(sheet, titles)
+            setting_tables.add_fleet(sheet, titles, kind, completion, self._reading)
+        elif name == TRAFFIC and name not in self._shapes:
+            setting_tables.add_traffic(sheet, titles, kind, completion, self._reading)
         else:
             self._add_records(sheet, name, titles)
 
@@ -279,54 +292,6 @@ class Assembly:
                 {end: ids.get(labels.spelt(record[end]), record[end]) for end in ends if end in record}
             )
         self._document.setdefault(name, []).extend(records)
-
-    def _add_fleet(self, sheet: Sheet, titles: list[str]) -> None:
-        """A column that is a setting, such as the battery or the shift, must be the same for all vehicles."""
-        completion, reading, document = self._completion, self._reading, self._document
-        is_mixed = FLEET in self._shapes and self._shapes[FLEET].is_record
-        own = shapes_of(self._shapes[FLEET].base) if is_mixed else {"id": TEXT.optional, **COUNT}
-        own = {name: shape.optional if name in completion.fields else shape for name, shape in own.items()}
-        counted = next(
-            (name for name in ("max_vehicles", FLEET) if name in self._shapes and not is_mixed), ""
-        )
-        common = {
-            name: shape.optional
-            for name, shape in settings.setting_shapes(self._kind).items()
-            if shape.is_number and not reading.is_native and name not in (*own, counted, "format")
-            if name in ENDS or (name in self._shapes and not (is_mixed and name == "periods"))
-        }
-        table = Table(FLEET, sheet, own | common, reading, titles=titles)
-        records = table.records()
-        for column in (column for name, column in table.columns.items() if name in with_window(common)):
-            for name in column.fields:
-                self._take_common(table, name, [record.pop(name, None) for record in records])
-            column.records, column.table = [self._completion.common], SETTINGS
-        if is_mixed:
-            for record in records:
-                completion.vet_later(table, record, self._shapes[FLEET].base)
-            require_unique_ids(records, reading)
-            document.setdefault(FLEET, []).extend(records)
-        elif records and counted:
-            self._completion.common[counted] = sum(record.get("count", 1) for record in records)
-            self._completion.common.places[counted] = f"{sheet.label}: {counted}"
-            if "count" not in table.columns and (
-                len(records) == 1 and not self._shapes[counted].is_required or counted in completion.fields
-            ):
-                del self._completion.common[counted]
-
-    def _take_common(self, table: Table, name: str, values: list[Any]) -> None:
-        if len({repr(value.value if isinstance(value, Time) else value) for value in values}) > 1:
-            heading = table.match.text(name if name in table.columns else "window")
-            cause = f"differs between the vehicles, but this problem has one {name} for all"
-            self._reading.refuse(
-                f"{table.sheet.place(None, heading)}: {cause}; make them alike, or give {flag('column', heading)}"
-            )
-            self._document.faulty.add(name)
-        elif values and values[0] is not None:
-            self._completion.common[name], self._completion.common.places[name] = (
-                values[0],
-                table.place(table.rows[0], name),
-            )
 
     def _add_matrices(self, name: str, titles: list[str]) -> None:
         """A list of pairs may give the driving times beside the distances."""

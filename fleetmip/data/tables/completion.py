@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from fleetmip.data import units
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import Located
@@ -102,6 +104,9 @@ class Completion:
         self._vet()
         if sheets is not None:
             self._require_fields(tried, sheets)
+        if "load" in conversion.held and not any("demand" in site for site in self.sites()):
+            for doubt in reading.doubts_of_load:
+                reading.refuse(doubt)
         if is_checked:
             self._check_sanity(conversion)
         reading.raise_faults()
@@ -141,6 +146,8 @@ class Completion:
             name
             for name in self._overrides
             if name in self._shapes
+            and not isinstance(self._overrides[name], np.ndarray)
+            and self._overrides[name]
             and (own := self._shapes[name].dimension)
             and own.powers.keys() & units.SIZES.keys()
         ]

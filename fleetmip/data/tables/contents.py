@@ -12,7 +12,7 @@ from fleetmip.data.tables.shapes import nested_tables, shapes_of
 from fleetmip.data.tables.sheet import Book, text_of
 from fleetmip.support.errors import InputError, quote, suggest
 
-SETTINGS, SITES, FLEET = "settings", "sites", "vehicles"
+SETTINGS, SITES, FLEET, TRAFFIC = "settings", "sites", "vehicles", "traffic"
 
 
 def site_tables(kind: type[Instance]) -> dict[str, str]:
@@ -32,9 +32,10 @@ def marking_tables(kind: type[Instance]) -> dict[str, tuple[str, str]]:
 
 
 def tables_of(kind: type[Instance]) -> list[str]:
-    """Where all vehicles are alike, the table of the fleet gives settings."""
+    """Where all vehicles are alike, the table of the fleet gives settings, and so does that of the traffic."""
     own = [name for name, shape in shapes_of(kind).items() if shape.is_table]
     routing = [SITES, FLEET] if site_tables(kind) else []
+    routing += [TRAFFIC] if "period_ends" in shapes_of(kind) else []
     return list(dict.fromkeys([*own, *nested_tables(kind), *marking_tables(kind), SETTINGS, *routing]))
 
 

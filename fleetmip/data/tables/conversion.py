@@ -79,6 +79,10 @@ class Conversion:
         reading = self._reading
         columns = [column for column in self._columns if column.shape.is_time_of_day]
         written = {column: list(column.values()) for column in columns}
+        for column in columns:
+            if len(written[column]) > 1 and all(time.date and not time.value for time in written[column]):
+                how = f"{flag('column', column.heading)} leaves it out"
+                reading.refuse(f"{column.place}: has dates, but no times of day; {how}")
         example = next((t for own in columns if not own.stated for t in written[own] if t.is_clock), None)
         bare = [
             time
@@ -101,6 +105,7 @@ class Conversion:
         ]
         others = {column.field: written[column] for column in columns if column.fields[0] not in ENDS}
         is_real = "distance" in self._uses or any("distance" in column.parts for column in self._columns)
+        is_real &= not reading.is_native
         try:
             notes = times.settle_numbers(
                 [hours, *windows, *others.values()], bare, is_real, self.held.get("time") == "h"
@@ -170,12 +175,15 @@ class Conversion:
                 f"the units differ, so these are converted to {standard}: {', '.join(dict.fromkeys(changed))}"
             )
         self._reading.note(None, *["; ".join(said)] * bool(said))
-        for quantity in ("fuel", "emission"):
-            if quantity in self._uses and "money" in self._uses:
-                self._reading.note(
-                    None,
-                    f"the objective adds {self.held[quantity]} of {quantity} to {self.held['money']}, one for one",
-                )
+        has_costs = "money" in self._uses
+        if has_costs and "fuel" in self._uses:
+            self._reading.note(
+                None, f"the objective counts each {self.held['fuel']} of fuel as 1 {self.held['money']}"
+            )
+        if has_costs and any("emission" in _powers(column) for column in self._columns):
+            self._reading.note(
+                None, f"the objective adds the emissions to the costs in {self.held['money']}, one for one"
+            )
 
     def _survey(self) -> None:
         """Find the units that the tables state, and the units into which they are to be converted."""
@@ -309,7 +317,11 @@ class Conversion:
             return plain[0].part if len({use.part for use in plain}) == 1 else Part("min")
         if not plain and quantity == "distance" and self._is_geographic:
             return Part("km")
-        nearest = [use for use in plain if use.column and use.column.table == column.table] or plain or uses
+        nearest = (
+            [use for use in plain if use.column and use.column.table == column.table != "settings"]
+            or plain
+            or uses
+        )
         if len({use.part.name for use in nearest}) > 1 and column.field not in ("x", "y"):
             first = nearest[0]
             other = next(use for use in nearest if use.part.name != first.part.name)
@@ -329,7 +341,7 @@ class Conversion:
         """An assumed unit is told if it is converted, or if it is not the standard one."""
         assumed = [quantity for quantity in parts if (column, quantity) in self.assumed]
         is_unusual = any(part.size(quantity) != 1 for quantity, part in parts.items() if quantity in assumed)
-        is_load = _powers(column) == {"load": 1} and column.field == "demand"
+        is_load = _powers(column) == {"load": 1}
         is_converted = any(quantity in self._differing for quantity in assumed)
         return bool(assumed) and column.field not in ("x", "y") and (is_unusual or is_converted or is_load)
 

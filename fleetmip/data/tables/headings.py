@@ -49,7 +49,10 @@ class Match:
     left_out: set[int] = field(default_factory=set)
     #: The user's hints that apply.
     mapped: set[str] = field(default_factory=set)
-    notes: list[str] = field(default_factory=list)
+    #: The fields that are told by a guess.
+    guessed: list[str] = field(default_factory=list)
+    #: The unused columns of bare numbers, in a table that lacks the demand.
+    may_be_loads: list[int] = field(default_factory=list)
     #: Each cause, with its column or None.
     faults: list[tuple[int | None, str]] = field(default_factory=list)
     #: The fields and the columns of which a fault speaks.
@@ -59,6 +62,11 @@ class Match:
     def unused(self) -> list[int]:
         taken = {at for own in self.columns.values() for at in own} | self.left_out | self.disputed
         return [at for at in range(len(self.texts)) if at not in taken]
+
+    @property
+    def notes(self) -> list[str]:
+        said = [f"{quote(self.text(name))} for {name}" for name in self.guessed]
+        return [f"taking {', '.join(said)}"] if said else []
 
     def text(self, name: str, entry: int = 0) -> str:
         own = self.columns.get(name)
@@ -138,19 +146,21 @@ class Matcher:
             re.search(r"\d(:| ?[ap]m)", text_of(c).lower()) for c in self._sample(column)
         ):
             hinted.append(WINDOW)
+        by_unit = [name for name in by_unit if "fuel" not in _powers(shapes[name])] or by_unit
         hinted += by_unit if len(by_unit) == 1 else []
         # A heading such as "Cost per km" is no fixed cost, and "Minutes per stop" no distance.
         return [name for name in hinted if name != but and self._suits(column, name, is_guess=True)]
 
     def _claim_by_guess(self, column: int) -> None:
-        """A guess may rival a known name only by stating the unit that the other lacks, or unique ids."""
+        """A guess rivals a known name only if it has the unit that the other lacks, unique ids, or a load."""
         for name in self._guesses(column):
             rivals = [claim for claim in self._claims.get(name, []) if claim.rank != _GUESSED]
             kin = set(ENDS) if name == WINDOW else {WINDOW} if name in ENDS else set()
             is_better = (name == "id" and names.names_an_order(self._match.texts[column])) or (
                 self._has_unit(column, name) and not any(self._has_unit(own.column, name) for own in rivals)
             )
-            if not (kin & self._claims.keys()) and (not rivals or is_better):
+            is_a_load = self._shapes[name].dimension == LOAD and not any(claim.number for claim in rivals)
+            if not (kin & self._claims.keys()) and (not rivals or is_better or is_a_load):
                 self._claims.setdefault(name, []).append(Claim(_GUESSED, 0, column))
                 return
 
@@ -216,7 +226,7 @@ class Matcher:
             match.spread.add(name)
         elif len(claims := self._strongest(name, claims)) > 1:
             texts = [match.texts[claim.column] for claim in claims]
-            how = f"{flag('column', texts[0], name)} chooses the first, and so on"
+            how = f"give {' or '.join(flag('column', text, name) for text in texts)}"
             cause = f"{' and '.join(map(quote, texts))} could each be the {name}; {how}"
             if len(set(texts)) < len(texts):
                 cause = f"there are {len(texts)} columns named {quote(texts[0])}; rename all but one"
@@ -225,7 +235,7 @@ class Matcher:
             return
         match.columns[name] = [claim.column for claim in claims]
         if claims[0].rank == _GUESSED and names.key_of(units.split_off(match.texts[claims[0].column])[0]):
-            match.notes.append(f"{quote(match.texts[claims[0].column])} is taken for {name}")
+            match.guessed.append(name)
 
     def _strongest(self, name: str, claims: list[Claim]) -> list[Claim]:
         """The claims that remain when the certain reasons to prefer one have been applied."""
@@ -249,7 +259,7 @@ class Matcher:
             claims, lambda claim: self._sample(claim.column) and self._suits(claim.column, name)
         )
         claims = narrowed(claims, lambda claim: self._has_unit(claim.column, name))
-        if len(claims) > 1 and not any(self._unit(claim.column) for claim in claims):
+        if len(claims) > 1 and not any(self._has_unit(claim.column, name) for claim in claims):
             claims = narrowed(claims, lambda claim: match.texts[claim.column] == name)  # as the manual has it
         first = list(self._cells_of(claims[0].column)) if len(claims) > 1 else []
         are_alike = all(
@@ -280,7 +290,7 @@ class Matcher:
                 )
                 for column in islice((at for at in spare if name != "id" or self._is_unique(at)), 1):
                     match.columns[name] = [column]
-                    match.notes.append(f"{quote(match.texts[column])} is taken for {name}")
+                    match.guessed.append(name)
 
     def _is_absent(self, name: str) -> bool:
         kin = {name, WINDOW} if name in ENDS else {name, *ENDS} if name == WINDOW else {name}
@@ -316,6 +326,8 @@ class Matcher:
             ):
                 is_chosen = any(claim.rank == _BY_THE_USER for claim in self._claims.get(name, []))
                 likely += [] if is_chosen else [name]
+        if "demand" in wanted and all(map(is_number, cells)) and not unit and not names.names_a_code(text):
+            match.may_be_loads.append(column)
         if likely:
             rival = f", as may {quote(match.text(likely[0]))}" * (likely[0] in match.columns)
             how = f"if so, give {flag('column', text, likely[0])}"

@@ -6,10 +6,19 @@ from typing import Any
 from fleetmip.data.dimensions import DISTANCE, DURATION
 from fleetmip.data.instance import Instance
 from fleetmip.data.tables import names, settings
-from fleetmip.data.tables.contents import FLEET, SETTINGS, SITES, marking_tables, site_tables, tables_of
+from fleetmip.data.tables.contents import (
+    FLEET,
+    SETTINGS,
+    SITES,
+    TRAFFIC,
+    marking_tables,
+    site_tables,
+    tables_of,
+)
 from fleetmip.data.tables.headings import HEADING_ROWS, has_headings, match_of
 from fleetmip.data.tables.labels import Labels
 from fleetmip.data.tables.reading import Reading
+from fleetmip.data.tables.setting_tables import traffic_shapes
 from fleetmip.data.tables.shapes import TEXT, Shape, item_shapes, nested_tables, shapes_of, with_window
 from fleetmip.data.tables.sheet import Sheet, text_of
 from fleetmip.data.tables.sites import has_coordinates, key_column, site_shapes
@@ -59,6 +68,9 @@ def likely_table(
         role = names.role_hinted(title) or ("station" if "station" in roles else "depot")
         is_missing = role in roles and role != "customer" and roles[role] not in fields
         return roles[role] if is_missing else None
+    if TRAFFIC in absent and "period_factors" not in fields and "travel_times" in absent:
+        if "period_factors" in match_of(sheet, traffic_shapes(kind), reading).columns and len(sheet.rows) > 2:
+            return TRAFFIC
     if suits(sheet, SETTINGS, kind, reading):
         return SETTINGS
     wanted = {
@@ -66,7 +78,7 @@ def likely_table(
     }
     found = match_of(sheet, wanted, reading).columns.keys() - fields.keys()
     if FLEET in absent and any(wanted[name].if_absent or name in shapes for name in found):
-        return SETTINGS if any(wanted[name].is_list for name in found) else FLEET
+        return FLEET
     return None
 
 

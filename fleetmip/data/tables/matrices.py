@@ -130,7 +130,9 @@ def is_a_list(sheet: Sheet, sites: Labels, ends: Mapping[str, Shape], reading: R
     """Whether the sheet has a column for each end of a pair, by its headings or by the names in its rows."""
     if has_headings(sheet, ends, reading):
         return True
-    named = [sum(cell in sites and not is_number(cell) for cell in row.cells) for row in sheet.rows[:HEADING_ROWS]]
+    named = [
+        sum(cell in sites and not is_number(cell) for cell in row.cells) for row in sheet.rows[:HEADING_ROWS]
+    ]
     return named.count(2) > named.count(1)
 
 
@@ -294,7 +296,8 @@ def _completed(matrix: Floats, sheet: Sheet, ids: Sequence[str], reading: Readin
     for site in np.flatnonzero(((blank & blank.T) | ~pairs).all(axis=1))[: len(matrix) > 1].tolist():
         raise sheet.error(f"has no value from {quote(ids[site])} to any site, nor the other way")
     one_way, both_ways = blank & ~blank.T, ~blank & ~blank.T & pairs
-    if one_way.sum() > both_ways.sum() / 2:
+    # `convert` leaves a cell blank only where there is no road.
+    if one_way.sum() > both_ways.sum() / 2 and not (reading.is_native and both_ways.any()):
         if both_ways.any():
             reading.note(
                 sheet, f"where a value is missing, as {first(one_way)}, that of the other way is used"

@@ -57,7 +57,8 @@ _TABLES = {
     "stations": "chargers charging_stations",
     "vehicles": "fleet trucks vans lorries",
     "items": "boxes parcels",
-    "nodes": "vertices",
+    "nodes": "vertices towns cities junctions",
+    "traffic": "periods speeds",
     "candidates": "candidate candidate_sites candidate_nodes",
     "existing": "existing_stations",
     "edges": "links arcs roads",
@@ -107,6 +108,7 @@ _WORDS_OF_FIELDS = {
     "length": r"length|long|l|distance|depth",
     "range": r"range|autonomy",
     "capacity": r"capacity|payload|carr(y|ies)|(max\w*|limit) (load|weight)|(load|weight) limit|throughput",
+    "count": rf"count|how many|available|(number|no|num) (of|off)|^{_VEHICLES}$|fleet size|pieces|pallets|qty",
     "demand": rf"^(?!.*\b(each|unit|per|max\w*|limit|last)\b).*\b({_LOAD})",
     "speed": r"speeds?",
     "period_factors": r"speeds?|pace",
@@ -121,7 +123,6 @@ _WORDS_OF_FIELDS = {
     "fossil_emission": r"fossil|petrol|gasoline|diesel",
     "initial_fuel": r"(initial|start\w*) (fuel|tank)",
     "stations": r"stations?",
-    "count": rf"count|how many|available|(number|no|num) (of|off)|^{_VEHICLES}$|fleet size|pieces|pallets|qty",
     "vehicles": rf"(number|no|num) of {_VEHICLES}|^(max\w* )?{_VEHICLES}( available)?$|fleet size|how many",
     "max_vehicles": rf"(number|no|num) of {_VEHICLES}|^(max\w* )?{_VEHICLES}( available)?$|fleet size|how many",
     "weight": r"population|inhabitants|residents|households|people",
@@ -223,6 +224,13 @@ def names_own_depot(name: str) -> bool:
 
 def speaks_of_miles(title: str) -> bool:
     return _has_words(title, r"mileages?")
+
+
+def names_a_code(heading: str) -> bool:
+    """Whether a column of numbers counts nothing, as "Phone" and "Zone" do not."""
+    return _has_words(
+        heading, r"\w*phone|tel|mobile|\w*code|zip|zone|id|no|number|ref|priority|floor|year|route|seq\w*"
+    )
 
 
 def names_an_order(heading: str) -> bool:

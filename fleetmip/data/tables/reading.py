@@ -50,6 +50,8 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     #: What is not used, and whether that deserves a warning.
     unused: dict[str, bool] = field(default_factory=dict)
+    #: The faults of columns that may be the demand, which count if the vehicles state a unit of load.
+    doubts_of_load: list[str] = field(default_factory=list)
     #: By table, the sheets that it came from.
     sources: dict[str, list[str]] = field(default_factory=dict)
     #: Faults are gathered over all tables, so that one run names them all.
@@ -75,14 +77,16 @@ class Reading:
         if self.faults:
             raise InputError(_listed(self.faults))
 
-    def provenance(self) -> Provenance:
+    def provenance(self, overrides: list[str]) -> Provenance:
         columns = [
-            ColumnSource(own.table, name, "" if own.is_override else own.heading, ", ".join(own.stated))
+            ColumnSource(
+                own.table, name, "" if own.is_override else own.heading, ", ".join(map(_spelt, own.stated))
+            )
             for own in self.columns
             for name in own.fields
         ]
         sources = {name: list(filter(None, labels)) for name, labels in self.sources.items()}
-        return Provenance(sources, columns, list(self.notes), list(self.unused))
+        return Provenance(sources, columns, overrides, list(self.notes), list(self.unused))
 
     def note(self, sheet: Sheet | None, *notes: str) -> None:
         for note in (_labelled(sheet, note) for note in notes):
@@ -105,6 +109,11 @@ def hint_for(name: str, hints: Mapping[str, str | None]) -> str | None:
 def flag(option: str, name: str, value: str = "") -> str:
     """A flag as it can be pasted into a shell, such as --sheet 'Van list=vehicles'."""
     return f"--{option} {shlex.quote(printable(' '.join(f'{name[:200]}={value}'.split())))}"
+
+
+def _spelt(unit: str) -> str:
+    """Units are read in lower case, in which one of them looks wrong."""
+    return unit.replace("kw", "kW")
 
 
 def _plain(text: str) -> str:

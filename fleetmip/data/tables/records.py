@@ -209,6 +209,13 @@ class Table:
         reading.note(sheet, *match.notes)
         for column, cause in match.faults:
             reading.refuse(sheet.error(cause, row, None if column is None else match.texts[column]))
+        for text in (match.texts[at] for at in match.may_be_loads if match.texts[at]):
+            how = (
+                f"if so, give {flag('column', text, 'demand')}; if not, {flag('column', text)} leaves it out"
+            )
+            reading.doubts_of_load.append(
+                f"{sheet.place(row, text)}: is not used, but may be the demand; {how}"
+            )
         for name, shape in self._shapes.items():
             if shape.is_required and name not in match.columns:
                 found = ", ".join(map(quote, filter(None, match.texts[:50])))

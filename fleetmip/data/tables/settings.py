@@ -137,7 +137,11 @@ def read_settings(
             take_setting(column, cells if shape.is_list and len(cells) > 1 else cells[0], values, reading)
         except ValueError as error:
             values.faulty.add(name)
-            if name not in overridden:
+            if name not in overridden and "is not a unit of" in str(error):
+                reading.refuse(
+                    f"{place}: {name}: {error}; correct it, or give --set {name}=VALUE with such a unit"
+                )
+            elif name not in overridden:
                 reading.refuse(
                     f"{place}: {error}" if isinstance(error, InputError) else f"{place}: {name}: {error}"
                 )

@@ -4,7 +4,17 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
-from fleetmip.data.dimensions import DISTANCE, DURATION, ENERGY, LOAD, SPEED, TIME_OF_DAY, Dimension, IfAbsent
+from fleetmip.data.dimensions import (
+    DISTANCE,
+    DURATION,
+    ENERGY,
+    LOAD,
+    PURE_NUMBER,
+    SPEED,
+    TIME_OF_DAY,
+    Dimension,
+    IfAbsent,
+)
 from fleetmip.data.sites import Site
 from fleetmip.support.schema import Record, field_names
 
@@ -53,6 +63,7 @@ class Shape(NamedTuple):
 #: The field of a site that holds its other columns, and is no column itself.
 DETAILS = "details"
 NUMBER, TEXT = (Shape(base, frozenset({0}), is_required=True) for base in (float, str))
+COUNT = {"count": NUMBER.optional._replace(dimension=PURE_NUMBER)}
 #: One cell may hold both ends of a time window.
 WINDOW, ENDS = "window", ("earliest", "latest")
 

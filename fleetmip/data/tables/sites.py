@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fleetmip.data.dimensions import LOAD, PURE_NUMBER
+from fleetmip.data.dimensions import LOAD
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import Located
 from fleetmip.data.sites import Site
@@ -17,8 +17,8 @@ from fleetmip.data.tables.labels import Labels
 from fleetmip.data.tables.reading import Reading, flag
 from fleetmip.data.tables.records import Table
 from fleetmip.data.tables.shapes import (
+    COUNT,
     DETAILS,
-    NUMBER,
     TEXT,
     Shape,
     item_shapes,
@@ -32,7 +32,6 @@ from fleetmip.support.errors import quote, suggest
 from fleetmip.support.schema import Record
 
 _MOST_COPIES = 20_000  # of an item
-COUNT = {"count": NUMBER.optional._replace(dimension=PURE_NUMBER)}
 _SAMPLED_ROWS = 300
 
 

@@ -20,7 +20,7 @@ _EVENING = 18 * 60
 
 _CLOCK = re.compile(
     r"(\d{1,4})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?|(?:\.?([0-5]\d))??(?= ?[ap]\.?m?\.?$| ?(?:uhr|o'clock)))"
-    r" ?(?:([ap])\.?m?\.?|hrs?|h|uhr|o'clock|z|[-+]\d\d:\d\d)?"
+    r" ?(?:([ap])\.?m?\.?|hrs?|h|uhr|o'clock)?"
 )
 _NAMED = {"noon": "12:00 pm", "midday": "12:00 pm", "12 noon": "12:00 pm", "midnight": "12:00 am"}
 _DURATION = re.compile(
@@ -28,6 +28,7 @@ _DURATION = re.compile(
     r"(?:(\d+) ?h(?:ou)?r?s? ?)?(?:(\d+) ?(?:m(?:in(?:ute)?s?)?)? ?)?(?:(?<=[a-z ])(\d+) ?s(?:ec(?:ond)?s?)?)?)"
 )
 _DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)(?:t|,? +)(?=\d)")
+_ZONE = re.compile(r"(?<=:\d\d:\d\d)(z|[-+]\d\d:\d\d)$")
 _DASH = re.compile(r"\s*(?:[-\u2010-\u2015\u2212~]|\b(?:to|until|till?|and|bis)\b)\s*")
 _OPEN_ENDED = {
     r"(?:before|by|no later than|not after|pre|<=?)[ -]?(.+)": r"-\1",
@@ -88,7 +89,7 @@ def time_of(cell: Cell, number: Callable[[Cell], float]) -> Time:
         return Time(value, text_of(cell), may_be_afternoon=1 <= value < 13)
     text, date = tidy(cell), ""
     if dated := _DATE.match(text):
-        text, date = text[dated.end() :], dated[1]
+        text, date = _ZONE.sub("", text[dated.end() :]), dated[1]
     if clock := _CLOCK.fullmatch(text := _NAMED.get(text, text)):
         hours, half = int(clock[1]), clock[5]
         minutes = 60 * (hours % 12 + 12 * (half == "p") if half and hours <= 12 else hours)

@@ -49,7 +49,7 @@ class TdvrpInstance(RoutingInstance):
     period_factors: Annotated[
         tuple[NonNegative, ...] | None,
         Dimension(time=1, distance=-1),
-        IfAbsent("without travel_times, one unit of distance takes one unit of time"),
+        IfAbsent("one unit of distance takes one unit of time"),
     ] = None
     travel_times: Annotated[tuple[Rows, ...] | None, AS_MATRICES, DURATION] = Field(default=None, repr=False)
     #: The unit of the times, if they are to be shown as clock times.

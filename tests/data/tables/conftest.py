@@ -1,4 +1,9 @@
+import warnings
+
 import pytest
+
+import fleetmip
+from tests.data.tables.books import save
 
 
 @pytest.fixture
@@ -11,3 +16,17 @@ def saved(tmp_path):
         return tmp_path if len(files) > 1 else tmp_path / f"{next(iter(files))}.csv"
 
     return save
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads sheets as a workbook, and keeps what was said in `read.warnings`."""
+
+    def read(problem, book, touch=lambda book: None, /, **keywords):
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            instance = fleetmip.read(save(tmp_path / "day.xlsx", book, touch), problem, **keywords)
+        read.warnings = " ".join(str(warning.message) for warning in said)
+        return instance
+
+    return read

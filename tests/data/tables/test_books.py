@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import json
 import random
 import warnings
 import zipfile
@@ -14,7 +15,7 @@ import pytest
 import fleetmip
 from fleetmip.problems.registry import BUILT_IN
 from tests.enumeration import fuelvrp, lrp, tdvrp
-from tests.helpers import OPTIMA, case, lane, line, public_data, road, shops
+from tests.helpers import CASES, OPTIMA, case, lane, line, public_data, road, shops
 
 FOLDER = {
     "sites": "id,type,demand\nA,customer,1\nD,depot,\nB,customer,2\n",
@@ -264,3 +265,27 @@ def test_the_california_network_from_its_published_files():
         1234,
         51,
     )
+
+
+@pytest.mark.filterwarnings("ignore::fleetmip.FleetmipWarning")
+@pytest.mark.parametrize(
+    "path", sorted((CASES / "workbooks-format-1").glob("*.xlsx")), ids=lambda path: path.stem
+)
+def test_a_released_workbook_reads_as_it_did(tmp_path, path):
+    """The first release wrote these, and read them as the JSON beside them. Today's guesses would differ."""
+    instance = fleetmip.read(path)
+    assert instance.to_dict() == json.loads(path.with_suffix(".json").read_text())
+    assert through_a_workbook(instance, tmp_path) == instance
+
+
+@pytest.mark.filterwarnings("ignore::fleetmip.FleetmipWarning")
+def test_one_way_roads_and_units_survive_a_workbook(tmp_path):
+    document = {"problem": "fuelvrp", "depot": {"id": "D"}, "customers": [{"id": "A"}, {"id": "B"}]}
+    document |= {
+        "vehicles": [{"id": "V", "capacity": 1}],
+        "distances": [[0, 1, None], [2, 0, 3], [4, None, 0]],
+    }
+    instance = fleetmip.read(
+        document, units={"distance": "km", "load": "cages"}, shown_units={"distance": "mi"}
+    )
+    assert through_a_workbook(instance, tmp_path).to_dict() == instance.to_dict() | {"name": "book"}

@@ -1,0 +1,363 @@
+"""Every sheet, column, row and setting is used or named, and no default stands in for one in silence."""
+
+import json
+import shlex
+
+import pytest
+from openpyxl.styles import Font
+
+import fleetmip
+from tests.data.tables.books import (
+    ITEMS,
+    MATRIX,
+    ROADS,
+    SITES,
+    TOWNS,
+    TRIPS,
+    VANS,
+    T,
+    day,
+    electric,
+    loaded,
+    save,
+    siting,
+    stops,
+    window,
+)
+from tests.helpers import run
+
+RATES = [("empty_rate", 0.3), ("load_rate", 0)]
+PAIRS = [("Start point", "End point", "Road km"), ("Yard", "A", 8), ("Yard", "B", 10), ("A", "B", 5)]
+FLOWS = [(None, "West", "Mid", "East"), ("West", 0, 0, 100)]
+WEIGHTS = [("Customer", "Weight (kg)"), ("A", 600), ("B", 700)]
+NO_STATIONS = electric(*RATES)
+
+
+def distance(instance):
+    return instance.distance_matrix[0, 1]
+
+
+@pytest.mark.parametrize(
+    ("problem", "book", "table", "value_of", "value"),
+    [
+        ("fuelvrp", day(Extra=MATRIX), "distances", distance, 8),
+        ("fuelvrp", day(Extra=PAIRS), "distances", distance, 8),
+        ("fuelvrp", day(Extra=[row[1:] for row in MATRIX[1:]]), "distances", distance, 8),
+        (
+            "fuelvrp",
+            day(Extra=[("minutes", *MATRIX[0][1:]), *MATRIX[1:]]),
+            "durations",
+            lambda i: i.durations[0][1],
+            8,
+        ),
+        ("fuelvrp", day(Distances=MATRIX, Extra=MATRIX), "durations", lambda i: i.durations[0][1], 8),
+        ("fuelvrp", day(Extra=WEIGHTS), "customers", lambda i: i.customers[1].demand, 700),
+        (
+            "evrp",
+            NO_STATIONS | {"Extra": [("Site", "Lat", "Lon"), ("S", 53.9, -1.5)]},
+            "stations",
+            lambda i: i.ids[-1],
+            "S",
+        ),
+        (
+            "evrp",
+            NO_STATIONS | {"Extra": [("Model", "Count", "Day rate"), ("E", 2, 50)]},
+            "vehicles",
+            lambda i: (i.max_vehicles, i.vehicle_cost),
+            (2, 50),
+        ),
+        ("tdvrp", loaded(Extra=ITEMS), "items", lambda i: len(i.customers[1].items), 3),
+        ("bifuel", siting(Extra=TRIPS), "trips", lambda i: i.trips[0].flow, 100),
+        ("bifuel", siting(Extra=FLOWS), "trips", lambda i: i.trips[0].flow, 100),
+        (
+            "bifuel",
+            siting(Extra=[("Mid",), ("East",)]),
+            "candidates",
+            lambda i: i.is_site.tolist(),
+            [False, True, True],
+        ),
+    ],
+)
+def test_a_sheet_in_a_defaults_place_is_refused_until_it_is_settled(
+    read, problem, book, table, value_of, value
+):
+    with pytest.raises(
+        fleetmip.InputError, match=f"--sheet Extra={table} reads it, and --sheet Extra= leaves"
+    ):
+        read(problem, book)
+    assert value_of(read(problem, book, sheets={"extra": table})) == value
+    without = {title: rows for title, rows in book.items() if title != "Extra"}
+    assert read(problem, book, sheets={"Extra": None}) == read(problem, without)
+
+
+def test_a_hidden_sheet_is_named_or_refused(read):
+    def hide(book):
+        book.worksheets[-1].sheet_state = "hidden"
+
+    read("fuelvrp", day(Lists=[("depot",), ("customer",)]), hide)
+    assert "sheet 'Lists' is not read, being hidden" in read.warnings
+    with pytest.raises(fleetmip.InputError, match="'Distances' is hidden, but may hold the distances"):
+        read("fuelvrp", day(Distances=MATRIX), hide)
+    assert distance(read("fuelvrp", day(Distances=MATRIX), hide, sheets={"Distances": "distances"})) == 8
+
+
+def test_everything_unused_is_named_in_full(read):
+    columns = [(f"Remark {letter}", "a", "b", "c") for letter in "ABCDEFGHIJKL"]
+    sheets = {f"Notes {letter}": [("Ring first",)] for letter in "ABCDEFGH"}
+    instance = read(
+        "fuelvrp", day(*columns, (None, "stray", None, None), **sheets, Settings=[("Planner", "Sam")])
+    )
+    unused = " ".join(fleetmip.explain(instance)["unused"])
+    for name in (*(column[0] for column in columns), *sheets, "stray", "Planner"):
+        assert name in read.warnings and name in unused
+    assert "more" not in unused
+
+
+def test_an_older_matrix_beside_the_matrix_is_only_named(read):
+    assert distance(read("fuelvrp", day(Distances=MATRIX) | {"Old distances": MATRIX})) == 8
+    assert "'Old distances' is not used" in read.warnings
+
+
+def test_a_folder_names_its_other_files_and_sheets(tmp_path):
+    save(tmp_path / "stops.xlsx", {"Sheet1": SITES, "Roads": MATRIX})
+    save(tmp_path / "vans.xlsx", {"Sheet1": VANS})
+    (tmp_path / "readme.txt").write_text("hello")
+    with pytest.raises(fleetmip.InputError, match="--sheet stops/Roads=distances"):
+        fleetmip.read(tmp_path, "fuelvrp")
+    instance = fleetmip.read(tmp_path, "fuelvrp", sheets={"stops/Roads": "distances (km)"})
+    assert distance(instance) == 8 and "readme.txt" in fleetmip.explain(instance)["unused"][0]
+
+
+@pytest.mark.parametrize(
+    ("column", "field", "value"),
+    [
+        (("Gross mass (t)", None, 0.6, 0.7), "demand", 600),
+        (("Kg", None, 600, 700), "demand", 600),
+        (("Pallets", None, 2, 3), "demand", 2),
+        (("Dwell (min)", None, 15, 5), "service", 15),
+        (("Minutes on site", None, 15, 5), "service", 15),
+        (("Time to unload (min)", None, 15, 5), "service", 15),
+        (("Arrive after", None, T(8), T(9)), "earliest", 480),
+        (("No later than", None, "2pm", "3pm"), "latest", 840),
+        (("When", None, "08:00-12:00", None), "latest", 720),
+        (("Open", None, "08:00-12:00", None), "latest", 720),
+    ],
+)
+def test_a_column_in_other_words_is_read_and_said(read, column, field, value):
+    assert getattr(read("fuelvrp", day(column)).customers[0], field) == value
+    assert column[0] in read.warnings or column[0] == "Kg"
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ([("Consignment (kg)", None, 600, 700)], r"--column 'Consignment \(kg\)=demand'"),
+        ([("Qty", None, 2, 3), ("Gross (kg)", None, 600, 700)], "may be the demand, as may 'Qty'"),
+        ([("Qty", None, 2, 3), ("Unit weight (kg)", None, 60, 70)], "may be the demand, as may 'Qty'"),
+        ([("Qty", None, 2, 3), ("Weight", None, 600, 700)], "'Qty' and 'Weight' could each be the demand"),
+        ([("Load (t)", None, 2, 3), ("Weight (kg)", None, 600, 700)], "could each be the demand"),
+        ([("Trays", None, 20, 30)], "--column Trays=demand"),
+        ([("ETA", None, T(9), T(10))], "'ETA': is not used, but may be the earliest or latest"),
+        ([("Service (km)", None, 1, 2)], "km is not a unit of time"),
+    ],
+)
+def test_a_column_that_may_be_a_field_is_refused(read, columns, message):
+    with pytest.raises(fleetmip.InputError, match=message):
+        read("fuelvrp", day(*columns))
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("Distance from depot", 0, 5, 7),
+        ("Visits to date", 0, 5, 7),
+        ("Floors", None, "1-3", "2-5"),
+        ("Value (£)", None, 5, 7),
+    ],
+)
+def test_a_column_of_the_users_own_is_no_field(read, column):
+    instance = read("fuelvrp", day(("Weight (kg)", None, 1, 2), column))
+    assert instance.customers[0].model_fields_set == {"id", "lat", "lon", "demand", "details"}
+
+
+def test_orders_are_joined_to_their_customers(read):
+    customers = [
+        ("No", "Name", "Lat", "Lon"),
+        (1, "Mill", 53.9, -1.5),
+        (2, "Inn", 53.7, -1.5),
+        (3, "Farm", 53.7, -1.4),
+    ]
+    orders = [("Order", "Customer", "Weight (t)"), (1, "mill", 0.1), (2, "Inn", 0.3), (3, "Mill", 0.2)]
+    matrix = [(None, "Yard", "Inn", "Mill"), ("Yard", 0, 12, 13), ("Inn", 12, 0, 24), ("Mill", 13, 24, 0)]
+    book = {
+        "Orders": orders,
+        "Customers": customers,
+        "Depot": [(*SITES[0][:1], "Lat", "Lon"), ("Yard", 53.8, -1.5)],
+    }
+    instance = read("fuelvrp", book | {"Vans": VANS, "Distances": matrix})
+    assert [(c.id, c.demand) for c in instance.customers] == [("1", 300), ("2", 300)]
+    assert instance.distance_matrix[0].tolist() == [0, 13, 12] and "are left out: '3'" in read.warnings
+
+
+def test_two_orders_share_their_shops_row_of_the_matrix(read):
+    orders = [("Job ref", "Customer", "Weight"), ("J1", "A", 1), ("J2", "A", 2), ("J3", "B", 3)]
+    instance = read(
+        "fuelvrp", {"Orders": orders, "Depot": [("Name",), ("Yard",)], "Vans": VANS, "Distances": MATRIX}
+    )
+    assert (instance.ids, instance.distance_matrix[1].tolist()) == (("Yard", "J1", "J2", "J3"), [8, 0, 0, 5])
+
+
+def test_a_table_of_stops_may_give_the_sizes_of_items(read):
+    rows = stops(("Width (cm)", None, 80, 100), ("Length (cm)", None, 120, 120), ("Pallets", None, 2, 3))
+    instance = read("tdvrp", loaded(Stops=rows))
+    assert instance.item_sizes.tolist() == [[0.8, 1.2]] * 2 + [[1, 1.2]] * 3
+    listed = read("tdvrp", loaded(Stops=stops(("Items (mm)", None, "800 x 1200", "1 x 1.2 m"))))
+    assert listed.item_sizes.tolist() == [[0.8, 1.2], [1, 1.2]]
+
+
+def test_a_table_of_traffic_gives_the_periods(read):
+    traffic = [
+        ("From", "To", "Speed (km/h)"),
+        (T(7), T(9, 30), 20),
+        (T(9, 30), T(16), 40),
+        (T(16), T(19), 30),
+    ]
+    instance = read("tdvrp", loaded(("Start", T(7)), Items=ITEMS, Traffic=traffic))
+    assert (instance.period_ends, instance.period_factors) == ((570, 960), (3, 1.5, 2))
+    with pytest.raises(fleetmip.InputError, match="--sheet 'Rush hours=traffic'"):
+        read("tdvrp", loaded(Items=ITEMS) | {"Rush hours": traffic})
+
+
+def test_a_fleet_of_like_vans_gives_the_settings(read):
+    vans = [("Reg", "Payload (kg)", "Battery (kWh)", "mi/kWh"), ("E1", 900, 68, 2.5), ("E2", 900, 68, 2.5)]
+    book = electric() | {
+        "Settings": [("load_rate", 0)],
+        "Vans": [(*vans[0][:3], "Efficiency (mi/kWh)"), *vans[1:]],
+    }
+    instance = read("evrp", book)
+    assert (instance.max_vehicles, instance.battery, instance.empty_rate) == (
+        2,
+        68,
+        pytest.approx(1 / (2.5 * 1.609344)),
+    )
+    with pytest.raises(fleetmip.InputError, match=r"'Battery \(kWh\)': differs between the vehicles"):
+        read("evrp", book | {"Vans": [*book["Vans"][:2], ("E2", 900, 50, 2.5)]})
+
+
+def test_a_setting_fills_a_column_and_an_override_replaces_it(read):
+    book = day(
+        ("Service (min)", None, 20, None),
+        Vans=[("Id", "Capacity"), ("V", 9)],
+        Settings=[("Average speed", 30, "km/h"), ("Time per stop (min)", 10), ("Number of vans", 3)],
+    )
+    instance = read("fuelvrp", book)
+    assert (instance.services.tolist(), instance.vehicles[0].speed, instance.vehicles[0].count) == (
+        [0, 20, 10],
+        0.5,
+        3,
+    )
+    instance = read("fuelvrp", book, service="0:05", speed="60 km/h")
+    assert (instance.services.tolist(), instance.vehicles[0].speed) == ([0, 5, 5], 1)
+    with pytest.raises(fleetmip.InputError, match="unknown field 'Lunch break'"):
+        read("fuelvrp", day(Settings=[("Lunch break", 30)]))
+
+
+@pytest.mark.parametrize(
+    ("names", "weights", "depot"),
+    [
+        (["Leeds depot", "Carpet Warehouse", "B"], [None, 5, 5], "Leeds depot"),
+        (["A", "Carpet Warehouse", "Main warehouse"], None, "Main warehouse"),
+        (["Leeds", "Carpet Warehouse", "B"], None, None),
+        (["Home Depot", "Leeds", "B"], [5, None, 5], None),
+    ],
+)
+def test_the_depot_by_its_name(read, names, weights, depot):
+    rows = [
+        (name, *row[2:], weight)
+        for name, row, weight in zip(names, SITES[1:], weights or [None] * 3, strict=True)
+    ]
+    book = day(Stops=[("Name", "Lat", "Lon", "Weight" if weights else None), *rows])
+    if depot is None:
+        with pytest.raises(fleetmip.InputError, match="--set depot=Leeds"):
+            read("fuelvrp", book)
+    assert read("fuelvrp", book, **({} if depot else {"depot": "Leeds"})).depot.id == (depot or "Leeds")
+
+
+def test_the_layout_of_a_sheet(read):
+    rows = [
+        ("Site", "Kind", "Position", None, "Delivery window", None),
+        (None, None, "Lat", "Lon", "Opens", "Closes"),
+        (*SITES[1], T(7), T(18)),
+        ("Morning run",),
+        (*SITES[2], T(8), T(12)),
+        (*SITES[3], T(9), T(11)),
+        (),
+        ("Ring the office if late",),
+    ]
+
+    def touch(book):
+        for cells in ("A1:A2", "B1:B2", "C1:D1", "E1:F1", "A4:F4"):
+            book["Stops"].merge_cells(cells)
+        book["Stops"].column_dimensions["F"].hidden = True
+        book["Stops"]["A6"].font = Font(strike=True)
+
+    instance = read("fuelvrp", day(Stops=rows), touch)
+    assert [window(site) for site in instance.sites] == [(420, 1080), (480, 720), (540, 660)]
+    for said in (
+        "row 4 is taken for a heading",
+        "row 8 is taken for a remark",
+        "struck through is read like the rest: row 6",
+        "hidden is read like the rest: column 'Closes'",
+    ):
+        assert said in read.warnings
+
+
+@pytest.mark.parametrize(
+    ("marks", "candidates"), [(["✓", None, "yes"], [1, 0, 1]), (["no", None, None], [0, 1, 1])]
+)
+def test_marks(read, marks, candidates):
+    nodes = [(*row, mark) for row, mark in zip(TOWNS, ["Site available?", *marks], strict=True)]
+    assert read("bifuel", siting(nodes=nodes)).is_site.tolist() == candidates
+
+
+def test_a_fault_elsewhere_does_not_make_an_override_missing(read):
+    book = siting(Roads=[*ROADS, ("West", "East", "far")], Settings=[("Stations", 1)])
+    with pytest.raises(fleetmip.InputError, match="got 'far'$"):
+        read("bifuel", book, range=160)
+
+
+def test_one_error_has_the_flags_that_settle_a_workbook(tmp_path):
+    sites = [
+        ("Customer", "Lat", "Lon", "Gross (kg)", "Slot"),
+        ("Unit 4", 53.8, -1.5, None, "7-6pm"),
+        ("A", 53.85, -1.55, 600, "1-5pm"),
+        ("B", 53.75, -1.45, 700, "9-12"),
+    ]
+    matrix = [[{"Yard": "Unit 4"}.get(cell, cell) for cell in row] for row in MATRIX]
+    path = save(
+        tmp_path / "day.xlsx",
+        {
+            "Tuesday": sites,
+            "Wagons": [("Reg", "Payload (kg)", "Speed"), ("V", 1000, 30), ("W", 1000, 30)],
+            "Mileage": matrix,
+        },
+    )
+    refusal = run("read", path, "--problem", "fuelvrp")
+    flags = [
+        "--column 'Gross (kg)=demand'",
+        "--set 'depot=Unit 4'",
+        "--sheet Mileage=distances",
+        "--set speed=30km/h",
+    ]
+    assert refusal.returncode == 2 and [flag for flag in flags if flag not in refusal.stderr] == []
+    done = run(
+        "solve",
+        path,
+        "--problem",
+        "fuelvrp",
+        "--set",
+        "windows=start",
+        "--json",
+        *shlex.split(" ".join(flags)),
+    )
+    assert json.loads(done.stdout)["objective"] == pytest.approx(2 * (8 + 10) * 1.609344)
