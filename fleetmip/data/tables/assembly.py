@@ -175,15 +175,17 @@ class Assembly:
                     ),
                     None,
                 )
+            meant = names.misspelling_of(title, tables_of(self._kind), among_tables=True)
+            query = f"; should it be named {meant}?" if meant and meant not in present else ""
             if not table:
                 why = f"is not read, being {source.set_aside}" if source.set_aside else "is not used"
                 is_silent = source.set_aside == NOT_A_TABLE and not title.lower().endswith(
                     _OTHER_SPREADSHEETS
                 )
                 is_silent = is_silent or (
-                    sheet is not None and (not sheet.rows or leftovers.is_a_plan(sheet))
+                    sheet is not None and (leftovers.is_empty(sheet) or leftovers.is_a_plan(sheet))
                 )
-                self._leave_unused(title, why, warns=not is_silent)
+                self._leave_unused(title, why + query, warns=not is_silent)
                 continue
             self._sheets.setdefault(table, []).append(title)
             is_needed = (
@@ -193,7 +195,7 @@ class Assembly:
             if not source.set_aside and (
                 table == SETTINGS or is_named or (is_needed and self._shapes[table].is_table)
             ):
-                reading.note(None, f"{source.label} is taken for the {table}")
+                reading.note(None, f"{source.label} is taken for the {table}{query}")
                 continue
             default = (
                 self._shapes[table].if_absent

@@ -4,12 +4,13 @@ Times and units are settled, settings that hold for every row are spread, and th
 """
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from fleetmip.data import units
+from fleetmip.data.dimensions import PURE_NUMBER
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import Located
 from fleetmip.data.plan_tables import SECONDS
@@ -240,7 +241,7 @@ class Completion:
         reading, known = self._reading, self.fields.keys() | self.document.faulty | self.overridden - {FLEET}
         known |= {name for group in self._kind._ALTERNATIVES if group & known for name in group}
         known |= {FLEET} if FLEET in self.overridden and not self._has_mixed_fleet else set()
-        roles, tried = site_tables(self._kind).values(), set(tried)
+        roles, tried, absent = site_tables(self._kind).values(), set(tried), []
         for name, shape in self._shapes.items():
             default = getattr(self._kind.model_fields.get(name), "default", None)
             if name in known or not (
@@ -248,27 +249,27 @@ class Completion:
             ):
                 continue
             if not shape.is_table:
-                others = [
-                    own
-                    for group in self._kind._ALTERNATIVES
-                    if name in group
-                    for own in sorted(group - {name})
-                ]
-                kind = (
-                    f" ({units.described(shape.dimension)})"
-                    if shape.dimension and shape.dimension.powers
-                    else ""
-                )
-                unless = "".join(f", unless {own} is given" for own in others)
-                reading.refuse(
-                    f"{name}: is required{unless}; give it{kind} in a table named settings, or with --set {name}=VALUE"
-                )
+                absent.append(name)
             elif name not in tried:
                 role = f", nor a site of the type {name.removesuffix('s')!r}" * (name in roles)
                 reading.refuse(
                     f"has no table named {name!r}{role}; found {sheets}; --sheet NAME={name} names it"
                 )
                 tried.update(roles)
+        if absent:
+            reading.refuse(self._requiring(absent))
+
+    def _requiring(self, absent: Sequence[str]) -> str:
+        """The fault of settings that are missing, with an example of each in a fitting unit."""
+        causes, examples = [], []
+        for name in absent:
+            others = [
+                own for group in self._kind._ALTERNATIVES if name in group for own in sorted(group - {name})
+            ]
+            causes.append(f"{name}: is required" + "".join(f", unless {own} is given" for own in others))
+            dimension = self._shapes[name].dimension or PURE_NUMBER
+            examples.append(f"--set {name}=...{units.name_of(dimension, units.STANDARD)}")
+        return f"{'; '.join(causes)}; add a row to the table named settings, or give it with {' '.join(examples)}"
 
     def _check_sanity(self, conversion: Conversion) -> None:
         """A workbook from a release that had no such checks still opens, with a warning."""

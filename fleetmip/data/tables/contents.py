@@ -119,4 +119,4 @@ def problem_in(
 
 def what_is_expected(book: Collection[str], problems: Collection[str]) -> str:
     found = "this table alone" if len(book) == 1 else ", ".join(map(quote, book)) or "no table at all"
-    return f"cannot tell the problem from {found}; give it with --problem, as one of {', '.join(problems)}"
+    return f"cannot tell the problem from {found}; give it with --problem, as one of {', '.join(problems)}. Routing needs a table of sites; bifuel needs a folder or workbook with nodes and edges"

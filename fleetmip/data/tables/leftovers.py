@@ -82,6 +82,13 @@ def likely_table(
     return None
 
 
+def is_empty(sheet: Sheet) -> bool:
+    """Whether a sheet has nothing, or nothing but a row of headings."""
+    return not sheet.rows or (
+        len(sheet.rows) == 1 and len(sheet.rows[0].cells) > 1 and not any(map(is_number, sheet.rows[0].cells))
+    )
+
+
 def is_a_plan(sheet: Sheet) -> bool:
     """A plan that was saved beside the tables is no input."""
     headings = {names.key_of(text_of(cell)) for row in sheet.rows[:1] for cell in row.cells}

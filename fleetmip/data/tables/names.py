@@ -49,7 +49,7 @@ _FIELDS = {
     "value": "distance dist length km travel_time time duration minutes cost فاصله",
 }
 _TABLES = {
-    "settings": "parameters params setting options assumptions config configuration",
+    "settings": "parameters params options assumptions config configuration",
     "sites": "locations places points stops addresses",
     "depot": "depots warehouse",
     "depots": "depot warehouses",

@@ -283,13 +283,11 @@ class Table:
             return Column(table, field, shape, heading, place, self._numbers)
 
     def _has_marks(self, field: str) -> bool:
-        """Whether some cells of a yes-or-no column say yes, which makes its blank cells no."""
+        """Whether a yes-or-no column has marks in some cells, and nothing in the others, which makes those no."""
         if self._shapes[field].base is not bool:
             return False
         cells = list(self._cells_of(self.match.columns[field][0]))
-        if has_marks := "" in cells and any(map(truth_of, cells)):
-            self._reading.note(self.sheet, f"a blank under {quote(self.match.text(field))} is taken for no")
-        return has_marks
+        return set(map(truth_of, cells)) - {None} == {True}
 
 
 def unit_in_titles(titles: Iterable[str], shape: Shape) -> str:

@@ -107,9 +107,11 @@ def read_settings(
     sheet: Sheet, shapes: Mapping[str, Shape], values: Settings, overridden: Collection[str], reading: Reading
 ) -> None:
     """Add a sheet's settings to `values`. One that is `overridden` may have any fault."""
-    given = []
+    given: list[Entry] = []
     for entry in entries(sheet, shapes):
-        if entry.cells not in ([], [""], ["null"]):
+        if any((own.name, own.unit) == (entry.name, entry.unit) for own in given) and entry.cells:
+            reading.refuse(sheet.error(f"{quote(entry.name)} is set twice", entry.row))
+        elif entry.cells not in ([], [""], ["null"]):
             given.append(entry)
         elif not names.field_called(entry.name, shapes):
             what = f"{sheet.row_word} {entry.row.position} has no value: {quote(entry.name)}"
@@ -175,7 +177,7 @@ def _report_unknown(
 
     for at, cause in match.faults:
         if at is None:
-            reading.refuse(sheet.error(cause.replace("columns named", "settings named")))
+            reading.refuse(sheet.error(cause))
         elif names.misspelling_of(given[at].name, shapes):
             refuse_unknown(given[at])
         else:

@@ -61,7 +61,7 @@ def test_gravity_flows():
 
 
 def test_gravity_flows_of_the_25_node_network_have_their_published_sum():
-    instance = fleetmip.read(public_data("networks", "net25"), range=8, stations=1)
+    instance = fleetmip.read(public_data("networks", "net25"), sheets={"optima": None}, range=8, stations=1)
     assert instance.round_trips.flow.sum() == pytest.approx(17690.928, abs=1e-3)
 
 

@@ -273,8 +273,8 @@ def test_the_california_network_from_its_published_files():
 )
 def test_a_released_workbook_reads_as_it_did(tmp_path, path):
     """The first release wrote these, and read them as the JSON beside them. Today's guesses would differ."""
-    instance = fleetmip.read(path)
-    assert instance.to_dict() == json.loads(path.with_suffix(".json").read_text())
+    released = json.loads(path.with_suffix(".json").read_text())
+    assert (instance := fleetmip.read(path, name=released["name"])).to_dict() == released
     assert through_a_workbook(instance, tmp_path) == instance
 
 

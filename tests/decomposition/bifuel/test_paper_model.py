@@ -54,7 +54,9 @@ def test_the_loop_stops_after_three_rounds_without_gain():
 
 @pytest.mark.parametrize("kind", CUTS)
 def test_each_kind_proves_the_25_node_network(kind):
-    instance = fleetmip.read(public_data("networks/net25"), range=12, stations=10, initial_fuel=0.5)
+    instance = fleetmip.read(
+        public_data("networks/net25"), sheets={"optima": None}, range=12, stations=10, initial_fuel=0.5
+    )
     result = fleetmip.solve(instance, formulation="paper", cuts=kind, warm_start=False)
     assert (result.status, result.objective) == ("optimal", pytest.approx(fleetmip.solve(instance).objective))
 

@@ -88,7 +88,9 @@ def test_the_25_node_network():
         rows = list(csv.DictReader(table))
     assert len(rows) == 50
     for row in rows:
-        instance = fleetmip.read(folder, range=row["range"], stations=row["stations"])
+        instance = fleetmip.read(
+            folder, sheets={"optima": None}, range=row["range"], stations=row["stations"]
+        )
         for fuel, column in ((None, "emission_cut_percent"), (0.5, "emission_cut_percent_half_tank")):
             result = fleetmip.solve(instance.replace(initial_fuel=fuel))
             assert result.status == "optimal"
