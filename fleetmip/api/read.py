@@ -83,6 +83,6 @@ def read(
     if reading.sources and isinstance(instance, MeasuredInstance):
         reading.note(None, *instance.doubtful_defaults())
     instance._provenance = reading.provenance(overridden)
-    for note in (*reading.notes, *(what for what, warns in reading.unused.items() if warns)):
+    for note in (note for note, warns in (reading.notes | reading.unused).items() if warns):
         warn(f"{label}: {note}")
     return instance

@@ -14,7 +14,7 @@ from fleetmip.data.tables import contents, files, frames, names
 from fleetmip.data.tables.assembly import Assembly
 from fleetmip.data.tables.completion import Completion
 from fleetmip.data.tables.files import TABLE_FILES
-from fleetmip.data.tables.overrides import need_reading
+from fleetmip.data.tables.overrides import bare_numbers, need_reading
 from fleetmip.data.tables.reading import Reading, TableHints
 from fleetmip.data.tables.records import Table
 from fleetmip.data.tables.shapes import NUMBER, TEXT
@@ -48,7 +48,10 @@ def document_of(source: Any, problem: str | None, overrides: dict[str, Any], rea
         if reading.hints.model_copy(update={"sanity_checks": True}) != TableHints():
             raise InputError("is not a table, so columns, sheets and decimal do not apply")
         known = all_problems().get(problem) if isinstance(problem, str) else None
-        if known is None or not need_reading(kind := known.instance_type(), overrides):
+        if known is None or not overrides:
+            return document
+        kind = known.instance_type()
+        if not need_reading(kind, overrides) and not ("units" in document and bare_numbers(kind, overrides)):
             return document
         (completion := Completion(kind, document, overrides, reading)).finish()
         return document | completion.document

@@ -139,7 +139,10 @@ def is_unit_of(text: str, dimension: Dimension) -> bool:
     """Whether the text is a known unit that states all of this dimension, apart from money."""
     if not dimension.powers or not fits(text, dimension):
         return False
-    known = {name for name, part in fitted(text, dimension).parts.items() if _is_known(part.name)}
+    parts = fitted(text, dimension).parts.items()
+    known = {
+        name for name, part in parts if _is_known(part.name) and (name != "load" or part.name in _MASSES)
+    }
     return bool(known) and known >= dimension.powers.keys() - {"money", "fuel", "emission"}
 
 

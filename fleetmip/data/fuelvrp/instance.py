@@ -18,7 +18,7 @@ _MONEY_PER_TIME = Dimension(money=1, time=-1)
 class Customer(DayCustomer):
     early_cost: Annotated[NumberOrList, _MONEY_PER_TIME] = 0.0
     late_cost: Annotated[
-        NumberOrList, _MONEY_PER_TIME, IfAbsent("under soft windows, being late costs nothing")
+        NumberOrList, _MONEY_PER_TIME, IfAbsent("lateness has no cost, which matters if windows is soft")
     ] = 0.0
 
 

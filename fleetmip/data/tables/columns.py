@@ -1,7 +1,7 @@
 """The cells of one field: a column, a setting or a matrix. Every value of a table is read here."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ from fleetmip.data.documents import value_from
 from fleetmip.data.tables import names, times
 from fleetmip.data.tables.shapes import ENDS, WINDOW, Shape, shapes_of
 from fleetmip.data.tables.sheet import Cell, Formatted, text_of
-from fleetmip.data.tables.values import Numbers, split_unit, truth_of
+from fleetmip.data.tables.values import Numbers, is_number, split_unit, truth_of
 from fleetmip.data.units import Part, Unit
 from fleetmip.support.errors import quote
 
@@ -34,6 +34,8 @@ class Column:
         self.records: Sequence[dict[str, Any]] = []
         #: Whether it is an override, as `--set` gives, and not part of the tables.
         self.is_override = False
+        #: Whether a duration was written like a clock time.
+        self.has_clock_cells = False
         #: The units as they were written.
         self.stated = dict.fromkeys([unit] if unit else [])
         #: The units that the user chose, by base quantity.
@@ -53,6 +55,10 @@ class Column:
         return ENDS if self.field == WINDOW else (self.field,)
 
     @property
+    def powers(self) -> dict[str, int]:
+        return {} if self.dimension is None else self.dimension.powers
+
+    @property
     def is_matrix(self) -> bool:
         return max(self.shape.depths) > 1
 
@@ -65,6 +71,17 @@ class Column:
         for record in self.records:
             for name in self.fields:
                 yield from leaves(record.get(name))
+
+    def apply(self, change: Callable[[Any], Any]) -> None:
+        """Replace each single value of its records."""
+
+        def changed(value: Any) -> Any:
+            if isinstance(value, dict):
+                return {name: changed(own) for name, own in value.items()}
+            return list(map(changed, value)) if isinstance(value, list) else change(value)
+
+        for record in self.records:
+            record.update({name: changed(record[name]) for name in self.fields if name in record})
 
     def has_numbers(self) -> bool:
         """Whether any value is not 0, so that the unit matters."""
@@ -93,10 +110,21 @@ class Column:
 
     def number(self, cell: Cell) -> float:
         if self.field in _ANGLES:
-            return self.numbers.angle(cell, is_latitude=self.field == "lat")
+            angle = self.numbers.angle(cell, is_latitude=self.field == "lat")
+            is_reversed = re.search(r"[(\[] ?(°|deg\w* )? ?(w|west|s|south) ?[)\]]", self.heading.casefold())
+            return -abs(angle) if is_reversed else angle
+        if (
+            self.field == "count"
+            and isinstance(cell, str | bool)
+            and not is_number(cell)
+            and truth_of(cell) is not None
+        ):
+            return float(bool(truth_of(cell)))  # under such a heading as "Available"
         written, text = split_unit(cell)
         if self.dimension == DURATION and (minutes := times.duration_of(cell)) is not None:
-            return self._converted(minutes, "min")
+            is_in_seconds = "mm:ss" in self.heading.casefold() and "h:mm" not in self.heading.casefold()
+            self.has_clock_cells = True
+            return self._converted(minutes / 60 if is_in_seconds else minutes, "min")
         if isinstance(cell, Formatted) and not (self.dimension and units.is_unit_of(text, self.dimension)):
             return float(cell) if text == "%" else self._converted(self.numbers.read(cell), "")
         if self.dimension == PURE_NUMBER and (text == "%" or (self._is_percentage and not text)):
@@ -163,6 +191,7 @@ class Column:
             raise ValueError(f"should be written {' x '.join(self._inner)}, got {quote(cell)}")
         unit = split_unit(sides[-1])[1]
         sides = [side if split_unit(side)[1] else f"{side} {unit}".strip() for side in sides]
+        sides = sides[::-1] if names.has_length_first(self.heading) else sides
         return dict(zip(self._inner, map(self.number, sides), strict=True))
 
 

@@ -58,7 +58,7 @@ def sort_out(book: Book, kind: type[Instance], hints: Mapping[str, str | None]) 
     shared = re.match(r"(.*[ _.-])?", "".join(letters[0] for letters in alike))
     claims: dict[str, list[tuple[int, int, str]]] = {}
     for sheet in book:
-        if (given := hint_for(sheet, hints)) is None:
+        if (given := hint_for(sheet, hints, book)) is None:
             texts = (sheet, sheet[shared.end() if shared else 0 :]) if sheet in offered else ()
             if found := next(filter(None, (table_in(text, kind) for text in texts)), None):
                 claims.setdefault(found[1], []).append((min(found[0], 1), found[2], sheet))

@@ -1,8 +1,8 @@
-"""Bringing the times and the units of all columns into agreement."""
+"""Bringing the units of all columns into agreement."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from statistics import median
 from typing import Any, NamedTuple
@@ -11,10 +11,8 @@ import numpy as np
 
 from fleetmip.data import units
 from fleetmip.data.dimensions import DURATION
-from fleetmip.data.tables import times
 from fleetmip.data.tables.columns import Column
 from fleetmip.data.tables.reading import Reading, flag
-from fleetmip.data.tables.shapes import ENDS
 from fleetmip.data.units import SIZES, STANDARD, Part
 from fleetmip.support.errors import quote
 
@@ -32,7 +30,7 @@ class _Use(NamedTuple):
     def is_plain(self) -> bool:
         """Whether it is the unit of a column of that very quantity, and not of a rate or of a matrix."""
         column = self.column
-        return column is None or (len(column.parts) == len(_powers(column)) == 1 and not column.is_matrix)
+        return column is None or (len(column.parts) == len(column.powers) == 1 and not column.is_matrix)
 
     def __str__(self) -> str:
         return f"{quote(self.column.heading) if self.column else 'the instance'} is in {self.part.name}"
@@ -47,7 +45,7 @@ class Conversion:
 
     def __init__(self, reading: Reading, declared: Mapping[str, str], is_geographic: bool) -> None:
         self._reading, self._declared, self._is_geographic = reading, declared, is_geographic
-        self._columns = [column for column in reading.columns if _powers(column)]
+        self._columns = [column for column in reading.columns if column.powers]
         #: By base quantity, the unit of the numbers after `convert`.
         self.held: dict[str, str] = {}
         #: By field, the factor of its last column.
@@ -60,7 +58,7 @@ class Conversion:
     def shown(self) -> dict[str, str]:
         """The units that the user chose, where they are not the `held` ones."""
         chosen: dict[str, list[str]] = defaultdict(list)
-        for column in sorted(self._columns, key=lambda own: (len(_powers(own)) > 1, own.field != "demand")):
+        for column in sorted(self._columns, key=lambda own: (len(own.powers) > 1, own.field != "demand")):
             for quantity, part in column.chosen:
                 chosen[quantity].append(part.name)
         chosen["distance"] = [name for name in chosen["distance"] if name in ("km", "mi")]
@@ -71,119 +69,50 @@ class Conversion:
             if name in SIZES[quantity] and name != self.held.get(quantity)
         }
 
-    def settle_times(self, shift: Sequence[dict[str, Any]]) -> bool:
-        """Turn each time of day into a number, and return whether they are clock times.
+    def convert(self, bare: Sequence[str], is_always_said: bool) -> None:
+        """Convert the records in place.
 
-        `shift` are the records that may give the depot's hours, the one that counts first.
+        `bare` are the fields that the user set to numbers without a unit. The unit that they are taken to
+        have is said if anything is converted, or if it `is_always_said`.
         """
-        reading = self._reading
-        columns = [column for column in self._columns if column.shape.is_time_of_day]
-        written = {column: list(column.values()) for column in columns}
-        for column in columns:
-            if len(written[column]) > 1 and all(time.date and not time.value for time in written[column]):
-                how = f"{flag('column', column.heading)} leaves it out"
-                reading.refuse(f"{column.place}: has dates, but no times of day; {how}")
-        example = next((t for own in columns if not own.stated for t in written[own] if t.is_clock), None)
-        bare = [
-            time
-            for column in columns
-            if self._is_bare(column, written[column])
-            for time in written[column]
-            if not time.is_clock
-        ]
-        hours = [
-            next((own[end] for own in shift if isinstance(own.get(end), times.Time)), None) for end in ENDS
-        ]
-        records = {
-            id(record): record
-            for column in columns
-            for record in column.records
-            if not any(record is own for own in shift)
-        }
-        windows = [
-            [record.get(end) for end in ENDS] for record in records.values() if record.keys() & set(ENDS)
-        ]
-        others = {column.field: written[column] for column in columns if column.fields[0] not in ENDS}
-        is_real = "distance" in self._uses or any("distance" in column.parts for column in self._columns)
-        is_real &= not reading.is_native
-        try:
-            notes = times.settle_numbers(
-                [hours, *windows, *others.values()], bare, is_real, self.held.get("time") == "h"
-            )
-            notes += times.settle_dates(time for own in written.values() for time in own)
-        except ValueError as error:
-            reading.refuse(f"{next(own.place for own in columns if written[own])}: {error}")
-            notes = []
-        notes += times.settle_days(hours, windows, reading.is_native)
-        notes += times.settle_periods(
-            next(iter(others.get("start_time", ())), None), others.get("period_ends", [])
-        )
-        has_clock = any(time.is_clock for own in written.values() for time in own)
-        if example is not None and not any(
-            column.is_override or ":mm" in column.heading for column in columns
-        ):
-            notes.insert(
-                0, f"clock times count minutes from midnight, so {example.text} is {example.value:g}"
-            )
-        reading.note(None, *notes)
-        for column in columns:
-            if any(time.is_clock for time in written[column]):
-                column.parts.setdefault("time", Part("min"))
-            size = column.parts.get("time", Part("min")).size("time")
-            _apply(column, partial(times.Time.number, minutes_per_unit=size))
-        if has_clock:
-            self._settle_durations(any(times.FRACTIONS in note for note in notes))
-        self._survey()
-        return has_clock
-
-    def convert(self, overrides: Sequence[str]) -> None:
-        """Convert the records in place. `overrides` are the fields that the user set to bare numbers."""
         changed, assumed = [], defaultdict(list)
         self._require_reconcilable()
-        given = {column: self._parts_of(column) for column in self._columns if column.has_numbers()}
-        for column, parts in given.items():
-            factor = 1.0
-            for quantity, part in parts.items():
-                pool = _pool(quantity, part)
-                if column.is_override and not self._admits(pool, part, column):
-                    continue
-                factor *= (part.size(quantity) / Part(self.held[pool]).size(quantity)) ** _powers(column)[
-                    quantity
-                ]
+        for column, parts in {own: self._parts_of(own) for own in self._columns if own.has_numbers()}.items():
             if self._is_worth_saying(column, parts):
-                assumed[
-                    units.name_of(column.dimension or DURATION, {q: str(p) for q, p in parts.items()})
-                ].append(quote(column.heading))
-            self.factors[column.field] = factor
+                unit = units.name_of(column.dimension or DURATION, {own: str(parts[own]) for own in parts})
+                assumed[unit].append(quote(column.heading))
+            factor = self.factors[column.field] = self._factor(column, parts)
             if not math.isclose(factor, 1, rel_tol=1e-14):
-                _apply(column, partial(_scaled, factor=factor))
+                column.apply(partial(_scaled, factor=factor))
                 changed += [] if column.is_override else [quote(column.heading)]
-        self._say(changed, assumed, overrides)
-
-    def _say(
-        self, changed: Sequence[str], assumed: Mapping[str, list[str]], overrides: Sequence[str]
-    ) -> None:
         said = [
-            f"{', '.join(dict.fromkeys(own))} is taken to be in {unit}, for lack of a unit"
-            for unit, own in assumed.items()
+            f"{_listed(own)} is taken to be in {unit}, for lack of a unit" for unit, own in assumed.items()
         ]
-        standard = ", ".join(dict.fromkeys(self.held.values()))
-        if changed and overrides:
-            said.append(f"what is set without a unit is taken to be in {standard}: {', '.join(overrides)}")
+        standard = _listed(self.held.values())
+        if bare and (changed or is_always_said):
+            said.append(f"what is set without a unit is taken to be in {standard}: {_listed(bare)}")
         if changed:
-            said.append(
-                f"the units differ, so these are converted to {standard}: {', '.join(dict.fromkeys(changed))}"
-            )
-        self._reading.note(None, *["; ".join(said)] * bool(said))
-        has_costs = "money" in self._uses
-        if has_costs and "fuel" in self._uses:
-            self._reading.note(
-                None, f"the objective counts each {self.held['fuel']} of fuel as 1 {self.held['money']}"
-            )
-        if has_costs and any("emission" in _powers(column) for column in self._columns):
-            self._reading.note(
-                None, f"the objective adds the emissions to the costs in {self.held['money']}, one for one"
-            )
+            said.append(f"the units differ, so these are converted to {standard}: {_listed(changed)}")
+        if said:
+            self._reading.note(None, "; ".join(said))
+        self._note_mixed_objective()
+
+    def _factor(self, column: Column, parts: Mapping[str, Part]) -> float:
+        factor = 1.0
+        for quantity, part in parts.items():
+            pool = _pool(quantity, part)
+            if not column.is_override or self._admits(pool, part, column):
+                ratio = part.size(quantity) / Part(self.held[pool]).size(quantity)
+                factor *= ratio ** column.powers[quantity]
+        return factor
+
+    def _note_mixed_objective(self) -> None:
+        if (money := self.held.get("money")) is None:
+            return
+        if "fuel" in self._uses:
+            self._reading.note(None, f"the objective counts each {self.held['fuel']} of fuel as 1 {money}")
+        if any("emission" in column.powers for column in self._columns):
+            self._reading.note(None, f"the objective adds the emissions to the costs in {money}, one for one")
 
     def _survey(self) -> None:
         """Find the units that the tables state, and the units into which they are to be converted."""
@@ -215,27 +144,6 @@ class Conversion:
         if self.held.get("money") == units.CENT:
             self.held["money"] = "money"
 
-    def _is_bare(self, column: Column, written: Sequence[times.Time]) -> bool:
-        """Whether the column's numbers may be clock times. Under "(hrs)", 8.30 may be one beside 09.00."""
-        has_clock = any(time.is_clock for time in written)
-        if self._reading.is_verbatim and not has_clock:
-            return False
-        return not column.parts or (column.parts.get("time") == Part("h") and has_clock)
-
-    def _settle_durations(self, among_fractions: bool) -> None:
-        """A duration that has lost its format is a fraction of a day, as 0.0208333 is 30 minutes."""
-        for column in self._columns:
-            if column.dimension != DURATION or column.parts or column.is_matrix or self._reading.is_native:
-                continue
-            values = list(column.values())
-            may_be_hours = all(abs(60 * value - round(60 * value)) < 0.01 for value in values)
-            if times.are_fractions_of_days(values, 1 if among_fractions else 0.1) and (
-                among_fractions or not may_be_hours
-            ):
-                _apply(column, lambda value: float(round(times.DAY * value)))
-                column.parts["time"] = Part("min")
-                self._reading.note(None, f"{quote(column.heading)} is read as {times.FRACTIONS}")
-
     def _require_reconcilable(self) -> None:
         for quantity, uses in self._uses.items():
             uses = [use for use in uses if quantity != "money" or units.is_currency(use.part.name)]
@@ -253,7 +161,7 @@ class Conversion:
         periods = {
             own.period: quote(own.heading)
             for own in self._columns
-            if own.period and _powers(own) == {"load": 1}
+            if own.period and own.powers == {"load": 1}
         }
         if len(periods) > 1:
             self._reading.refuse(
@@ -279,11 +187,11 @@ class Conversion:
     def _parts_of(self, column: Column) -> dict[str, Part]:
         """The unit of a column: as it is stated, and for the rest as the other columns suggest."""
         parts = dict(column.parts)
-        for quantity in _powers(column) if not column.is_override else ():
+        for quantity in column.powers if not column.is_override else ():
             if quantity not in parts and quantity in self.held and quantity != "money":
                 parts[quantity] = self._assumed(column, quantity)
                 self.assumed += [] if quantity in self._declared else [(column, quantity)]
-        if column.parts or len(_powers(column)) < 2 or self._declared:
+        if column.parts or len(column.powers) < 2 or self._declared:
             return parts
         # Beside a rate of 32 kWh/100km, 38 is in the same unit, but 0.38 is not.
         for other in self._columns:
@@ -302,7 +210,7 @@ class Conversion:
     @staticmethod
     def _typical(column: Column, parts: Mapping[str, Part]) -> float:
         """The median of a column's values, in the standard units."""
-        size = math.prod(part.size(quantity) ** _powers(column)[quantity] for quantity, part in parts.items())
+        size = math.prod(part.size(quantity) ** column.powers[quantity] for quantity, part in parts.items())
         return size * float(median(abs(value) for value in column.values() if value))
 
     def _assumed(self, column: Column, quantity: str) -> Part:
@@ -330,9 +238,8 @@ class Conversion:
                 STANDARD | {"money": self.held.get("money", "EUR")} | {quantity: first.part.name},
             )
             how = flag("column", column.heading, f"{column.field} ({example})")
-            self._reading.refuse(
-                f"{column.place}: {quote(column.heading)} has no unit of {quantity}, while {first} and {other}; state it in the heading, or as in {how}"
-            )
+            cause = f"{quote(column.heading)} has no unit of {quantity}, while {first} and {other}"
+            self._reading.refuse(f"{column.place}: {cause}; state it in the heading, or as in {how}")
         return Part(
             nearest[0].part.name if len({use.part.name for use in nearest}) == 1 else self.held[quantity]
         )
@@ -341,13 +248,9 @@ class Conversion:
         """An assumed unit is told if it is converted, or if it is not the standard one."""
         assumed = [quantity for quantity in parts if (column, quantity) in self.assumed]
         is_unusual = any(part.size(quantity) != 1 for quantity, part in parts.items() if quantity in assumed)
-        is_load = _powers(column) == {"load": 1}
+        is_load = column.powers == {"load": 1}
         is_converted = any(quantity in self._differing for quantity in assumed)
         return bool(assumed) and column.field not in ("x", "y") and (is_unusual or is_converted or is_load)
-
-
-def _powers(column: Column) -> dict[str, int]:
-    return {} if column.dimension is None else column.dimension.powers
 
 
 def _pool(quantity: str, part: Part) -> str:
@@ -355,17 +258,8 @@ def _pool(quantity: str, part: Part) -> str:
     return "money" if quantity in ("fuel", "emission") and units.is_currency(part.name) else quantity
 
 
-def _apply(column: Column, change: Callable[[Any], Any]) -> None:
-    def changed(value: Any) -> Any:
-        if isinstance(value, list):
-            return list(map(changed, value))
-        return (
-            {name: changed(own) for name, own in value.items()} if isinstance(value, dict) else change(value)
-        )
-
-    for record in column.records:
-        for name in (name for name in column.fields if name in record):
-            record[name] = changed(record[name])
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(dict.fromkeys(names))
 
 
 def _scaled(value: Any, factor: float) -> Any:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +11,15 @@ from fleetmip.data.dimensions import DISTANCE, DURATION, PURE_NUMBER
 from fleetmip.data.lines import Located
 from fleetmip.data.tables import names
 from fleetmip.data.tables.columns import Column
-from fleetmip.data.tables.headings import HEADING_ROWS, has_headings, match_of
+from fleetmip.data.tables.headings import HEADING_ROWS
 from fleetmip.data.tables.labels import Labels
+from fleetmip.data.tables.matching import has_headings, match_of
 from fleetmip.data.tables.reading import Reading
-from fleetmip.data.tables.records import Table, note_hidden, unit_in_titles
+from fleetmip.data.tables.records import Table, note_hidden, units_in_titles
 from fleetmip.data.tables.shapes import NUMBER, TEXT, Shape
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
 from fleetmip.data.tables.values import Numbers, is_blank, is_number
-from fleetmip.data.units import is_known, stated_in
+from fleetmip.data.units import is_unit_of
 from fleetmip.support.arrays import Bools, Floats
 from fleetmip.support.errors import quote
 
@@ -56,7 +58,18 @@ def _grid(sheet: Sheet, sites: Labels, reading: Reading) -> _Grid:
             "expected the sites' ids along the top and down the side, or the columns from, to and a value"
             + f", or {len(ids)} rows of {len(ids)} numbers"
         )
-    rows = [(spelt(row.at(side)), row) for row in below]
+    remarks = list(takewhile(lambda row: _is_a_remark(row, sites), reversed(below)))
+    rows = [(spelt(row.at(side)), row) for row in below[: len(below) - len(remarks)]]
+    if totals := {
+        own
+        for own in (*labels.values(), *dict(rows))
+        if own not in known and names.key_of(own) in names.TOTALS
+    }:
+        reading.leave_unused(
+            sheet, f"ignoring {', '.join(map(quote, sorted(totals)))}, which is taken for a total"
+        )
+        labels = {n: label for n, label in labels.items() if label not in totals}
+        rows = [(label, row) for label, row in rows if label not in totals]
     if known <= set(labels.values()) and (spare := [own for own in labels.values() if own not in known]):
         reading.leave_unused(sheet, f"ignoring {', '.join(map(quote, spare))}, since no site has that id")
         labels = {n: label for n, label in labels.items() if label in known}
@@ -71,13 +84,18 @@ def _grid(sheet: Sheet, sites: Labels, reading: Reading) -> _Grid:
     for _, row in rows:
         if (surplus := len(row.cells) - max(len(heading.cells), side + 1)) > 0:
             raise sheet.error(f"has {len(labels) + surplus} values, but there are {len(labels)} columns", row)
-    titles = [" ".join(map(text_of, row.cells)).strip() for row in sheet.rows[:at]]
-    for row, title in zip(sheet.rows, titles, strict=False):
-        reading.leave_unused(
-            sheet, f"{sheet.row_word} {row.position} is taken for a title: {quote(title)}", warns=False
-        )
+    titles = []
+    for row in (*sheet.rows[:at], *remarks):
+        titles.append(" ".join(map(text_of, row.cells)).strip())
+        what = f"{sheet.row_word} {row.position} is taken for a title or a remark: {quote(titles[-1])}"
+        reading.leave_unused(sheet, what, warns=False)
     note_hidden(sheet, [row for _, row in rows], labels, reading)
     return _Grid(sheet, labels, rows, [text_of(heading.at(side)), *titles])
+
+
+def _is_a_remark(row: Row, sites: Labels) -> bool:
+    filled = [cell for cell in row.cells if cell != ""]
+    return len(filled) == 1 and isinstance(filled[0], str) and " " in filled[0] and filled[0] not in sites
 
 
 def _column(
@@ -91,17 +109,26 @@ def _column(
         sheet.leans_to_commas,
     )
     titles = [titles[0], *grid.titles, *titles[1:]]
-    unit = unit_in_titles(titles, shape)
-    if not unit and shape.dimension != PURE_NUMBER:  # the unit of another dimension is an error
-        unit = next(filter(is_known, map(stated_in, titles[:2] + titles[-1:])), "")
+    stated = units_in_titles(titles) if shape.powers else []
+    fitting = [unit for unit in stated if shape.dimension and is_unit_of(unit, shape.dimension)]
+    if shape.dimension == DISTANCE and not stated and any(map(names.speaks_of_miles, titles)):
+        reading.note(sheet, "a mileage is taken to be in miles")
+        fitting = ["mi"]
+    # The unit of another kind of matrix is an error. A title may speak of anything else.
+    others = [unit for unit in stated if is_unit_of(unit, DISTANCE) or is_unit_of(unit, DURATION)]
+    unit = next(iter(fitting or others), "")
     try:
         return Column(table, field, shape, field, sheet.label, numbers, unit)
     except ValueError as error:
-        raise sheet.error(f"is taken for the {table}, but {error}") from None
+        raise sheet.error(
+            f"is taken for the {table}, but {error}; --sheet NAME=TABLE reads it as another"
+        ) from None
 
 
 def _cells(grid: _Grid, column: Column, reading: Reading) -> Iterator[tuple[str, str, float, Row]]:
     """The cells of a matrix that are filled. The diagonal may hold anything."""
+    if is_transposed := any(map(names.has_destinations_down, grid.titles)):
+        reading.note(grid.sheet, "its rows are taken for the destinations, and its columns for the origins")
     for origin, row in grid.rows:
         for at, destination in grid.columns.items():
             if _is_blank(cell := row.at(at)):
@@ -113,7 +140,7 @@ def _cells(grid: _Grid, column: Column, reading: Reading) -> Iterator[tuple[str,
                 if origin == destination:
                     continue
                 raise grid.sheet.error(str(error), row, destination) from None
-            yield origin, destination, value, row
+            yield (destination, origin, value, row) if is_transposed else (origin, destination, value, row)
     reading.note(grid.sheet, *column.numbers.notes.values())
     try:
         column.require_one_unit()

@@ -49,7 +49,7 @@ _FIELDS = {
     "value": "distance dist length km travel_time time duration minutes cost فاصله",
 }
 _TABLES = {
-    "settings": "parameters params options assumptions config configuration",
+    "settings": "parameters params",
     "sites": "locations places points stops addresses",
     "depot": "depots warehouse",
     "depots": "depot warehouses",
@@ -58,7 +58,7 @@ _TABLES = {
     "vehicles": "fleet trucks vans lorries",
     "items": "boxes parcels",
     "nodes": "vertices towns cities junctions",
-    "traffic": "periods speeds",
+    "traffic": "periods",
     "candidates": "candidate candidate_sites candidate_nodes",
     "existing": "existing_stations",
     "edges": "links arcs roads",
@@ -74,71 +74,97 @@ _ROLES = {
 }
 # A heading that has such words is taken for a field that no other column gives, if its unit and its cells
 # suit that field. A warning says so. The first field that suits is taken.
-_COST = r"(cost|rate|price|charge|hire|fee|rent\w*|pence)s?"
+_COST = r"(cost|rate|price|charge|hire|fee|pence)s?"
 _VEHICLES = r"(van|vehicle|truck|lorry|lorrie)s?"
 _LOAD = (
     r"weights?|wt|mass|load|payload|qty|quantity|demand|volume|pallets|cages|cases|boxes|parcels|crates|units"
 )
+_PER_ROUTE = (
+    rf"(fixed|day|daily|route|shift|{_VEHICLES}).* {_COST}|{_COST}.* (day|route|trip|shift|{_VEHICLES})|hire"
+)
+_FLEET_SIZE = rf"(number|no|num) of {_VEHICLES}|^(max\w* )?{_VEHICLES}( available)?$|fleet size|how many"
 _WORDS_OF_FIELDS = {
     "lat": r"lat|latitude",
     "lon": r"lon|lng|longitude",
     "window": r"windows?|hours|slots?|shift|times?|day",
-    "start_time": r"start\w*|depart\w*|leave|dispatch\w*|sets? (out|off)",
+    "start_time": r"start\w*|depart\w*|leaves?|dispatch\w*|sets? (out|off)",
     "period_ends": r"(period|peak|rush)s?.* (ends?|until)|period\w* (boundar|break|change)\w*",
-    "earliest": r"earliest|(from|after|not before)( time)?$|^from time|open(s|ing)?|start\w*|ready|begins?|leaves?",
-    "latest": r"latest|(by|before|until|till|to|later than)( time)?$|clos(es?|ing)|due|ends?|finish\w*|deadline"
-    r"|cut ?off",
-    "max_duration": r"(max\w*|longest|limit).* (duration|route|shift|day|time|hours|driving)|shift (length|limit)",
-    "service": r"service|unload\w*|dwell|handling|on ?site|(stop|drop|visit|delivery|tip)\w* (time|min\w*|duration)"
-    r"|(per|at|each) (stop|drop|door|site|customer|call)|duration",
+    "earliest": r"earliest|(from|after|not before)( time)?$|^from time|open(s|ing)?|start\w*|ready|begins?"
+    r"|leaves?",
+    "latest": r"latest|(by|before|until|till|to|later than)( time)?$|clos(es?|ing)|due|ends?|finish\w*"
+    r"|deadline|cut ?off",
+    "max_duration": r"(max\w*|longest|limit).* (duration|route|shift|day|time|hours|driving)"
+    r"|shift (length|limit)",
+    "service": r"service|unload\w*|dwell|handling|on ?site|duration|(per|at|each) (stop|drop|door|site|call)"
+    r"|(stop|drop|visit|delivery|tip)\w* (time|min\w*|duration)",
     "late_cost": r"late\w*|tardiness",
     "early_cost": r"earl(y|iness)|wait\w*",
     "penalty": r"penalty",
     "unserved_penalty": r"penalty|unserved",
     "battery": r"battery|pack|usable",
-    "charge_cost": rf"{_COST} (per|of a|for each) (charge|charging|session)|(charging|connection|session) fee",
+    "charge_cost": rf"{_COST} (per|of a|for each) (charge|session)|(charging|connection|session) fee",
     "charge_time": r"(re)?charg\w* (time|power|rate|speed)|charger|charging$",
     "full_rate": r"full\w*|loaded|laden",
     "load_rate": r"(load|weight) (factor|rate|effect)|per (kg|t|tonne)",
     "empty_rate": r"empty|unladen|consumption|efficiency|economy|fuel|energy use",
     "energy_price": r"electricity|tariff|energy",
+    "items": r"items|sizes?|dimensions",
     "floor_width": r"width|wide",
     "floor_length": r"length|long",
     "width": r"width|wide|w",
     "length": r"length|long|l|distance|depth",
     "range": r"range|autonomy",
-    "capacity": r"capacity|payload|carr(y|ies)|(max\w*|limit) (load|weight)|(load|weight) limit|throughput",
-    "count": rf"count|how many|available|(number|no|num) (of|off)|^{_VEHICLES}$|fleet size|pieces|pallets|qty",
-    "demand": rf"^(?!.*\b(each|unit|per|max\w*|limit|last)\b).*\b({_LOAD})",
+    "slope": r"slope|lost|sensitivity",
+    "item_weight": r"weights?|wt|mass|kg",
+    "capacity": rf"capacity|payload|carr(y|ies)|max\w* ({_LOAD})|(load|weight) limit|throughput",
+    "count": rf"count|how many|(number|no|num) (of|off)|^{_VEHICLES}$|fleet size|pieces|pallets|qty",
+    "demand": _LOAD,
     "speed": r"speeds?",
     "period_factors": r"speeds?|pace",
-    "opening_cost": rf"{_COST}|set ?up",
-    "station_cost": rf"{_COST}|capex",
-    "fixed_cost": rf"(fixed|day|daily|route|shift|{_VEHICLES}).* {_COST}|{_COST}.* (day|route|shift|{_VEHICLES})|hire",
-    "vehicle_cost": rf"(fixed|day|daily|route|{_VEHICLES}).* {_COST}|{_COST}.* (day|route|{_VEHICLES})|hire",
     "min_price": r"(min\w*|lowest) .*price|price (floor|min\w*)",
     "max_price": r"(max\w*|highest) .*price|price (cap|ceiling|max\w*)",
-    "unit_cost": r"(unit|production|purchase|goods) cost|cost of goods",
+    "unit_cost": r"(unit|production|purchase|goods) (cost|price)|cost (of goods|price)",
+    "fixed_cost": _PER_ROUTE,
+    "vehicle_cost": _PER_ROUTE,
+    "opening_cost": r"costs?|rent\w*|set ?up",
+    "station_cost": r"(build\w*|construction|capital|station|site|set ?up) costs?|^cost$|cost to build|capex",
     "clean_emission": r"clean|cng|lpg|gas|hydrogen|alternative",
     "fossil_emission": r"fossil|petrol|gasoline|diesel",
     "initial_fuel": r"(initial|start\w*) (fuel|tank)",
     "stations": r"stations?",
-    "vehicles": rf"(number|no|num) of {_VEHICLES}|^(max\w* )?{_VEHICLES}( available)?$|fleet size|how many",
-    "max_vehicles": rf"(number|no|num) of {_VEHICLES}|^(max\w* )?{_VEHICLES}( available)?$|fleet size|how many",
+    "vehicles": _FLEET_SIZE,
+    "max_vehicles": _FLEET_SIZE,
     "weight": r"population|inhabitants|residents|households|people",
     "flow": r"trips|journeys|cars|vehicles|flow|traffic|daily|per day",
     "existing": r"existing|already|has (a )?station|built",
-    "candidate": r"candidate|eligible|suitable|possible|allowed|available|can (build|host)|shortlist\w*",
+    "candidate": r"candidate|(in)?eligible|(un)?suitable|possible|allowed|(un)?available|excluded|shortlist\w*"
+    r"|can (build|host)",
     "use_all_vehicles": r"use (all|every)",
     "directed": r"one ?way",
     "windows": r"windows",
     "charging": r"charging",
-    "items": r"items|sizes?|dimensions",
     "from": r"from|origin|start",
     "to": r"to|destination|end",
     "origin": r"from|origin|start|home",
     "destination": r"to|destination|end|work",
-    "id": r"id|name|job|consignment|ref|reference|no|number|reg|registration|town|city|shop|store|client|account|model|type",
+    "id": r"id|name|job|consign\w*|ref|reference|no|number|reg|registration|town|city|shop|store|client"
+    r"|acc(oun)?t|model|type",
+}
+# A heading that has such words is never guessed to be the field.
+_NOT_A_WINDOW = (
+    r"closed|lunch|breaks?|except|avoid|no(?! later)|not(?! before| after)|since|dates?|years?|last"
+)
+_NEGATION = r"not?|never|(in|un)\w+ble|excluded"
+_WORDS_AGAINST = {
+    **dict.fromkeys(("window", "earliest", "latest", "start_time"), _NOT_A_WINDOW),
+    **dict.fromkeys(("candidate", "existing"), _NEGATION),
+    **dict.fromkeys(("speed", "period_factors"), r"max\w*|top|limit|factors?|index"),
+    "demand": r"each|unit|per|max\w*|limit|last|returns?",
+    "service": r"per (?!stop|drop|door|site|call|visit|delivery|customer|order)\w+|level",
+    "capacity": r"gvw|gross|kerb|curb|tare|unladen|empty|tank",
+    "length": r"height|width|elevation",
+    "charge_time": r"motor|engine",
+    "stations": r"new|additional|extra|more|existing",
 }
 _WORDS_OF_ROLES = {
     "station": r"charg\w*",
@@ -151,7 +177,7 @@ _OWN = r"main|central|our|the|home base"
 VALUES = {"hard": "start", "strict": "start"}
 TOTALS = ("total", "totals", "grandtotal", "sum", "جمع")
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
-_NUMBERED = re.compile(r"(.+?)(period|t|p)?(\d{1,4})")
+_NUMBERED = re.compile(r"(.+?)(period|quarter|week|month|year|t|p|q)?(\d{1,4})")
 _ARABIC_FORMS = str.maketrans("يك", "یک")
 
 
@@ -176,6 +202,34 @@ def _has_words(text: str, pattern: str) -> bool:
 def fields_hinted(text: str, fields: Collection[str]) -> list[str]:
     """The fields at which the words of a heading hint, the likeliest first."""
     return [name for name, words in _WORDS_OF_FIELDS.items() if name in fields and _has_words(text, words)]
+
+
+def speaks_against(text: str, field: str) -> bool:
+    """Whether a heading's words rule a field out, as those of "Closed from" do the start of a window."""
+    return field in _WORDS_AGAINST and _has_words(text, _WORDS_AGAINST[field])
+
+
+def is_for_each(heading: str) -> bool | None:
+    """Whether a weight is that of one item or of all in its row; None if the heading does not say."""
+    return True if _has_words(heading, "each|unit|per") else False if _has_words(heading, "total") else None
+
+
+def speaks_of_money(text: str) -> bool:
+    return _has_words(text, f"{_COST}|tolls?|fares?")
+
+
+def has_length_first(heading: str) -> bool:
+    """Whether a heading says that sizes are written as length x width."""
+    return re.search(r"\bl(en\w*)? ?[x*\u00d7] ?w", heading[:200].casefold()) is not None
+
+
+def has_destinations_down(text: str) -> bool:
+    """Whether the corner or the title of a matrix says that its rows are the destinations."""
+    words, to, origin = _words_of(text), r"(to|destinations?)", r"(from|origins?)"
+    return (
+        re.search(rf"^{to} {origin}$|\b{to} (down|in rows)|\b{origin} (across|along|in columns)", words)
+        is not None
+    )
 
 
 def tables_hinted(text: str, tables: Collection[str]) -> list[str]:
@@ -244,6 +298,8 @@ def is_a_pickup(text: str) -> bool:
 
 def numbered(text: str, names: Collection[str], among_tables: bool = False) -> tuple[int, str, int] | None:
     """Split a heading such as `Demand 2` or `demand t2` into the rank, the name and the number."""
+    if first := re.fullmatch(r"(?:[qpt]|period|quarter|week|month|year) ?(\d\d?) (.+)", _words_of(text)):
+        text = f"{first[2]} {first[1]}"
     if parts := _NUMBERED.fullmatch(key_of(text)):
         for stem in (parts[1] + (parts[2] or ""), parts[1]):
             if found := _called(stem, names, _TABLES if among_tables else _FIELDS):

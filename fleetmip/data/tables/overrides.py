@@ -1,4 +1,4 @@
-"""Overrides that are written like the cells of a table: with a unit, as a clock time, or for a whole column."""
+"""Overrides that are written like cells, with a unit or as a clock time, or that set a whole column."""
 
 import datetime
 import re
@@ -11,6 +11,7 @@ from fleetmip.data.tables.reading import Reading
 from fleetmip.data.tables.settings import Settings, setting_shapes, take_setting
 from fleetmip.data.tables.shapes import WINDOW, shapes_of
 from fleetmip.data.tables.values import Numbers, split_unit
+from fleetmip.data.units import SIZES
 
 
 def need_reading(kind: type[Instance], overrides: Mapping[str, Any]) -> list[str]:
@@ -22,6 +23,16 @@ def need_reading(kind: type[Instance], overrides: Mapping[str, Any]) -> list[str
         name
         for name, value in overrides.items()
         if name in shapes and name != "format" and (name not in shapes_of(kind) or _is_written(value))
+    ]
+
+
+def bare_numbers(kind: type[Instance], overrides: Mapping[str, Any]) -> list[str]:
+    """The overrides that measure something, but state no unit."""
+    measured = {name for name, shape in setting_shapes(kind).items() if shape.powers.keys() & SIZES.keys()}
+    return [
+        name
+        for name, value in overrides.items()
+        if name in measured and isinstance(value, int | float) and value
     ]
 
 

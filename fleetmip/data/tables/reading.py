@@ -1,7 +1,7 @@
 """What the user says about tables, and what the reader has to say in return."""
 
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -46,18 +46,23 @@ class Reading:
     #: Whether it is native, but from a release that read every number as it stood, and checked none.
     is_verbatim: bool = False
     columns: list[Column] = field(default_factory=list)
-    #: What was assumed. Each entry becomes a warning.
-    notes: list[str] = field(default_factory=list)
-    #: What is not used, and whether that deserves a warning.
+    #: What was assumed and what is not used, each with whether it deserves a warning.
+    notes: dict[str, bool] = field(default_factory=dict)
     unused: dict[str, bool] = field(default_factory=dict)
     #: The faults of columns that may be the demand, which count if the vehicles state a unit of load.
     doubts_of_load: list[str] = field(default_factory=list)
+    #: By the `id` of a record and a field, the place of the setting or the override that filled it.
+    filled_from: dict[tuple[Any, ...], str] = field(default_factory=dict)
     #: By table, the sheets that it came from.
     sources: dict[str, list[str]] = field(default_factory=dict)
     #: Faults are gathered over all tables, so that one run names them all.
     faults: list[str] = field(default_factory=list)
+    #: Whether a fault has left values unread, so that the instance cannot be validated as a whole.
+    is_incomplete: bool = False
 
-    def refuse(self, fault: object) -> None:
+    def refuse(self, fault: object, is_a_question: bool = False) -> None:
+        """A question, such as whether a sheet holds the distances, leaves no value unread."""
+        self.is_incomplete |= not is_a_question
         if str(fault) not in self.faults:
             self.faults.append(str(fault))
         if len(self.faults) > _MOST_FAULTS:
@@ -88,22 +93,25 @@ class Reading:
         sources = {name: list(filter(None, labels)) for name, labels in self.sources.items()}
         return Provenance(sources, columns, overrides, list(self.notes), list(self.unused))
 
-    def note(self, sheet: Sheet | None, *notes: str) -> None:
-        for note in (_labelled(sheet, note) for note in notes):
-            if note not in self.notes:
-                self.notes.append(note)
+    def note(self, sheet: Sheet | None, *notes: str, warns: bool = True) -> None:
+        self.notes |= {_labelled(sheet, note): warns for note in notes}
 
     def leave_unused(self, sheet: Sheet | None, what: str, warns: bool = True) -> None:
         self.unused[_labelled(sheet, what)] = warns
 
 
-def hint_for(name: str, hints: Mapping[str, str | None]) -> str | None:
-    """The key under which the user's hints speak of this heading or sheet."""
-    if name in hints:
-        return name
-    # A hint with a bracket, such as "Capacity (kg)", speaks of no other "Capacity".
-    alike = (given for given in hints if key_of(name) and key_of(given) == key_of(name))
-    return next((given for given in alike if "(" not in given or _plain(given) == _plain(name)), None)
+def hint_for(name: str, hints: Mapping[str, str | None], others: Collection[str]) -> str | None:
+    """The key under which the user's hints speak of this heading or sheet, which is one of `others`.
+
+    A key may differ in letter case and spacing, and lack a unit in brackets, unless it is another's name.
+    """
+    if name in hints or not hints:
+        return name if hints else None
+    taken = set(map(_plain, others))
+    for given in (given for given in hints if key_of(name) and key_of(given) == key_of(name)):
+        if _plain(given) == _plain(name) or (_plain(given) not in taken and "(" not in given):
+            return given
+    return None
 
 
 def flag(option: str, name: str, value: str = "") -> str:

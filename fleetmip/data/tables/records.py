@@ -9,7 +9,8 @@ from fleetmip.data.lines import Located
 from fleetmip.data.sites import MAX_DETAILS
 from fleetmip.data.tables import names
 from fleetmip.data.tables.columns import Column
-from fleetmip.data.tables.headings import Matcher, find_heading
+from fleetmip.data.tables.headings import find_heading
+from fleetmip.data.tables.matching import Matcher
 from fleetmip.data.tables.reading import Reading, flag
 from fleetmip.data.tables.shapes import DETAILS, ENDS, WINDOW, Shape, with_window
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
@@ -41,6 +42,9 @@ class Table:
         self._records: list[Located] = []
         #: The `id` of each row that has a fault.
         self.refused: set[int] = set()
+        self._remarks: list[str] = []
+        #: By field, the rows in which a blank may be a gap, and takes the default.
+        self._blanks: dict[str, list[Row]] = {}
         self.heading = find_heading(sheet, self._shapes, reading)
         self.rows = self._data_rows()
         texts = self._with_unit_row(self.heading.texts)
@@ -56,6 +60,7 @@ class Table:
             sheet.leans_to_commas,
         )
         above = [*titles, *(text_of(cell) for row in sheet.rows[: self.heading.first] for cell in row.cells)]
+        above += self._remarks
         self.columns = {field: self._column(name, field, above) for field in used}
         self._blank_means_no = {field for field in used if self._has_marks(field)}
 
@@ -89,6 +94,8 @@ class Table:
                 record[name] = False
             elif (wanted or self._shapes)[name].is_required:
                 self.refuse("is empty, but is required", row, name)
+            elif (owner, name) == ("customer", "demand") or self._shapes[name].base is bool:
+                self._blanks.setdefault(name, []).append(row)
         if details := {
             text: text_of(row.at(at))[:2000] for text, at in self._details.items() if row.at(at) != ""
         }:
@@ -108,6 +115,10 @@ class Table:
     def finish(self, is_kept: bool = True) -> None:
         """If the records are kept as they are, their columns go on to the conversion of units."""
         self._reading.note(self.sheet, *self._numbers.notes.values())
+        for name, rows in self._blanks.items():
+            where = _listed(rows, self.sheet.row_word)
+            said = f"{quote(self.match.text(name))} is blank in {where}, and so has its default"
+            self._reading.note(self.sheet, said, warns=name == "demand" and not self._reading.is_native)
         for column in self.columns.values():
             column.records = self._records
             self._reading.columns += [column] * is_kept
@@ -177,6 +188,7 @@ class Table:
                 and sheet.row_word == "row"
             ):
                 for remark in rows[rows.index(row) :]:
+                    self._remarks.append(" ".join(map(text_of, remark.cells)))
                     leave_out(remark, "a remark")
                 break
         if (
@@ -272,7 +284,9 @@ class Table:
         shape, heading = self._shapes[field], self.match.text(field)
         unit = self.match.units[self.match.columns[field][0]]
         if not unit and field not in ("x", "y") and shape.dimension is not None and not shape.is_time_of_day:
-            unit = unit_in_titles(titles, shape)
+            unit = next(
+                (own for own in units_in_titles(titles) if units.is_unit_of(own, shape.dimension)), ""
+            )
         place = self.sheet.place(None, heading)
         try:
             return Column(table, field, shape, heading, place, self._numbers, unit)
@@ -290,13 +304,11 @@ class Table:
         return set(map(truth_of, cells)) - {None} == {True}
 
 
-def unit_in_titles(titles: Iterable[str], shape: Shape) -> str:
-    """The unit that a title such as "All weights in tonnes" states for fields of this kind."""
+def units_in_titles(titles: Iterable[str]) -> list[str]:
+    """The known units that titles such as "All weights in tonnes" state. "7.5t lorries" states none."""
     clauses = (clause.strip(" .") for title in titles for clause in re.split(r"[,;]| and ", title[:500]))
-    stated = (
-        units.stated_in(clause) for clause in clauses if not re.search(r"\d ?[a-z]", clause.partition("/")[0])
-    )
-    return next((unit for unit in stated if shape.dimension and units.is_unit_of(unit, shape.dimension)), "")
+    stated = (units.stated_in(own) for own in clauses if not re.search(r"\d ?[a-z]", own.partition("/")[0]))
+    return list(filter(units.is_known, stated))
 
 
 def note_hidden(sheet: Sheet, rows: Sequence[Row], columns: Mapping[int, str], reading: Reading) -> None:
@@ -310,7 +322,7 @@ def note_hidden(sheet: Sheet, rows: Sequence[Row], columns: Mapping[int, str], r
         reading.note(sheet, f"what is hidden is read like the rest: column {', '.join(hidden)}")
 
 
-def _listed(rows: Sequence[Row]) -> str:
+def _listed(rows: Sequence[Row], word: str = "row") -> str:
     """Name rows of a workbook, as in "rows 3 to 9, 12"."""
     runs: list[list[int]] = []
     for position in sorted({row.position for row in rows if isinstance(row.position, int)}):
@@ -319,7 +331,8 @@ def _listed(rows: Sequence[Row]) -> str:
         else:
             runs.append([position, position])
     text = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs)
-    return f"row {text}" if text.isdigit() else f"rows {text}"
+    text = text or ", ".join(str(row.position) for row in rows)
+    return f"{word} {text}" if len(rows) == 1 or text.isdigit() else f"{word}s {text}"
 
 
 def require_unique_ids(records: Iterable[Located], reading: Reading) -> None:

@@ -1,4 +1,4 @@
-"""Numbers that are each valid, but make no sense together. They are checked after the units are converted."""
+"""Numbers that are each valid, but make no sense together. Each function yields a message for each."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -9,30 +9,22 @@ from fleetmip.data import geometry
 from fleetmip.data.dimensions import DURATION, SPEED
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import Located
+from fleetmip.data.plan_tables import time_text
 from fleetmip.data.tables.columns import Column, leaves
 from fleetmip.data.tables.reading import flag
-from fleetmip.data.tables.shapes import Shape, shapes_of
+from fleetmip.data.tables.shapes import shapes_of
 from fleetmip.data.units import SIZES
 from fleetmip.support.arrays import Floats
 from fleetmip.support.errors import quote
+from fleetmip.support.schema import Record
 
 SLOWEST, FASTEST = 1, 400  # km/h
 #: A site is far from the others if it is so many kilometres away, and so many times their usual distance.
 _FAR, _TIMES_AS_FAR = 100, 20
 _SAMPLED_SITES = 100
+_HOUR, _WEEK = 60, 7 * 24 * 60  # minutes
 
 Fields = Mapping[str, Any]
-
-
-def oddities(
-    kind: type[Instance], fields: Fields, sites: Sequence[Fields], held: Mapping[str, str]
-) -> Iterator[str]:
-    """Yield a message for each. `sites` are in the order of the matrices, and `held` are the units."""
-    yield from _odd_matrices(kind, fields, sites)
-    if _matrix(fields, "distances", sites) is None:
-        yield from misplaced_sites(sites)
-    if not any(fields.get(name) is not None for name in ("durations", "travel_times")):
-        yield from _odd_speeds(kind, fields, sites, held)
 
 
 def _place(record: Fields, name: str) -> str:
@@ -69,19 +61,21 @@ def detour(fields: Fields, sites: Sequence[Fields]) -> float | None:
     return float(np.median(given[is_pair] / straight[is_pair])) if is_pair.any() else None
 
 
-def _odd_matrices(kind: type[Instance], fields: Fields, sites: Sequence[Fields]) -> Iterator[str]:
+def odd_geography(kind: type[Instance], fields: Fields, sites: Sequence[Fields]) -> Iterator[str]:
+    """A matrix with a triangle of zeros, or misplaced sites. `sites` are in the order of the matrices."""
     for name in (name for name, shape in shapes_of(kind).items() if shape.is_table and shape.is_number):
         matrices = _matrix(fields, name, sites)
         for matrix in () if matrices is None or len(sites) < 3 else matrices:
-            for side, half in (("below", matrix), ("above", matrix.T)):
+            first, second = (quote(site.get("id")) for site in sites[:2])
+            for side, half, start, end in (
+                ("below", matrix, second, first),
+                ("above", matrix.T, first, second),
+            ):
                 if not np.tril(half, -1).any() and np.nan_to_num(np.triu(half, 1)).any():
-                    start, end = (
-                        quote(site.get("id")) for site in sites[:2][:: -1 if side == "below" else 1]
-                    )
-                    yield (
-                        f"{_place(fields, name)}: every value {side} the diagonal is 0, as from {start} to {end}; "
-                        "leave those cells blank if the other half holds both ways"
-                    )
+                    cause = f"every value {side} the diagonal is 0, as from {start} to {end}"
+                    yield f"{_place(fields, name)}: {cause}; leave those blank if the other half holds both ways"
+    if _matrix(fields, "distances", sites) is None:
+        yield from misplaced_sites(sites)
 
 
 def misplaced_sites(sites: Sequence[Fields]) -> Iterator[str]:
@@ -93,8 +87,8 @@ def misplaced_sites(sites: Sequence[Fields]) -> Iterator[str]:
     some = placed[:: 1 + len(placed) // _SAMPLED_SITES]
     apart = geometry.great_circle(some)
     centre = int(np.argmin(apart.sum(axis=1)))
-    others = np.delete(apart[centre], centre)
-    limit = max(_FAR, _TIMES_AS_FAR * float(np.sort(others)[(len(others) - 1) // 2])) if len(others) else _FAR
+    usual = np.sort(apart[centre])[len(some) // 2]  # the lower median, without the centre itself
+    limit = max(_FAR, _TIMES_AS_FAR * float(usual))
 
     def away(lon: float, lat: float) -> float:
         return float(geometry.great_circle(np.array([some[centre], (lon, lat)]))[0, 1])
@@ -107,108 +101,96 @@ def misplaced_sites(sites: Sequence[Fields]) -> Iterator[str]:
             "its lon lacks the right sign": (-lon, lat),
             "its lat lacks the right sign": (lon, -lat),
         }
-        near = max(_FAR / 4, limit / 4)
-        causes = (
-            ["it was not found on the map"]
-            if not (lon or lat)
-            else [c for c, own in slips.items() if away(*own) < near]
-        )
-        for cause in causes[:1]:
-            yield f"{_place(site, 'lat')}: {quote(site.get('id'))} is at {lat:g}, {lon:g}, {distance:,.0f} km from the other sites; perhaps {cause}"
+        causes = [cause for cause, place in slips.items() if away(*place) < limit / 4]
+        for cause in causes[:1] if lon or lat else ["it was not found on the map"]:
+            where = f"is at {lat:g}, {lon:g}, {distance:,.0f} km from the other sites"
+            yield f"{_place(site, 'lat')}: {quote(site.get('id'))} {where}; perhaps {cause}"
 
 
-def _odd_speeds(
-    kind: type[Instance], fields: Fields, sites: Sequence[Fields], held: Mapping[str, str]
+def odd_speeds(
+    kind: type[Instance],
+    fields: Fields,
+    sites: Sequence[Fields],
+    held: Mapping[str, str],
+    places: Mapping[Any, str],
 ) -> Iterator[str]:
-    if (minutes := SIZES["time"].get(held.get("time", ""))) is None or fields.get("windows") == "none":
-        return
-    kilometres = SIZES["distance"].get(held.get("distance", ""))
-    if (detour(fields, sites) or 1) > 100:  # a matrix in metres, of which a warning speaks
-        kilometres = None
-    matrix, points = _matrix(fields, "distances", sites), _points(sites, "x", "y")
-    longest = (
-        np.nanmax(matrix)
-        if matrix is not None
-        else 0.0
-        if points is None
-        else float(np.ptp(points, axis=0).max())
+    """`held` are the units. `places` has, by the `id` of a record and a field, where another value stood."""
+    is_ignored = fields.get("windows") == "none" or any(
+        fields.get(own) is not None for own in ("durations", "travel_times")
     )
-    for record, name, shape in _numbers_in(kind, fields):
-        assert shape.dimension is not None
-        power = shape.dimension.distance
-        if {quantity: power * own for quantity, own in shape.dimension.powers.items()} != SPEED.powers:
-            continue
+    if is_ignored or (minutes := SIZES["time"].get(held.get("time", ""))) is None:
+        return
+    is_in_metres = (detour(fields, sites) or 1) > 100  # of which a warning speaks
+    kilometres = None if is_in_metres else SIZES["distance"].get(held.get("distance", ""))
+    for record, name, power in _speeds_in(kind, fields):
         for value in (own for own in leaves(record[name]) if isinstance(own, int | float) and own > 0):
-            speed, how = (
-                value**power,
-                f"if it is in km/h, say so in the heading or with {flag('set', name, f'{value:g}km/h')}",
-            )
-            if (
-                kilometres is not None
-                and not SLOWEST <= round(60 * speed * kilometres / minutes, 9) <= FASTEST
-            ):
-                yield f"{_place(record, name)}: {value:g} means a speed of {60 * speed * kilometres / minutes:,.4g} km/h; {how}".replace(
-                    "e+0", "e"
-                )
-                break
-            if (
+            hourly = _HOUR * value**power / minutes
+            if kilometres is not None and not SLOWEST <= round(hourly * kilometres, 9) <= FASTEST:
+                meaning = f"a speed of {float(f'{hourly * kilometres:.4g}'):,g} km/h"
+            elif (
                 kilometres is None
                 and fields.get("clock")
-                and 60 * speed / minutes > FASTEST
-                and 0 < longest / speed * minutes < 5
+                and hourly > FASTEST
+                and 0 < _extent(fields, sites) < hourly / 12
             ):
-                yield f"{_place(record, name)}: {value:g} means that no trip takes five minutes; {how}"
-                break
+                meaning = "that no trip takes five minutes"
+            else:
+                continue
+            how = f"if it is in km/h, give that unit, as in {flag('set', name, f'{value:g}km/h')}"
+            yield f"{places.get((id(record), name)) or _place(record, name)}: {value:g} means {meaning}; {how}"
+            break
 
 
-def _numbers_in(kind: type[Instance], fields: Fields) -> Iterator[tuple[Fields, str, Shape]]:
-    """The numeric fields of the instance and of its vehicles."""
-    for name, shape in shapes_of(kind).items():
-        if shape.is_number and shape.dimension is not None and fields.get(name) is not None:
-            yield fields, name, shape
-        elif shape.is_record and not shape.is_site and isinstance(records := fields.get(name), list):
-            own = {field: s for field, s in shapes_of(shape.base).items() if s.dimension and s.dimension.time}
-            yield from (
-                (r, field, s)
-                for field, s in own.items()
-                for r in records
-                if isinstance(r, Mapping) and field in r
-            )
+def _speeds_in(kind: type[Instance], fields: Fields) -> Iterator[tuple[Fields, str, int]]:
+    """The speeds of the instance and of its vehicles, each with the power 1, or -1 for its inverse."""
+    tables: list[tuple[type[Record], Any]] = [(kind, [fields])]
+    tables += [
+        (s.base, fields.get(name)) for name, s in shapes_of(kind).items() if s.is_record and not s.is_site
+    ]
+    for schema, records in tables:
+        for name, shape in shapes_of(schema).items():
+            if shape.powers.keys() == SPEED.powers.keys() and isinstance(records, list | tuple):
+                given = (own for own in records if isinstance(own, Mapping) and own.get(name) is not None)
+                yield from ((record, name, shape.powers["distance"]) for record in given)
 
 
-def odd_assumptions(
-    assumed: Sequence[tuple[Column, str]], held: Mapping[str, str], ratio: float | None
+def _extent(fields: Fields, sites: Sequence[Fields]) -> float:
+    """About the longest distance between two sites, or 0 if that is not known."""
+    if (matrix := _matrix(fields, "distances", sites)) is not None:
+        return float(np.nanmax(matrix))
+    return 0.0 if (points := _points(sites, "x", "y")) is None else float(np.ptp(points, axis=0).max())
+
+
+def odd_columns(
+    columns: Sequence[Column],
+    assumed: Sequence[tuple[Column, str]],
+    held: Mapping[str, str],
+    ratio: float | None,
 ) -> Iterator[str]:
-    """Columns without a unit whose numbers make no sense in the unit that was assumed. `ratio` is the `detour`."""
-    for column, quantity in assumed:
-        if (
-            quantity == "distance"
-            and column.is_matrix
-            and held["distance"] == "km"
-            and 0.55 < (ratio or 1) < 0.95
-        ):
-            yield (
-                f"{column.place}: as kilometres, these roads are shorter than straight lines; if they are miles, "
-                f"end the table's name in (mi), or give --sheet 'NAME={column.field} (mi)'"
-            )
-        values = [own for own in column.values() if own] if not column.is_matrix else []
-        if (
-            quantity != "time"
-            or not values
-            or not column.dimension
-            or column.dimension.powers != DURATION.powers
-        ):
-            continue
-        least, greatest = (own(values) * SIZES["time"].get(held["time"], 1) for own in (min, max))
-        is_too_long = (
-            least >= 5 * 60 if column.field == "service" else greatest > 7 * 24 * 60 and held["time"] == "h"
+    """Columns whose numbers make no sense in the unit that was assumed. `ratio` is the `detour`."""
+    for column in columns:
+        is_short = held.get("distance") == "km" and 0.55 < (ratio or 1) < 0.95
+        if column.is_matrix and is_short and (column, "distance") in assumed:
+            cause = "as kilometres, these roads are shorter than straight lines"
+            yield f"{column.place}: {cause}; if they are miles, give --sheet 'NAME={column.field} (mi)'"
+        elif not column.is_matrix and column.powers == DURATION.powers and column.has_numbers():
+            yield from _odd_times(column, held.get("time", ""), (column, "time") in assumed)
+
+
+def _odd_times(column: Column, unit: str, is_assumed: bool) -> Iterator[str]:
+    values = [own for own in column.values() if own]
+    least, greatest = (end(values) * SIZES["time"].get(unit, 1) for end in (min, max))
+    if column.field == "service":
+        if column.has_clock_cells and greatest >= 8 * _HOUR:
+            cause = f"a stop would take {time_text(greatest, 'min')} hours"
+            yield f"{column.place}: {cause}; if that is minutes and seconds, end the heading in (mm:ss)"
+        is_too_long, is_too_short = least >= 5 * _HOUR, greatest < 1
+    else:
+        is_too_long, is_too_short = (
+            unit == "h" and greatest > _WEEK,
+            column.field == "max_duration" and greatest <= 24,
         )
-        is_too_short = (
-            greatest < 1 if column.field == "service" else column.field == "max_duration" and greatest <= 24
-        )
-        if is_too_long or is_too_short:
-            meant = "min" if is_too_long else "h"
-            yield (
-                f"{column.place}: {quote(column.heading)} has no unit, and would be {max(values):g} {held['time']}; state it "
-                f"in the heading, or as in {flag('column', column.heading, f'{column.field} ({meant})')}"
-            )
+    if is_assumed and (is_too_long or is_too_short):
+        how = flag("column", column.heading, f"{column.field} ({'min' if is_too_long else 'h'})")
+        cause = f"{quote(column.heading)} has no unit, and would be {max(values):g} {unit}"
+        yield f"{column.place}: {cause}; state it in the heading, or as in {how}"

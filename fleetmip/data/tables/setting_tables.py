@@ -1,6 +1,7 @@
 """Tables whose columns give settings: that of the fleet, and that of the traffic by period."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from fleetmip.data.dimensions import TIME_OF_DAY
@@ -34,6 +35,11 @@ def add_fleet(
     settings = {} if reading.is_native and is_mixed else with_window(settings)
     table = Table(FLEET, sheet, own | settings, reading, titles=titles)
     records = table.records()
+    for record in [record for record in records if record.get("count") == 0]:
+        reading.leave_unused(
+            sheet, f"{sheet.row_word} {record.row.position} has no vehicle available, and is left out"
+        )
+    records = [record for record in records if record.get("count") != 0]
     for column in (column for name, column in table.columns.items() if name in settings):
         for name in column.fields:
             _take_common(table, name, [record.pop(name, None) for record in records], completion, reading)
@@ -58,10 +64,9 @@ def _take_common(
     if len({repr(value.value if isinstance(value, Time) else value) for value in values}) > 1:
         heading = table.match.text(name if name in table.columns else WINDOW)
         cause = f"differs between the vehicles, but this problem has one {name} for all"
+        how = f"make them alike, or give {flag('set', name, 'VALUE')}"
         if name not in completion.overridden:
-            reading.refuse(
-                f"{table.sheet.place(None, heading)}: {cause}; make them alike, or give {flag('set', name, 'VALUE')}"
-            )
+            reading.refuse(f"{table.sheet.place(None, heading)}: {cause}; {how}")
         completion.document.faulty.add(name)
     elif values and values[0] is not None:
         completion.common[name], completion.common.places[name] = values[0], table.place(table.rows[0], name)
@@ -83,7 +88,7 @@ def add_traffic(
     reading.sources.setdefault(SETTINGS, []).append(sheet.label)
     if table.refused or not records:
         return
-    for before, after in zip(records, records[1:], strict=False):
+    for before, after in pairwise(records):
         ends = [own for own in (before.get("latest"), after.get("earliest")) if own is not None]
         if not ends or abs(ends[0].value - ends[-1].value) > 1:
             table.refuse("should begin when the period before it ends", after.row)

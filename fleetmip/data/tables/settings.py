@@ -8,9 +8,9 @@ from fleetmip.data.instance import Instance
 from fleetmip.data.lines import Located
 from fleetmip.data.tables import names, times
 from fleetmip.data.tables.columns import Column
-from fleetmip.data.tables.headings import Match, Matcher
+from fleetmip.data.tables.matching import Match, Matcher
 from fleetmip.data.tables.reading import Reading, flag
-from fleetmip.data.tables.records import note_hidden
+from fleetmip.data.tables.records import note_hidden, units_in_titles
 from fleetmip.data.tables.shapes import ENDS, TEXT, WINDOW, Shape, shapes_of, shared_fields, with_window
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
 from fleetmip.data.tables.values import Numbers, is_number, truth_of
@@ -80,17 +80,24 @@ def entries(sheet: Sheet, fields: Collection[str]) -> Iterator[Entry]:
             return
         else:
             has_begun |= len(texts) > 1
-            unit = "" if unit_column is None else text_of(row.at(unit_column))
+            unit = "" if unit_column is None else _unit_in(own := text_of(row.at(unit_column))) or own
             cells = [cell for cell in row.cells[first + 1 : end] if cell != ""]
             while len(cells) > 1 and _is_value(cells[0]) and not _is_value(cells[-1]):
                 text = text_of(cells.pop())  # a unit, or a remark
-                unit = unit or text * (text == "%" or is_known(text))
+                unit = unit or _unit_in(text)
             yield Entry(row, texts[0], cells, unit)
 
 
 def _are_names(texts: list[str], fields: Collection[str]) -> bool:
     known = sum(bool(names.field_called(text, fields) or names.fields_hinted(text, fields)) for text in texts)
     return known > 1 and 2 * known > len(texts) and not any(map(is_number, texts))
+
+
+def _unit_in(remark: str) -> str:
+    """The unit that a cell beside a value states, as "in miles" and "kg, loaded" do."""
+    if remark == "%" or (is_known(remark) and "," not in remark and not remark.startswith("in ")):
+        return remark
+    return next(iter(units_in_titles([remark])), "")
 
 
 def _is_value(cell: Cell) -> bool:
@@ -173,7 +180,7 @@ def _report_unknown(
     def refuse_unknown(entry: Entry) -> None:
         how = f"--column NAME=FIELD names its field, and {flag('column', entry.name)} leaves it out"
         cause = f"unknown field {quote(entry.name)}; {suggest(entry.name, known)} ({how})"
-        reading.refuse(sheet.error(cause, entry.row))
+        reading.refuse(sheet.error(cause, entry.row), is_a_question=True)
 
     for at, cause in match.faults:
         if at is None:
@@ -185,7 +192,7 @@ def _report_unknown(
     for at in [*match.unused, *sorted(match.left_out)]:
         cell = given[at].cells[0]
         has_value = _is_value(cell) or times.is_window(cell) or truth_of(cell) is not None
-        if has_value and at not in match.left_out and not hasattr(cell, "year"):
+        if has_value and at not in match.left_out | match.outranked and not hasattr(cell, "year"):
             refuse_unknown(given[at])
         else:
             what = f"ignoring {quote(given[at].name)} in {sheet.row_word} {given[at].row.position}"

@@ -35,6 +35,10 @@ class Shape(NamedTuple):
         return self._replace(is_required=False)
 
     @property
+    def powers(self) -> dict[str, int]:
+        return {} if self.dimension is None else self.dimension.powers
+
+    @property
     def is_time_of_day(self) -> bool:
         return self.dimension is not None and self.dimension.is_time_of_day
 
@@ -120,6 +124,13 @@ def shapes_of(record: type[Record]) -> dict[str, Shape]:
     return shapes
 
 
+@cache
+def site_shapes(instance: type[Record]) -> dict[str, Shape]:
+    """The fields of all kinds of site, of which only the id is required."""
+    kinds = [shapes_of(shape.base) for shape in shapes_of(instance).values() if shape.is_site]
+    return {name: shape._replace(is_required=name == "id") for own in kinds for name, shape in own.items()}
+
+
 def nested_tables(instance: type[Record]) -> dict[str, str]:
     """Map a list of records within records, such as the items of customers, to the table of its owners."""
     owners = {name: shape.base for name, shape in shapes_of(instance).items() if shape.is_record}
@@ -147,8 +158,7 @@ def shared_fields(instance: type[Record]) -> dict[str, tuple[str, Shape]]:
     tables = [name for name, shape in own.items() if shape.is_record]
     for table in sorted(tables, key=lambda name: name != "vehicles"):
         for name, shape in shapes_of(own[table].base).items():
-            measures = set() if shape.dimension is None else shape.dimension.powers.keys()
-            is_usual = not shape.is_required and bool(measures & {"time", "money", "emission"})
+            is_usual = not shape.is_required and bool(shape.powers.keys() & {"time", "money", "emission"})
             if shape.is_number and name not in own and (table == "vehicles" or is_usual):
                 shared.setdefault(name, (table, shape.optional))
     return shared

@@ -1,45 +1,26 @@
-"""The tables of sites: telling depots from customers and stations, and joining further tables to them."""
+"""The tables of sites: telling the depots from the customers and the stations."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
-import numpy as np
-
-from fleetmip.data.dimensions import LOAD
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import Located
 from fleetmip.data.sites import Site
 from fleetmip.data.tables import names
+from fleetmip.data.tables.completion import Completion
 from fleetmip.data.tables.contents import SITES, site_tables
-from fleetmip.data.tables.headings import find_heading, has_headings, match_of
+from fleetmip.data.tables.headings import HEADING_ROWS, find_heading
+from fleetmip.data.tables.joins import Joins
 from fleetmip.data.tables.labels import Labels
+from fleetmip.data.tables.matching import match_of
 from fleetmip.data.tables.reading import Reading, flag
 from fleetmip.data.tables.records import Table
-from fleetmip.data.tables.shapes import (
-    COUNT,
-    DETAILS,
-    TEXT,
-    Shape,
-    item_shapes,
-    nested_tables,
-    shapes_of,
-    with_window,
-)
+from fleetmip.data.tables.settings import Settings
+from fleetmip.data.tables.shapes import TEXT, shapes_of, site_shapes
 from fleetmip.data.tables.sheet import Row, Sheet, text_of
 from fleetmip.data.tables.values import is_blank, is_number
 from fleetmip.support.errors import quote, suggest
-from fleetmip.support.schema import Record
 
-_MOST_COPIES = 20_000  # of an item
-_SAMPLED_ROWS = 300
-
-
-@cache
-def site_shapes(kind: type[Instance]) -> dict[str, Shape]:
-    """The fields of all kinds of site, of which only the id is required."""
-    kinds = [shape.base for shape in shapes_of(kind).values() if shape.is_site]
-    return {name: s._replace(is_required=name == "id") for own in kinds for name, s in shapes_of(own).items()}
+_TYPE = {"type": TEXT.optional}
 
 
 def has_coordinates(sheet: Sheet, reading: Reading) -> bool:
@@ -47,95 +28,101 @@ def has_coordinates(sheet: Sheet, reading: Reading) -> bool:
     return found >= {"x", "y"} or found >= {"lat", "lon"}
 
 
-def key_column(sheet: Sheet, labels: Labels, kind: type[Instance], reading: Reading) -> int | None:
-    """The column in which most rows name a known site. Small numbers do so only under the heading of an id."""
-    shapes = with_window(site_shapes(kind))
-    if not sheet.rows or not labels.labels:
-        return None
-    heading = find_heading(sheet, shapes, reading)
-    has_heading = not any(cell in labels for cell in heading.row.cells if not is_number(cell))
-    rows = sheet.rows[heading.end if has_heading else 0 :][:_SAMPLED_ROWS]
-    counts = {}
-    for at in range(min(max((len(row.cells) for row in rows), default=0), 50)):
-        text = heading.texts[at] if at < len(heading.texts) else ""
-        is_an_id = (
-            len(heading.texts) == 1 or names.field_called(text, ["id"]) or names.fields_hinted(text, ["id"])
-        )
-        counts[at] = sum(row.at(at) in labels for row in rows if is_an_id or not is_number(row.at(at)))
-    best = max(counts, key=lambda at: counts[at], default=None)
-    return best if best is not None and counts[best] and 2 * counts[best] >= len(rows) else None
+def roles_in(sheet: Sheet, kind: type[Instance], reading: Reading) -> set[str]:
+    """The roles that a sheet's column of types names."""
+    shapes = site_shapes(kind) | _TYPE
+    if not (columns := match_of(sheet, shapes, reading).columns.get("type")):
+        return set()
+    texts = {text_of(row.at(columns[0])) for row in sheet.rows[find_heading(sheet, shapes, reading).end :]}
+    named = {names.role_called(text) for text in texts} - {None}
+    hinted = {names.role_called(text) or names.role_hinted(text) for text in texts}
+    # A column of kinds of shop names no roles, though "Corner shop" hints at one.
+    return {role for role in hinted if role} if named or hinted - {"customer", None} else set()
 
 
 class Sites:
-    """Reads the sites into `document`. Each record that should be validated is given to `vet`."""
+    """Reads the sites into the document of `completion`."""
 
-    def __init__(
-        self,
-        kind: type[Instance],
-        document: dict[str, Any],
-        reading: Reading,
-        vet: Callable[[Table, Located, type[Record]], None],
-    ) -> None:
-        self._kind, self._document, self._reading, self._vet = kind, document, reading, vet
-        self._shapes, self._tables = shapes_of(kind), site_tables(kind)
-        #: The sites, as the tables have them.
-        self.listed: list[Located] = []
-        #: What must wait until the units are converted.
-        self.afterwards: list[Callable[[], None]] = []
-        #: By the `id` of a site, the fields that joined rows gave it.
-        self._summed: dict[int, set[str]] = {}
+    def __init__(self, kind: type[Instance], completion: Completion, joins: Joins, reading: Reading) -> None:
+        self._kind, self._completion, self._joins, self._reading = kind, completion, joins, reading
+        self._shapes, self._tables, self._document = shapes_of(kind), site_tables(kind), completion.document
+        self._listed: list[Located] = []
+        #: The rows of the tables that have no column of types, among which the depot may be.
+        self._untyped: list[tuple[Table, Located]] = []
 
-    def add(
-        self, sheet: Sheet, name: str, has_depots: bool, depot: str | None, titles: Sequence[str]
-    ) -> None:
-        """Read a sheet of the table `name`, which may hold other roles too if a column `type` names them.
+    @property
+    def listed(self) -> list[Located]:
+        """The sites, as the tables have them. One that a join has left out is empty."""
+        return [site for site in self._listed if site]
 
-        Without that column, and with no depot elsewhere, the depot is known by its name, which may be `depot`.
-        """
-        owner = self._tables["customer"] if name == SITES else name
-        if self._joins(sheet, owner):
+    def add(self, sheet: Sheet, name: str, titles: Sequence[str]) -> None:
+        """Read a sheet of the table `name`, which may hold other roles too if a column `type` names them."""
+        owner, reading = self._tables["customer"] if name == SITES else name, self._reading
+        if self._joins.join(sheet, owner):
             return
-        every, reading = site_shapes(self._kind) | {"type": TEXT.optional}, self._reading
-        types = match_of(sheet, every, reading).columns.get("type", [])
-        roles = {names.role_called(text_of(row.at(at))) for row in sheet.rows for at in types[:1]} - {None}
-        is_typed = bool(self._tables) and (
-            "customer" in roles or ("depot" in roles and owner == self._tables["customer"] and not has_depots)
+        is_of_customers = owner == self._tables.get("customer")
+        roles = roles_in(sheet, self._kind, reading) if self._tables else set()
+        depots = self._tables.get("depot")
+        has_depots = depots in reading.sources or depots in self._completion.fields
+        is_typed = "customer" in roles or (
+            bool(roles) and is_of_customers and (name == SITES or not has_depots)
         )
-        is_typed = is_typed or (name == SITES and bool(roles))
-        seeks_depot = not is_typed and not has_depots and owner == self._tables.get("customer")
+        may_have_depot = is_of_customers and not is_typed and not has_depots
         shapes = (
-            every
-            if is_typed
-            else site_shapes(self._kind)
-            if seeks_depot
-            else shapes_of(self._shapes[owner].base)
+            site_shapes(self._kind) if is_typed or may_have_depot else shapes_of(self._shapes[owner].base)
         )
-        sizes = self._sizes_in(sheet)
+        extra = self._joins.item_columns(sheet)
         table = Table(
-            SITES if is_typed or seeks_depot else owner,
+            SITES if is_typed or may_have_depot else owner,
             sheet,
-            shapes | sizes,
+            shapes | extra | (_TYPE if is_typed else {}),
             reading,
             keeps_details=bool(self._tables),
             titles=titles,
         )
-        depots = self._depots(table, depot, is_needed=name == SITES) if seeks_depot else []
+        depot_rows = set(map(id, self._depot_rows(table))) if may_have_depot else set()
         for row in table.rows:
-            role = (
-                self._role(table, row) if is_typed else "depot" if row in depots else names.role_called(owner)
-            )
-            if is_typed and role is None:
-                self.listed.append(Located(table, row))
-                self.listed[-1]["id"] = text_of(table.cell(row, "id"))
+            role = "depot" if id(row) in depot_rows else names.role_called(owner)
+            if is_typed and (role := self._role(table, row)) is None:
+                self._listed.append(refused := Located(table, row))
+                refused["id"] = text_of(table.cell(row, "id"))
                 continue
             own = self._tables.get(role or "", owner)
-            record = table.record(row, shapes_of(self._shapes[own].base) | sizes, role or "")
-            self.listed.append(record)
+            record = table.record(row, shapes_of(self._shapes[own].base) | extra, role or "")
+            self._listed.append(record)
             self._document.setdefault(own, []).append(record)
-            if sizes:
-                self.afterwards.append(partial(self._take_item, table, record, record))
-            self._vet(table, record, self._shapes[own].base)
+            self._untyped += [(table, record)] * (may_have_depot and name == SITES)
+            if extra:
+                self._joins.take_items_later(table, record, record)
+            self._completion.vet_later(table, record, self._shapes[own].base)
         table.finish()
+
+    def find_depot(self, sheets: Iterable[Sheet]) -> None:
+        """If no row is the depot, it may be the one label of a matrix that is no customer."""
+        name, named = self._tables.get("depot"), self._completion.depot
+        if name is None or name in self._completion.fields or not self.listed:
+            return
+        for sheet in sheets:
+            labels = Labels.used_in(sheet, self.listed)
+            for row in (
+                row
+                for row in sheet.rows[:HEADING_ROWS]
+                if labels.count(row.cells) == len(labels.distinct) > 1
+            ):
+                others = [cell for cell in row.cells if isinstance(cell, str) and cell not in labels]
+                depots = [
+                    text
+                    for text in others
+                    if (text == named if named else names.role_hinted(text) == "depot")
+                ]
+                if len(depots) == 1:
+                    self._reading.note(
+                        sheet, f"{quote(depots[0])}, which has no row of its own, is taken for the depot"
+                    )
+                    self._add_depot(name, depots[0])
+                    return
+        if self._untyped:
+            self._refuse_for_lack_of_depot()
 
     def keep_the_only(self) -> None:
         """Turn a table of which the problem has one row, such as the depot, into that row."""
@@ -147,207 +134,76 @@ class Sites:
                     )
                 self._document[name] = records[0]
 
-    def add_items(self, sheet: Sheet, name: str, titles: Sequence[str]) -> None:
-        """Each row names its owner, and may stand for several alike."""
-        owner = nested_tables(self._kind)[name]
-        key = owner.removesuffix("s")
-        shapes = {key: TEXT, **item_shapes(self._kind, name), **COUNT}
-        for table, record, site in self._rows_by_site(sheet, name, owner, shapes, key, titles):
-            self.afterwards.append(partial(self._take_item, table, record, site))
+    def _add_depot(self, table: str, name: str) -> None:
+        depot = Settings()
+        depot["id"] = name
+        self._document[table] = [depot]
+        self._listed.insert(0, depot)
 
-    def mark(self, sheet: Sheet, owner: str, field: str) -> None:
-        """The sites that a sheet lists get a yes in this field, and the others a no."""
-        for site in self._document.get(owner, []):
-            site.setdefault(field, False)
-        for _, _, site in self._join(sheet, owner):
-            site[field] = True
-
-    def _joins(self, sheet: Sheet, owner: str) -> bool:
-        """Join a sheet to the sites that were read before, if it speaks of the same ones."""
-        sites = self._document.get(owner, [])
-        if (
-            not isinstance(sites, list)
-            or key_column(sheet, Labels.used_in(sheet, sites), self._kind, self._reading) is None
-        ):
-            return False
-        had_demand = any("demand" in site for site in sites)
-        rows = self._join(sheet, owner)
-        joined = {id(site) for _, _, site in rows}
-        self._reading.note(
-            sheet, f"its rows are added to those of the {owner} that they name; their loads are summed"
-        )
-        idle = [site for site in sites if id(site) not in joined]
-        if idle and not had_demand and any("demand" in record for _, record, _ in rows):
-            named = ", ".join(quote(site.get("id", "")) for site in idle)
-            self._reading.leave_unused(sheet, f"has no row for these {owner}, which are left out: {named}")
-            self._document[owner] = [site for site in sites if id(site) in joined]
-            self.listed = [site for site in self.listed if not any(site is own for own in idle)]
-            for site in idle:
-                site.clear()
-        return True
-
-    def _join(self, sheet: Sheet, owner: str) -> list[tuple[Table, Located, Located]]:
-        """Give each site the values of the rows that name it."""
-        sizes = self._sizes_in(sheet)
-        shapes = {
-            field: shape._replace(is_required=field == "id")
-            for field, shape in shapes_of(self._shapes[owner].base).items()
-        }
-        rows = self._rows_by_site(sheet, owner, owner, shapes | sizes, "id", [])
-        for table, record, site in rows:
-            if sizes:
-                self.afterwards.append(partial(self._take_item, table, record, site))
-            self.afterwards.append(partial(self._merge, table, record, site))
-        return rows
-
-    def _rows_by_site(
-        self,
-        sheet: Sheet,
-        name: str,
-        owner: str,
-        shapes: Mapping[str, Shape],
-        key: str,
-        titles: Sequence[str],
-    ) -> list[tuple[Table, Located, Located]]:
-        sites = self._document.get(owner, [])
-        labels = Labels.used_in(sheet, sites)
-        if (column := key_column(sheet, labels, self._kind, self._reading)) is not None and sheet.rows[0].at(
-            column
-        ) in labels:
-            sheet.rows.insert(0, Row(0, [""] * column + [key]))  # a bare list of names
-        forced = {} if column is None else {column: key}
-        table = Table(
-            name,
-            sheet,
-            shapes,
-            self._reading,
-            forced=forced,
-            titles=titles,
-            keeps_details=key == "id" and bool(self._tables),
-        )
-        by_label: dict[str, list[Located]] = {}
-        for label, site in zip(labels.labels, sites, strict=True):
-            by_label.setdefault(label, []).append(site)
-        rows = []
-        for record in (record for record in table.records() if id(record.row) not in table.refused):
-            if len(found := by_label.get(label := labels.spelt(record.pop(key)), [])) == 1:
-                rows.append((table, record, found[0]))
-            else:
-                cause = (
-                    f"{len(found)} {owner} are called {quote(label)}"
-                    if found
-                    else labels.unknown(label, owner.removesuffix("s"))
-                )
-                table.refuse(cause, record.row, key)
-        return rows
-
-    def _merge(self, table: Table, record: Located, site: Located) -> None:
-        shapes = site_shapes(self._kind)
-        summed = self._summed.setdefault(id(site), set())
-        for field, value in record.items():
-            if field == DETAILS:
-                details = site.setdefault(DETAILS, {})
-                for heading, text in value.items():
-                    details[heading] = "; ".join(dict.fromkeys(filter(None, [details.get(heading), text])))[
-                        :2000
-                    ]
-            elif field in summed and shapes[field].dimension == LOAD:
-                site[field] = (np.array(site[field]) + value).tolist()
-            elif field in site and site[field] != value and shapes[field].base is not bool:
-                table.refuse(
-                    f"differs from the value {site[field]} that {quote(site['id'])} has already",
-                    record.row,
-                    field,
-                )
-            else:
-                summed.update([] if field in site else [field])
-                site[field] = value
-
-    def _sizes_in(self, sheet: Sheet) -> dict[str, Shape]:
-        """The columns of an item, if a table of sites has them."""
-        for name in nested_tables(self._kind):
-            sizes = item_shapes(self._kind, name)
-            if (
-                not self._reading.is_native
-                and name not in self._reading.sources
-                and has_headings(sheet, sizes, self._reading)
-            ):
-                return {field: shape.optional for field, shape in sizes.items()} | COUNT
-        return {}
-
-    def _take_item(self, table: Table, record: Located, site: Located) -> None:
-        """Move the sizes of a row into the items of its site, as often as the row's count says."""
-        name = next(iter(nested_tables(self._kind)))
-        item, count = Located(table, record.row), record.pop("count", 1.0)
-        item.update((field, record.pop(field)) for field in item_shapes(self._kind, name) if field in record)
-        if count not in range(_MOST_COPIES + 1):
-            table.refuse(f"should be a whole number from 0 to {_MOST_COPIES:,}", record.row, "count")
-        elif any(item.values()) or site is not record:
-            if len(site.setdefault(name, [])) <= _MOST_COPIES:  # past that the instance is refused anyway
-                site[name] += [item] * int(count)
+    def _refuse_for_lack_of_depot(self) -> None:
+        table = self._untyped[0][0]
+        unloaded = next((record for _, record in self._untyped if not record.get("demand")), None)
+        if (named := self._completion.depot) is not None:
+            cause = f"depot: {Labels([site.get('id', '') for site in self.listed]).unknown(named)}"
+        elif types := [text for at, text in enumerate(table.match.texts) if _has_a_depot(table, at)]:
+            cause = f"the column 'type' is missing; {flag('column', types[0], 'type')} names it"
+        else:
+            how = "add a row for it"
+            if unloaded is not None:
+                how = f"name it, as with {flag('set', 'depot', unloaded.get('id', ''))}"
+            cause = f"the column 'type' is missing, and no site is called the depot; {how}"
+            cause += ", or name a column with --column HEADING=type, or a sheet with --sheet NAME=depot"
+        self._reading.refuse(table.sheet.error(cause, table.heading.row))
 
     def _role(self, table: Table, row: Row) -> str | None:
-        """A type such as "Shop" is a customer, unless it may as well be a slip, a pickup or a station."""
         text = text_of(table.cell(row, "type"))
-        if (role := names.role_called(text)) is None and not self._reading.is_native:
-            has_load = not is_blank(table.cell(row, "demand")) and table.cell(row, "demand") not in (0, "0")
-            is_doubtful = names.is_a_pickup(text) or names.misspelling_of(
-                text, ["customer", "depot", "station"]
-            )
-            is_doubtful = is_doubtful or not (has_load or set(self._tables) == {"depot", "customer"})
-            role = (
-                None
-                if names.is_a_pickup(text)
-                else names.role_hinted(text) or (None if is_doubtful else "customer")
-            )
+        role = names.role_called(text)
+        if role is None and not self._reading.is_native and not names.is_a_pickup(text):
+            # A type such as "Cafe" is a customer, unless it may as well be a slip or a station.
+            may_be_other = "station" in self._tables and _is_unloaded(table, row)
+            is_doubtful = may_be_other or names.misspelling_of(text, ["customer", "depot", "station"])
+            role = names.role_hinted(text) or (None if is_doubtful else "customer")
             if role in self._tables:
                 self._reading.note(table.sheet, f"a site of the type {quote(text)} is taken for a {role}")
         if role not in self._tables:
-            cause = f"this problem has no sites of the type {quote(text)}; {suggest(text, self._tables)}"
-            table.refuse(cause, row, "type")
+            table.refuse(
+                f"this problem has no sites of the type {quote(text)}; {suggest(text, self._tables)}",
+                row,
+                "type",
+            )
             return None
         return role
 
-    def _depots(self, table: Table, depot: str | None, is_needed: bool) -> list[Row]:
+    def _depot_rows(self, table: Table) -> list[Row]:
         """The rows that the user names as the depot, or that are called so.
 
         A name such as "Carpet Warehouse" counts only if nothing is delivered there and the row stands out:
         as the first, or as the only kind without a load.
         """
-        texts = {id(row): [text_of(table.cell(row, "id"))] for row in table.rows}
-        for at, heading in enumerate(table.match.texts):  # the sites may have both a number and a name
-            for row in table.rows if names.field_called(heading, ["id"]) else ():
-                texts[id(row)].append(text_of(row.at(at)))
+        columns = [at for at, text in enumerate(table.match.texts) if names.field_called(text, ["id"])]
+        columns += table.match.columns["id"]  # the sites may have both a number and a name
 
-        def called(is_depot: Callable[[str], object]) -> list[Row]:
-            return [row for row in table.rows if any(map(is_depot, texts[id(row)]))]
+        def called(is_depot: Callable[[str], object], rows: Sequence[Row]) -> list[Row]:
+            return [row for row in rows if any(is_depot(text_of(row.at(at))) for at in columns)]
 
-        if depot is not None:
-            if not (rows := called(lambda name: name.casefold() == depot.casefold())):
-                raise table.sheet.error(f"depot: {Labels([own[0] for own in texts.values()]).unknown(depot)}")
+        if (named := self._completion.depot) is not None:
+            return called(lambda name: name.casefold() == named.casefold(), table.rows)
+        if rows := called(lambda name: len(name) > 1 and names.role_called(name) == "depot", table.rows):
             return rows
-        if rows := called(lambda name: len(name) > 1 and names.role_called(name) == "depot"):
-            return rows
-        unloaded = [
-            row
-            for row in table.rows
-            if is_blank(table.cell(row, "demand")) or table.cell(row, "demand") in (0, "0")
-        ]
-        hinted = [row for row in called(lambda name: names.role_hinted(name) == "depot") if row in unloaded]
-        rows = [row for row in called(names.names_own_depot) if row in unloaded]
-        if not rows and (hinted == unloaded or hinted == table.rows[: len(hinted)]):
-            rows = hinted
-        if rows:
-            named = ", ".join(quote(texts[id(row)][0]) for row in rows)
-            self._reading.note(table.sheet, f"{named} is taken for the depot; --set depot=NAME names another")
-        elif is_needed and table.rows:
-            first = texts[id((unloaded or table.rows)[0])][0]
-            self._reading.refuse(
-                table.sheet.error(
-                    f"the column 'type' is missing, and no site is called the depot; name it, as with "
-                    f"{flag('set', 'depot', first)}, or name the column with --column HEADING=type",
-                    table.heading.row,
-                )
-            )
-            rows = (unloaded or table.rows)[:1]  # so that the other faults are found too
+        unloaded = [row for row in table.rows if _is_unloaded(table, row)]
+        hinted = called(lambda name: not is_number(name) and names.role_hinted(name) == "depot", unloaded)
+        stands_out = hinted in (unloaded, table.rows[: len(hinted)])
+        if rows := called(names.names_own_depot, unloaded) or hinted * stands_out:
+            said = ", ".join(quote(text_of(table.cell(row, "id"))) for row in rows)
+            self._reading.note(table.sheet, f"{said} is taken for the depot; --set depot=NAME names another")
         return rows
+
+
+def _is_unloaded(table: Table, row: Row) -> bool:
+    return is_blank(cell := table.cell(row, "demand")) or cell in (0, "0")
+
+
+def _has_a_depot(table: Table, column: int) -> bool:
+    """Whether a cell of an unused column says "depot"."""
+    texts = [text_of(row.at(column)) for row in table.rows] if column in table.match.unused else []
+    return any(len(text) > 1 and names.role_called(text) == "depot" for text in texts)

@@ -65,8 +65,9 @@ def _passes_sanity_checks(instance: Instance, fields: dict[str, Any]) -> bool:
     sites = [site for own in tables for site in (own if isinstance(own, list) else [own])]
     held = {"distance": "km"} if any(site["lat"] is not None for site in sites) else {}
     held |= {"time": fields["clock"]} if fields.get("clock") else {}
+    held |= (fields["units"] or {}) if kind.LABELS else {}
     return not any(
-        sanity.oddities(kind, fields, sites, held | (fields.get("units") or {} if kind.LABELS else {}))
+        [*sanity.odd_geography(kind, fields, sites), *sanity.odd_speeds(kind, fields, sites, held, {})]
     )
 
 

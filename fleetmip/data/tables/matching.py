@@ -1,0 +1,402 @@
+"""Which column is which field.
+
+A column is a field by the user's word, by the field's name or a usual synonym, or, with a warning, by the
+words of its heading, its unit and its cells. A column that may be a field is never passed over in silence.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from itertools import islice
+from typing import Literal, NamedTuple
+
+from fleetmip.data import units
+from fleetmip.data.dimensions import DURATION, LOAD
+from fleetmip.data.tables import names, times
+from fleetmip.data.tables.headings import find_heading, named, unit_of
+from fleetmip.data.tables.reading import Reading, flag, hint_for
+from fleetmip.data.tables.shapes import ENDS, WINDOW, Shape
+from fleetmip.data.tables.sheet import Cell, Sheet, text_of
+from fleetmip.data.tables.values import is_blank, is_number, split_unit, truth_of
+from fleetmip.support.errors import quote
+
+_SAMPLE = 40  # cells that tell what a column holds
+_BY_THE_USER, _OWN_NAME, _GUESSED = -1, 0, 1000
+_LONGEST_STOP = 240  # minutes; a longer time cell is more likely a time of day
+
+
+@dataclass
+class Match:
+    """The fields of some headings."""
+
+    texts: list[str]
+    #: The unit that each column states.
+    units: list[str]
+    #: By field: its column, or one for each entry of a list.
+    columns: dict[str, list[int]] = field(default_factory=dict)
+    #: The fields that have numbered columns.
+    spread: set[str] = field(default_factory=set)
+    #: The columns that the user has left out, and those that lost their field to another.
+    left_out: set[int] = field(default_factory=set)
+    outranked: set[int] = field(default_factory=set)
+    #: The user's hints that apply.
+    mapped: set[str] = field(default_factory=set)
+    #: The fields that are told by a guess.
+    guessed: list[str] = field(default_factory=list)
+    #: The unused columns of bare numbers, in a table that lacks the demand.
+    may_be_loads: list[int] = field(default_factory=list)
+    #: Each cause, with its column or None.
+    faults: list[tuple[int | None, str]] = field(default_factory=list)
+    #: The fields and the columns of which a fault speaks.
+    disputed: set[str | int] = field(default_factory=set)
+
+    @property
+    def unused(self) -> list[int]:
+        taken = {at for own in self.columns.values() for at in own} | self.left_out | self.disputed
+        return [at for at in range(len(self.texts)) if at not in taken]
+
+    @property
+    def notes(self) -> list[str]:
+        said = [f"{quote(self.text(name))} for {name}" for name in self.guessed]
+        return [f"taking {', '.join(said)}"] if said else []
+
+    def text(self, name: str, entry: int = 0) -> str:
+        own = self.columns.get(name)
+        return self.texts[own[min(entry, len(own) - 1)]] if own else name
+
+
+@dataclass
+class _Evidence:
+    """What a column shows of its field: its heading, its unit and its first cells."""
+
+    at: int
+    text: str
+    stated: str
+    cells: Callable[[], Iterator[Cell]]
+
+    @cached_property
+    def sample(self) -> list[Cell]:
+        return list(islice((cell for cell in self.cells() if not is_blank(cell)), _SAMPLE))
+
+    @property
+    def unit(self) -> str:
+        """The unit of the heading, or else a known one that a cell states."""
+        return self.stated or next(filter(units.is_known, (split_unit(cell)[1] for cell in self.sample)), "")
+
+    @property
+    def is_only_a_unit(self) -> bool:
+        """Whether the heading is nothing but a unit, as "Miles" is."""
+        return len(self.text) > 1 and not names.key_of(units.split_off(self.text)[0])
+
+    @property
+    def has_clock_times(self) -> bool:
+        """Whether all cells are times of day, and not dates."""
+        return all(times.is_clock_time(cell) and not times.is_a_date(cell) for cell in self.sample)
+
+    @property
+    def has_roles(self) -> bool:
+        """Whether the cells tell the depot from stations, as "Depot" and "Rapid charger" do."""
+        texts = [text_of(cell) for cell in self.sample]
+        is_a_name = any(re.search(r"\d", text) for text in texts)
+        return not is_a_name and set(map(names.role_hinted, texts)) == {"depot", "station"}
+
+    @property
+    def is_unique(self) -> bool:
+        texts = [text_of(cell) for cell in self.cells()]
+        return len(set(texts) - {""}) == len(texts)
+
+    def has_unit_of(self, shape: Shape) -> bool:
+        return shape.dimension is not None and units.is_unit_of(self.unit, shape.dimension)
+
+    def suits(self, name: str, shape: Shape, is_guess: bool = False) -> bool:
+        """Whether the unit and most cells are of the field's kind. A guess must suit more closely."""
+        cells = self.sample
+        if name != WINDOW and not self._unit_suits(shape, is_guess):
+            return False
+        if shape.base is bool:
+            return all(truth_of(cell) is not None for cell in cells)
+        if shape.base is Literal:
+            return not any(map(is_number, cells))
+        if shape.is_record:
+            return not is_guess or all(
+                re.search(r"\d ?[x*\u00d7] ?\d", text_of(cell).lower()) for cell in cells
+            )
+        if name == WINDOW:
+            return 2 * sum(map(times.is_window, cells)) >= len(cells)
+        if not shape.is_number:
+            return not (is_guess and units.is_known(self.unit))
+        return 2 * sum(self._is_value(cell, name, shape, is_guess) for cell in cells) >= len(cells)
+
+    def _unit_suits(self, shape: Shape, is_guess: bool) -> bool:
+        unit, powers = self.unit, shape.powers
+        if shape.dimension is None or not units.is_known(unit):
+            return not (is_guess and powers and unit == "%")
+        if not powers:  # a flow may be for each hour
+            return bool(re.search("/|per", unit)) or not (is_guess or shape.base is int)
+        is_partial = len(powers) > 1 and not self.has_unit_of(shape) and not re.search("/|per", unit)
+        is_doubtful = is_partial and not units.is_currency(unit)
+        return units.fits(unit, shape.dimension) and not (is_guess and is_doubtful)
+
+    def _is_value(self, cell: Cell, name: str, shape: Shape, is_guess: bool) -> bool:
+        if isinstance(cell, list):
+            return all(self._is_value(entry, name, shape, is_guess) for entry in cell)
+        if shape.is_time_of_day and times.is_clock_time(cell):
+            return not (is_guess and times.is_a_date(cell))
+        if shape.dimension == DURATION and (minutes := times.duration_of(cell)) is not None:
+            return not is_guess or name == "max_duration" or minutes < _LONGEST_STOP
+        if is_guess and shape.is_time_of_day and self.has_unit_of(shape):
+            return False  # "Time to unload (min)" is no time of day
+        return is_number(cell) or (name in ("lat", "lon") and "°" in text_of(cell))
+
+
+class _Claim(NamedTuple):
+    """A column that may be a field."""
+
+    #: 0 for the field's own name, and higher for a less usual one.
+    rank: int
+    #: For a numbered column, 1 more than its number; otherwise 0.
+    number: int
+    at: int
+
+
+class Matcher:
+    """Matches headings with fields. `cells_of` gives the cells of a column, and `forced` a column's field."""
+
+    def __init__(
+        self,
+        texts: list[str],
+        cells_of: Callable[[int], Iterator[Cell]],
+        shapes: Mapping[str, Shape],
+        reading: Reading,
+        forced: Mapping[int, str] | None = None,
+    ) -> None:
+        self._shapes, self._reading, self._forced = shapes, reading, forced or {}
+        self._columns = [
+            _Evidence(at, text, unit_of(text), partial(cells_of, at)) for at, text in enumerate(texts)
+        ]
+        self._claims: dict[str, list[_Claim]] = {}
+        self._match = Match(texts, [column.stated for column in self._columns])
+
+    def match(self, needs_ids: bool = True) -> Match:
+        """If it `needs_ids`, a required column of names is the first one of text that is no other field."""
+        match = self._match
+        unnamed = [column for column in self._columns if not self._claim_by_name(column)]
+        for column in unnamed if not self._reading.is_native else ():
+            if column.sample and not names.misspelling_of(column.text, self._shapes):
+                self._claim_by_guess(column)
+        for name, claims in self._claims.items():
+            self._settle(name, sorted(claims))
+        if needs_ids and match.columns:
+            self._take_names()
+        for at in match.unused:
+            self._question(self._columns[at])
+        return match
+
+    def _claim(self, name: str, column: _Evidence, rank: int, number: int = 0) -> None:
+        self._claims.setdefault(name, []).append(_Claim(rank, number, column.at))
+
+    def _claim_by_name(self, column: _Evidence) -> bool:
+        """Return whether the user's hints or the heading settle what the column is."""
+        match, hints = self._match, self._reading.hints.columns
+        given = hint_for(column.text, hints, match.texts)
+        if given is not None and not hints[given]:
+            match.left_out.add(column.at)
+            match.mapped.add(given)
+        elif given is not None and (found := named(wanted := hints[given] or "", self._shapes)):
+            match.mapped.add(given)
+            column.stated = match.units[column.at] = unit_of(wanted) or column.stated
+            self._claim(found[1], column, _BY_THE_USER, found[2])
+        elif column.at in self._forced:
+            self._claim(self._forced[column.at], column, _BY_THE_USER)
+        elif found := named(column.text, self._shapes):
+            rank, name, number = found
+            # "Open" may head whole windows, and "Capacity (kWh)" is a battery's.
+            is_another = not column.suits(name, self._shapes[name]) and set(self._guesses(column)) - {name}
+            if is_another and not self._reading.is_native:
+                return False
+            self._claim(name, column, rank, number)
+        else:
+            return False
+        return True
+
+    def _measured_in(self, column: _Evidence) -> list[str]:
+        """The fields that have the column's unit, apart from coordinates and times of day."""
+        return [
+            name
+            for name, shape in self._shapes.items()
+            if shape.is_number
+            and name not in ("x", "y")
+            and not shape.is_time_of_day
+            and column.has_unit_of(shape)
+        ]
+
+    def _guesses(self, column: _Evidence) -> list[str]:
+        """The fields that the words of the heading, its cells or its unit speak for, the likeliest first."""
+        shapes, guesses = self._shapes, names.fields_hinted(column.text, self._shapes)
+        if WINDOW in shapes and any(
+            re.search(r"\d(:| ?[ap]m)", text_of(cell).lower()) for cell in column.sample
+        ):
+            guesses.append(WINDOW)
+        if "type" in shapes and column.has_roles:
+            guesses.insert(0, "type")
+        by_unit = [
+            name
+            for name in self._measured_in(column)
+            if len(shapes[name].powers) > 1 or shapes[name].is_required or column.is_only_a_unit
+        ]
+        by_unit = [name for name in by_unit if "fuel" not in shapes[name].powers] or by_unit
+        guesses += by_unit if len(by_unit) == 1 and by_unit[0] not in self._claims else []
+        return [
+            name
+            for name in guesses
+            if not names.speaks_against(column.text, name) and column.suits(name, shapes[name], is_guess=True)
+        ]
+
+    def _claim_by_guess(self, column: _Evidence) -> None:
+        """A guess rivals only a column under a synonym, and only as a load, with a unit, or as order numbers."""
+        for name in self._guesses(column):
+            shape, rivals = (
+                self._shapes[name],
+                [own for own in self._claims.get(name, []) if own.rank != _GUESSED],
+            )
+            if name == "id":
+                may_rival = names.names_an_order(column.text)
+            else:
+                may_rival = all(own.rank != _OWN_NAME and not own.number for own in rivals)
+                may_rival &= shape.dimension == LOAD or (
+                    column.has_unit_of(shape)
+                    and not any(self._columns[own.at].has_unit_of(shape) for own in rivals)
+                )
+            if any(own.rank == _BY_THE_USER for own in rivals):
+                self._match.outranked.add(column.at)
+            elif not (_kin(name) - {name}) & self._claims.keys() and (may_rival or not rivals):
+                self._claim(name, column, _GUESSED)
+                return
+
+    def _settle(self, name: str, claims: list[_Claim]) -> None:
+        """Choose among the columns that claim a field, or note a fault that names them."""
+        match = self._match
+        if all(claim.number for claim in claims):
+            chosen = [claim for claim in claims if claim.rank == claims[0].rank]
+            numbers = [claim.number for claim in chosen]
+            if numbers[0] > 2 or numbers != list(range(numbers[0], numbers[0] + len(numbers))):
+                match.faults.append(
+                    (None, f"the columns for {name!r} should be numbered 1, 2 and so on, without a gap")
+                )
+            match.spread.add(name)
+        elif len(chosen := self._strongest(name, claims)) > 1:
+            texts = [match.texts[claim.at] for claim in chosen]
+            how = " or ".join(flag("column", text, name) for text in texts)
+            cause = f"{' and '.join(map(quote, texts))} could each be the {name}; give {how}"
+            if len(set(texts)) < len(texts):
+                cause = f"there are {len(texts)} columns named {quote(texts[0])}; rename all but one"
+            match.faults.append((None, cause))
+            match.disputed |= {name, *(claim.at for claim in chosen)}
+            return
+        match.columns[name] = [claim.at for claim in chosen]
+        match.outranked |= {claim.at for claim in claims if claim not in chosen}
+        if chosen[0].rank == _GUESSED and not self._columns[chosen[0].at].is_only_a_unit:
+            match.guessed.append(name)
+
+    def _strongest(self, name: str, claims: list[_Claim]) -> list[_Claim]:
+        """The claims that remain when the certain reasons to prefer one have been applied."""
+        shape, columns = self._shapes[name], self._columns
+
+        def narrowed(is_kept: Callable[[_Evidence], object]) -> list[_Claim]:
+            return [claim for claim in claims if len(claims) == 1 or is_kept(columns[claim.at])] or claims
+
+        claims = [claim for claim in claims if claim.rank == _BY_THE_USER] or claims
+        if self._reading.is_native:
+            claims = narrowed(lambda column: column.text.partition(" (")[0] == name)
+        if shape.base is str and name != WINDOW:
+            claims = narrowed(lambda column: name != "id" or column.is_unique)
+            best = [claim for claim in claims if claim.rank == claims[0].rank]
+            return best[:1] if best[0].rank == _GUESSED else best
+        claims = narrowed(lambda column: column.sample and column.suits(name, shape))
+        has_units = any(columns[claim.at].has_unit_of(shape) for claim in claims)
+        is_spelt_as_in_the_manual = any(columns[claim.at].text == name for claim in claims)
+        if has_units and not is_spelt_as_in_the_manual:
+            claims = narrowed(lambda column: column.has_unit_of(shape))
+        elif not has_units:
+            claims = narrowed(lambda column: column.text == name)
+        first, *others = (columns[claim.at] for claim in claims)
+        are_alike = all(own.unit == first.unit and list(own.cells()) == list(first.cells()) for own in others)
+        return claims[:1] if are_alike else claims
+
+    def _take_names(self) -> None:
+        match = self._match
+        for name, shape in self._shapes.items():
+            if not (shape.is_required and shape.base is str and self._is_absent(name)):
+                continue
+            for column in (self._columns[at] for at in match.unused):
+                if not all(map(is_number, column.sample)) and (name != "id" or column.is_unique):
+                    match.columns[name] = [column.at]
+                    match.guessed.append(name)
+                    break
+
+    def _is_absent(self, name: str) -> bool:
+        return not _kin(name) & (self._match.columns.keys() | self._match.disputed)
+
+    def _question(self, column: _Evidence) -> None:
+        """Refuse an unused column that may well hold a field for which a default would stand in."""
+        match, shapes = self._match, self._shapes
+        absent = [name for name in shapes if self._is_absent(name)]
+        leave_out = f"if not, {flag('column', column.text)} leaves it out"
+        if meant := names.misspelling_of(column.text, absent):
+            match.faults.append(
+                (column.at, f"is not known; did you mean {meant!r}? If so rename it; {leave_out}")
+            )
+            match.disputed |= {meant, column.at}
+            return
+        if not column.sample or self._reading.is_native or column.at in match.outranked:
+            return
+        wanted = [name for name in absent if shapes[name].if_absent or shapes[name].is_required]
+        if likely := self._likely_fields(column, wanted):
+            rival = f", as may {quote(match.text(likely[0]))}" * (likely[0] in match.columns)
+            how = f"if so, give {flag('column', column.text, likely[0])}"
+            if shapes[likely[0]].base is bool:
+                how = f"if so, give it the opposite marks and the heading {likely[0]!r}"
+            match.faults.append(
+                (column.at, f"is not used, but may be the {' or '.join(likely)}{rival}; {how}; {leave_out}")
+            )
+            match.disputed |= {column.at, *(name for name in likely[:1] if shapes[name].is_required)}
+        elif "demand" in wanted and all(map(is_number, column.sample)) and not column.unit:
+            match.may_be_loads += [] if names.names_a_code(column.text) else [column.at]
+
+    def _likely_fields(self, column: _Evidence, wanted: list[str]) -> list[str]:
+        shapes, measured = self._shapes, self._measured_in(column)
+        likely = [name for name in measured if name in wanted and column.suits(name, shapes[name])]
+        if column.has_clock_times and not names.speaks_against(column.text, WINDOW):
+            likely += [name for name in wanted if shapes[name].powers == DURATION.powers]
+        for name in names.fields_hinted(column.text, wanted):  # such as "Station not allowed"
+            likely += [name] if shapes[name].base is bool and column.suits(name, shapes[name]) else []
+        for name in (
+            name for name in measured if shapes[name].dimension == LOAD and name in self._match.columns
+        ):
+            chosen = self._columns[self._match.columns[name][0]]  # a weight beside a count, such as "Qty"
+            is_sure = any(claim.rank <= _OWN_NAME for claim in self._claims[name])
+            likely += [] if is_sure or chosen.unit else [name]
+        return likely
+
+
+def _kin(name: str) -> set[str]:
+    """The fields that give what this one gives: a window and its ends."""
+    return {name, WINDOW} if name in ENDS else {name, *ENDS} if name == WINDOW else {name}
+
+
+def match_of(sheet: Sheet, shapes: Mapping[str, Shape], reading: Reading, needs_ids: bool = False) -> Match:
+    """Which fields a sheet would have as a table of this kind. Nothing is noted in `reading`."""
+    if not sheet.rows:
+        return Match([], [])
+    heading = find_heading(sheet, shapes, reading)
+    rows = sheet.rows[heading.end :]
+    return Matcher(heading.texts, lambda at: (row.at(at) for row in rows), shapes, reading).match(needs_ids)
+
+
+def has_headings(
+    sheet: Sheet, shapes: Mapping[str, Shape], reading: Reading, needs_ids: bool = False
+) -> bool:
+    match = match_of(sheet, shapes, reading, needs_ids)
+    found = match.columns.keys() | match.disputed
+    return bool(match.columns) and all(name in found for name, shape in shapes.items() if shape.is_required)
