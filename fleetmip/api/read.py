@@ -81,7 +81,7 @@ def read(
     instance._stated_value = stated and stated.under(overrides)
     reading.note(None, *instance.doubts(overridden, is_foreign))
     if reading.sources and isinstance(instance, MeasuredInstance):
-        reading.note(None, *instance.doubtful_defaults())
+        reading.note(None, *instance._doubtful_defaults())
     instance._provenance = reading.provenance(overridden)
     for note in (note for note, warns in (reading.notes | reading.unused).items() if warns):
         warn(f"{label}: {note}")

@@ -68,6 +68,7 @@ def check(
     """Work out a plan's objective and list every violation. Only a valid plan is written to files."""
     from fleetmip.api.result import result_for
     from fleetmip.data.documents import render
+    from fleetmip.data.measured import units_remark
     from fleetmip.data.result import ResultRecord
     from fleetmip.reports.text import findings
 
@@ -103,6 +104,8 @@ def check(
         outputs.show(result, plot, report)
     print(render(verdict.to_dict()).rstrip() if as_json else findings(verdict))
     if not verdict.valid:
+        if not as_json and (remark := units_remark(instance)):
+            print(f"({remark})")
         raise typer.Exit(EXIT_NO_PLAN)
 
 

@@ -45,6 +45,9 @@ def closes_before_the_day(instance: DayInstance, site: int) -> Cause | None:
     closes, opens = readings(instance, instance.closes[site], 0.0)
     text = f"closes at {closes}, before the depot opens at {opens}"
     if (day := day_to_add(instance, site)) is None:
+        closing = (instance.depot.latest or 0) * SECONDS.get(instance.clock or "", 0)
+        if closing > _SECONDS_A_DAY:  # on a night shift, the window may as well be that of the next morning
+            return Cause(text, (EARLIER_START, LATER_END, WIDER_WINDOWS))
         return Cause(text, (EARLIER_START, WIDER_WINDOWS))
     customer = instance.customers[site - 1]
     start, end = (time_text(day + (t or 0), instance.clock) for t in (customer.earliest, customer.latest))

@@ -42,7 +42,7 @@ class MeasuredInstance(Instance):
             return ShownUnit(shown, sizes[held] / sizes[shown])
         return ShownUnit(held)
 
-    def doubtful_defaults(self) -> list[str]:
+    def _doubtful_defaults(self) -> list[str]:
         """Warnings of defaults that someone who gave real units is unlikely to want."""
         return []
 
@@ -50,11 +50,19 @@ class MeasuredInstance(Instance):
     def _has_real_times(self) -> bool:
         return self.unit_of("distance") in SIZES["distance"] and self.unit_of("time") in SIZES["time"]
 
-    def _default_speed(self) -> str:
+    def _default_speed(self, field: str = "speed") -> str:
         speed = 60 * SIZES["distance"][self.unit_of("distance")] / SIZES["time"][self.unit_of("time")]
-        return f"no speed is given, so vehicles drive at {speed:.4g} km/h; --set speed=50km/h sets one"
+        return f"no speed is given, so vehicles drive at {speed:.4g} km/h; --set {field}=50km/h sets one"
 
     @property
     def _implied_units(self) -> UnitNames:
         """The units that follow from other fields, as kilometres do from latitudes and longitudes."""
         return {}
+
+
+def units_remark(instance: Instance) -> str | None:
+    """What to add to a message that has the instance's numbers, if its plans are shown in other units."""
+    if not isinstance(instance, MeasuredInstance):
+        return None
+    other = [name for name in instance.shown_units or () if instance.shown_unit(name).factor != 1]
+    return f"these figures are in {' and '.join(map(instance.unit_of, other))}" if other else None

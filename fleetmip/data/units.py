@@ -64,7 +64,7 @@ _THOUSANDS = re.compile(
 #: Words in brackets that say nothing of the unit.
 _REMARKS = re.compile(
     r"\b(optional|required|approx\w*|est\w*|avg|average|max|gross|net|each|total|if any|local|24 ?hr?|"
-    r"h?h:?mm(:ss)?|(ex|inc)l?\.? vat|y(es)?/no?|(of )?co2e?)\b\.?"
+    r"h?h:?mm(:ss)?|mm:ss|(ex|inc)l?\.? vat|y(es)?/no?|(of )?co2e?)\b\.?"
 )
 #: A load or a cost may be given for each of these, which no field's dimension has.
 _PERIODS = {"day", "week", "month", "year"}
@@ -78,7 +78,8 @@ _RARELY_UNITS = {"in", "day", "days", "yard", "yards", "l", "w", "c", "p", "try"
 _WORD = _any_of([word for word in (*_NAMES, *_QUOTIENTS, *_CURRENCIES) if word not in _RARELY_UNITS])
 _PER = r"(?: ?/ ?|[ _]per[ _])(?:\d+ ?)?"
 _TRAILING = re.compile(
-    rf"(?:^|[ _,]+(?:in[ _])?|(?=/))((?:(?:per[ _]|/ ?)(?:\d+ ?)?|[lpc]{_PER})?(?:{_WORD})(?:{_PER}(?:{_WORD}))*)$"
+    rf"(?:^|[ _,]+(?:in[ _])?|(?=/))"
+    rf"((?:(?:per[ _]|/ ?)(?:\d+ ?)?|[lpc]{_PER})?(?:{_WORD})(?:{_PER}(?:{_WORD}))*)$"
 )
 _WITHIN = re.compile(
     rf"(?<![^\W_])(?<!per )(?!(?:min|second|[a-z])(?![^\W_]))(?:{_WORD})(?:{_PER}(?:{_WORD}))*(?![^\W_])"
@@ -187,7 +188,7 @@ def name_of(dimension: Dimension, names: dict[str, str]) -> str:
 
 
 def split_off(heading: str) -> tuple[str, str]:
-    """Split a heading such as `weight_kg` or `Cost per km` into the name and the unit that ends it, if any."""
+    """Split a heading such as `weight_kg` or `Cost per km` into the name and any unit at its end."""
     found = _TRAILING.search(heading.strip().casefold())
     return (heading.strip()[: found.start()], found[1]) if found else (heading, "")
 
@@ -195,7 +196,7 @@ def split_off(heading: str) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def stated_in(heading: str) -> str:
     """The unit that a heading or a title states: in brackets, at its end, or as one of its words."""
-    heading = heading[:200].casefold()
+    heading = unicodedata.normalize("NFKC", heading[:200].replace("²", "^2")).casefold()
     pieces = [piece.strip() for inside in _BRACKETED.findall(heading) for piece in inside.split(",")]
     pieces = [own for own in pieces if _tidied(own) and not re.fullmatch(r"(period|t|p)? ?\d+", own)]
     inside = next(filter(is_known, pieces), next(iter(pieces), ""))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from fleetmip.data.measured import units_remark
 from fleetmip.data.result import ResultRecord
 from fleetmip.data.verdict import Verdict
 from fleetmip.data.working_day import DayInstance
@@ -27,7 +28,8 @@ def run(context: SolveContext, built: Formulation | None, start: Verdict | None)
     for remark in problem.remarks(instance):
         warn(remark)
     if reasons := problem.infeasibility_reasons(instance):
-        state.infeasible, stats.message = True, listing(reasons, separator="; ")
+        cause, remark = listing(reasons, separator="; "), units_remark(context.instance)
+        state.infeasible, stats.message = True, f"{cause} ({remark})" if remark else cause
         return _result(context)
     try:
         if built is None:

@@ -72,7 +72,7 @@ class BifuelInstance(MeasuredInstance):
         scalars = self.model_dump(mode="json", exclude_none=True, exclude=set(_MOST))
         return scalars | {name: document[name] for name in _MOST if name in document}
 
-    def doubtful_defaults(self) -> list[str]:
+    def _doubtful_defaults(self) -> list[str]:
         absent = [name for name in ("clean_emission", "fossil_emission") if name not in self.model_fields_set]
         unit = f"{self.unit_of('emission')}/{self.unit_of('distance') or 'km'}"
         if not self.unit_of("emission") or unit == "kg/km":

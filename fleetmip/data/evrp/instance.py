@@ -123,7 +123,7 @@ class EvrpInstance(DayInstance):
         )
         return super().doubts(settings, is_foreign) + [hint] * is_ignored
 
-    def doubtful_defaults(self) -> list[str]:
+    def _doubtful_defaults(self) -> list[str]:
         if not (self._has_real_times and self.has_deadlines):
             return []
         given = self.model_fields_set

@@ -54,19 +54,12 @@ class FuelvrpInstance(FleetInstance, DayInstance):
     def sites(self) -> tuple[Site, ...]:
         return (self.depot, *self.customers)
 
-    def doubtful_defaults(self) -> list[str]:
+    def _doubtful_defaults(self) -> list[str]:
         has_deadlines = any(customer.latest is not None for customer in self.customers)
         if not self._has_real_times or not (has_deadlines or self.depot.latest or self.max_duration):
             return []
         has_speeds = all("speed" in vehicle.model_fields_set for vehicle in self.vehicles)
-        doubts = [] if has_speeds or self.durations else [self._default_speed()]
-        has_late_costs = any("late_cost" in customer.model_fields_set for customer in self.customers)
-        if has_deadlines and "windows" not in self.model_fields_set and not has_late_costs:
-            doubts.append(
-                "the windows are soft and no late_cost is given, so a vehicle may be late at no cost; "
-                "--set windows=start makes them hard"
-            )
-        return doubts
+        return [] if has_speeds or self.durations else [self._default_speed()]
 
     @property
     def _states_a_speed(self) -> bool:

@@ -28,7 +28,7 @@ from fleetmip.support.errors import quote
 
 
 class Assembly:
-    """Reads a book into `completion.document`: the settings, then the sites, then what refers to the sites."""
+    """Reads a book into `completion.document`: the settings, the sites, and then all that names sites."""
 
     def __init__(self, kind: type[Instance], book: Book, completion: Completion, reading: Reading) -> None:
         self._kind, self._book, self._completion, self._reading = kind, book, completion, reading

@@ -17,7 +17,7 @@ from fleetmip.data.tables import sanity
 from fleetmip.data.tables.contents import FLEET, site_tables
 from fleetmip.data.tables.conversion import Conversion
 from fleetmip.data.tables.overrides import bare_numbers, read_overrides
-from fleetmip.data.tables.reading import Reading
+from fleetmip.data.tables.reading import Reading, flag
 from fleetmip.data.tables.records import Table
 from fleetmip.data.tables.settings import DEPOT, SANITY_CHECKS, UNIT_SETTINGS, Settings
 from fleetmip.data.tables.shapes import ENDS, TEXT, shapes_of, shared_fields
@@ -100,9 +100,7 @@ class Completion:
         self._vet()
         if sheets is not None:
             self._require_fields(tried, sheets)
-        if "load" in conversion.held and not any("demand" in site for site in self.sites()):
-            for doubt in reading.doubts_of_load:
-                reading.refuse(doubt, is_a_question=True)
+        self._question_spare_columns(has_load_unit="load" in conversion.held)
         if is_checked:
             self._check_sanity(conversion, has_tables=sheets is not None)
         if reading.faults and not reading.is_incomplete:
@@ -288,6 +286,25 @@ class Completion:
             unit = units.name_of(self._shapes[name].dimension or PURE_NUMBER, units.STANDARD)
             examples.append(f"--set {name}=...{unit}")
         return f"{'; '.join(causes)}; add a row to the settings, or give it with {' '.join(examples)}"
+
+    def _question_spare_columns(self, has_load_unit: bool) -> None:
+        """Refuse a column that may be a rate which is left at its default, or the only load of the sites."""
+        lacks_loads = has_load_unit and not any("demand" in site for site in self.sites())
+        absent = self._shapes.keys() - self.fields.keys() - self.document.faulty
+        rates = {
+            name: s.dimension
+            for name, s in self._shapes.items()
+            if name in absent and s.if_absent and len(s.powers) > 1
+        }
+        for place, heading, unit, example in self._reading.spare_columns:
+            field, how = "demand", flag("column", heading, "demand") if lacks_loads and not unit else ""
+            for name in (name for name, own in rates.items() if own and units.is_unit_of(unit, own)):
+                field, how = f"{name}, which is one value for all", flag("set", name, f"{example} {unit}")
+            if how:
+                cause = f"is not used, but may be the {field}; if so, give {how}"
+                self._reading.refuse(
+                    f"{place}: {cause}; if not, {flag('column', heading)} leaves it out", is_a_question=True
+                )
 
     def _check_sanity(self, conversion: Conversion, has_tables: bool) -> None:
         """Without tables, only a speed that is set beside stated units is checked."""

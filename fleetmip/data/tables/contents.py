@@ -22,7 +22,7 @@ def site_tables(kind: type[Instance]) -> dict[str, str]:
 
 
 def marking_tables(kind: type[Instance]) -> dict[str, tuple[str, str]]:
-    """The tables that list the sites for which a yes-or-no field holds, each with its owner and that field."""
+    """The tables that list the sites that get a yes in some field, each with its owner and that field."""
     return {
         table: (owner, field)
         for owner, shape in shapes_of(kind).items()
@@ -32,7 +32,7 @@ def marking_tables(kind: type[Instance]) -> dict[str, tuple[str, str]]:
 
 
 def tables_of(kind: type[Instance]) -> list[str]:
-    """Where all vehicles are alike, the table of the fleet gives settings, and so does that of the traffic."""
+    """The table of the traffic gives settings, and so does that of a fleet whose vehicles are alike."""
     own = [name for name, shape in shapes_of(kind).items() if shape.is_table]
     routing = [SITES, FLEET] if site_tables(kind) else []
     routing += [TRAFFIC] if "period_ends" in shapes_of(kind) else []
@@ -64,9 +64,8 @@ def sort_out(book: Book, kind: type[Instance], hints: Mapping[str, str | None]) 
                 claims.setdefault(found[1], []).append((min(found[0], 1), found[2], sheet))
         elif wanted := hints[given]:
             if (found := table_in(wanted, kind)) is None:
-                raise InputError(
-                    f"sheets: {quote(wanted)} is not a table of this problem; {suggest(wanted, tables_of(kind))}"
-                )
+                advice = suggest(wanted, tables_of(kind))
+                raise InputError(f"sheets: {quote(wanted)} is not a table of this problem; {advice}")
             claims.setdefault(found[1], []).append((-1, found[2], sheet))
     sheets = {}
     for table, own in claims.items():
@@ -75,9 +74,8 @@ def sort_out(book: Book, kind: type[Instance], hints: Mapping[str, str | None]) 
             best = [claim[1:] for claim in sorted(own, key=lambda claim: claim[0])]
         elif len(best) > 1 and (best[0][0] < 0 or len(dict(best)) < len(best)):
             first, second = best[0][1], best[1][1]
-            raise InputError(
-                f"both {quote(first)} and {quote(second)} could be the {table}; {flag('sheet', second)} leaves one out"
-            )
+            how = f"{flag('sheet', second)} leaves one out"
+            raise InputError(f"both {quote(first)} and {quote(second)} could be the {table}; {how}")
         sheets[table] = [sheet for _, sheet in best]
     return sheets
 
@@ -119,4 +117,7 @@ def problem_in(
 
 def what_is_expected(book: Collection[str], problems: Collection[str]) -> str:
     found = "this table alone" if len(book) == 1 else ", ".join(map(quote, book)) or "no table at all"
-    return f"cannot tell the problem from {found}; give it with --problem, as one of {', '.join(problems)}. Routing needs a table of sites; bifuel needs a folder or workbook with nodes and edges"
+    return (
+        f"cannot tell the problem from {found}; give it with --problem, as one of {', '.join(problems)}. "
+        "Routing needs a table of sites; bifuel needs a folder or workbook with nodes and edges"
+    )

@@ -109,8 +109,9 @@ class Conversion:
     def _note_mixed_objective(self) -> None:
         if (money := self.held.get("money")) is None:
             return
-        if "fuel" in self._uses:
-            self._reading.note(None, f"the objective counts each {self.held['fuel']} of fuel as 1 {money}")
+        costs = [use.part.name for quantity in ("fuel", "money") for use in self._uses.get(quantity, ())]
+        if amounts := [name for name in costs if not units.are_convertible("money", name, money)]:
+            self._reading.note(None, f"the objective counts each {_listed(amounts)} as 1 {money}")
         if any("emission" in column.powers for column in self._columns):
             self._reading.note(None, f"the objective adds the emissions to the costs in {money}, one for one")
 

@@ -1,4 +1,4 @@
-"""How an instance was read, as plain data: each table's source and fields, the defaults, and what is unused."""
+"""How an instance was read, as plain data: its tables and fields, the defaults, and what is unused."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
@@ -93,7 +93,7 @@ def _is_given(record: Record, name: str) -> bool:
 def _field(
     instance: Instance, origin: Provenance, table: str, name: str, shape: Shape, values: list[Any]
 ) -> dict[str, Any]:
-    """A column of the table itself goes before one of `sites` and before a setting; an override before all."""
+    """A field comes from an override, or else its table's column, that of `sites`, or a setting."""
     tables = [table, SITES, "customers", SETTINGS] if table != FLEET else [table, SETTINGS]
     found = [own for own in origin.columns if own.field == name and own.table in tables]
     found.sort(key=lambda own: (bool(own.heading), tables.index(own.table)))

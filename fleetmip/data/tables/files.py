@@ -82,7 +82,7 @@ def book_of_file(path: PathLike, prefix: str = "") -> Book:
 
 
 def book_of_table(path: PathLike, name: str) -> Book:
-    """Open a file that holds one table. A workbook counts as its first sheet, and the others are set aside."""
+    """Open a file that holds one table. Of a workbook, all sheets but the first are set aside."""
     book = {name: SheetSource(Path(path).name, partial(first_sheet, path))}
     with suppress(InputError):  # loading the first sheet will name the cause
         sheets = book_of_file(path, Path(path).name)

@@ -15,7 +15,7 @@ HEADING_ROWS = 50  # a title may be so long
 
 
 def named(text: str, shapes: Mapping[str, Shape]) -> tuple[int, str, int] | None:
-    """The rank and the field that a heading names, and for a numbered column 1 more than its number, or else 0."""
+    """The rank and the field that a heading names, and 1 more than its number if it has one, or else 0."""
     if found := names.field_called(text, shapes):
         return *found, 0
     entry = names.numbered(

@@ -137,7 +137,9 @@ class Leftover:
             return TRAFFIC
         shapes = settings.setting_shapes(kind)
         numbers = {
-            name: shape.optional for name, shape in shapes.items() if shape.is_number and name not in ENDS
+            name: shape.optional
+            for name, shape in shapes.items()
+            if shape.is_number and not shape.is_time_of_day
         }
         found = match_of(sheet, numbers, reading).columns.keys() - self._fields.keys()
         is_a_fleet = any(numbers[name].if_absent or name in self._shapes for name in found)

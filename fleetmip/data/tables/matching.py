@@ -91,8 +91,8 @@ class _Evidence:
 
     @property
     def has_clock_times(self) -> bool:
-        """Whether all cells are times of day, and not dates."""
-        return all(times.is_clock_time(cell) and not times.is_a_date(cell) for cell in self.sample)
+        """Whether all cells are times of day. Dates and time stamps are not."""
+        return all(times.is_clock_time(cell) and not times.time_of(cell, float).date for cell in self.sample)
 
     @property
     def has_roles(self) -> bool:
@@ -254,7 +254,11 @@ class Matcher:
         ]
 
     def _claim_by_guess(self, column: _Evidence) -> None:
-        """A guess rivals only a column under a synonym, and only as a load, with a unit, or as order numbers."""
+        """Claim the likeliest field, unless another column has it by name.
+
+        A column under a synonym may still be rivalled: by a second load, or by a column that states the unit.
+        Ids that repeat may be rivalled by the numbers of the orders.
+        """
         for name in self._guesses(column):
             shape, rivals = (
                 self._shapes[name],
@@ -296,7 +300,8 @@ class Matcher:
             return
         match.columns[name] = [claim.at for claim in chosen]
         match.outranked |= {claim.at for claim in claims if claim not in chosen}
-        if chosen[0].rank == _GUESSED and not self._columns[chosen[0].at].is_only_a_unit:
+        is_plain = self._columns[chosen[0].at].is_only_a_unit and len(self._shapes[name].powers) == 1
+        if chosen[0].rank == _GUESSED and not is_plain:
             match.guessed.append(name)
 
     def _strongest(self, name: str, claims: list[_Claim]) -> list[_Claim]:

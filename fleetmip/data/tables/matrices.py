@@ -116,6 +116,10 @@ def _column(
         fitting = ["mi"]
     # The unit of another kind of matrix is an error. A title may speak of anything else.
     others = [unit for unit in stated if is_unit_of(unit, DISTANCE) or is_unit_of(unit, DURATION)]
+    if fitting and set(others) - set(fitting) and any(re.search("above|below", title) for title in titles):
+        raise sheet.error(
+            "seems to hold distances in one half and times in the other; give each its own sheet"
+        )
     unit = next(iter(fitting or others), "")
     try:
         return Column(table, field, shape, field, sheet.label, numbers, unit)

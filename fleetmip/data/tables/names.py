@@ -137,8 +137,8 @@ _WORDS_OF_FIELDS = {
     "weight": r"population|inhabitants|residents|households|people",
     "flow": r"trips|journeys|cars|vehicles|flow|traffic|daily|per day",
     "existing": r"existing|already|has (a )?station|built",
-    "candidate": r"candidate|(in)?eligible|(un)?suitable|possible|allowed|(un)?available|excluded|shortlist\w*"
-    r"|can (build|host)",
+    "candidate": r"candidate|(in)?eligible|(un)?suitable|possible|allowed|(un)?available|excluded"
+    r"|shortlist\w*|can (build|host)",
     "use_all_vehicles": r"use (all|every)",
     "directed": r"one ?way",
     "windows": r"windows",
@@ -158,13 +158,13 @@ _NEGATION = r"not?|never|(in|un)\w+ble|excluded"
 _WORDS_AGAINST = {
     **dict.fromkeys(("window", "earliest", "latest", "start_time"), _NOT_A_WINDOW),
     **dict.fromkeys(("candidate", "existing"), _NEGATION),
-    **dict.fromkeys(("speed", "period_factors"), r"max\w*|top|limit|factors?|index"),
+    **dict.fromkeys(("speed", "period_factors"), r"max\w*|top|limit|factors?|index|reduction|loss"),
     "demand": r"each|unit|per|max\w*|limit|last|returns?",
     "service": r"per (?!stop|drop|door|site|call|visit|delivery|customer|order)\w+|level",
     "capacity": r"gvw|gross|kerb|curb|tare|unladen|empty|tank",
     "length": r"height|width|elevation",
     "charge_time": r"motor|engine",
-    "stations": r"new|additional|extra|more|existing",
+    "stations": r"new|additional|extra|more|existing|to (build|add)",
 }
 _WORDS_OF_ROLES = {
     "station": r"charg\w*",
@@ -283,7 +283,8 @@ def speaks_of_miles(title: str) -> bool:
 def names_a_code(heading: str) -> bool:
     """Whether a column of numbers counts nothing, as "Phone" and "Zone" do not."""
     return _has_words(
-        heading, r"\w*phone|tel|mobile|\w*code|zip|zone|id|no|number|ref|priority|floor|year|route|seq\w*"
+        heading,
+        r"\w*phone|tel|mobile|\w*code|zip|zone|id|no|number|ref|priority|floor|year|since|route|seq\w*",
     )
 
 

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import Field, StrictBool
 
@@ -34,6 +34,14 @@ class TableHints(Record):
         return {name: getattr(self, name) for name in TableHints.model_fields}
 
 
+class SpareColumn(NamedTuple):
+    place: str
+    heading: str
+    #: Empty for bare numbers in a table that lacks the demand.
+    unit: str
+    example: str
+
+
 @dataclass
 class Reading:
     """The state of one call of `read`."""
@@ -49,8 +57,8 @@ class Reading:
     #: What was assumed and what is not used, each with whether it deserves a warning.
     notes: dict[str, bool] = field(default_factory=dict)
     unused: dict[str, bool] = field(default_factory=dict)
-    #: The faults of columns that may be the demand, which count if the vehicles state a unit of load.
-    doubts_of_load: list[str] = field(default_factory=list)
+    #: The unused columns of numbers. Whether a default stands in for one is known only at the end.
+    spare_columns: list[SpareColumn] = field(default_factory=list)
     #: By the `id` of a record and a field, the place of the setting or the override that filled it.
     filled_from: dict[tuple[Any, ...], str] = field(default_factory=dict)
     #: By table, the sheets that it came from.

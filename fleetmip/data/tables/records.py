@@ -11,7 +11,7 @@ from fleetmip.data.tables import names
 from fleetmip.data.tables.columns import Column
 from fleetmip.data.tables.headings import find_heading
 from fleetmip.data.tables.matching import Matcher
-from fleetmip.data.tables.reading import Reading, flag
+from fleetmip.data.tables.reading import Reading, SpareColumn, flag
 from fleetmip.data.tables.shapes import DETAILS, ENDS, WINDOW, Shape, with_window
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
 from fleetmip.data.tables.values import Numbers, is_blank, is_number, truth_of
@@ -221,13 +221,17 @@ class Table:
         reading.note(sheet, *match.notes)
         for column, cause in match.faults:
             reading.refuse(sheet.error(cause, row, None if column is None else match.texts[column]))
-        for text in (match.texts[at] for at in match.may_be_loads if match.texts[at]):
-            how = (
-                f"if so, give {flag('column', text, 'demand')}; if not, {flag('column', text)} leaves it out"
-            )
-            reading.doubts_of_load.append(
-                f"{sheet.place(row, text)}: is not used, but may be the demand; {how}"
-            )
+        for at in (at for at in match.unused if match.texts[at] and at not in match.outranked):
+            example = next(filter(is_number, self._cells_of(at)), None)
+            if (
+                example is not None
+                and not reading.is_native
+                and (match.units[at] or at in match.may_be_loads)
+            ):
+                text = match.texts[at]
+                reading.spare_columns.append(
+                    SpareColumn(sheet.place(row, text), text, match.units[at], text_of(example))
+                )
         for name, shape in self._shapes.items():
             if shape.is_required and name not in match.columns:
                 found = ", ".join(map(quote, filter(None, match.texts[:50])))
@@ -252,7 +256,8 @@ class Table:
             cells = [text_of(cell) for cell in self._cells_of(at)]
             if any(cells):
                 is_a_count = cells in ([str(n + start) for n in range(len(cells))] for start in (0, 1))
-                what = f"ignoring column {at + 1}, which has no heading and holds {quote(next(filter(None, cells)))}"
+                example = quote(next(filter(None, cells)))
+                what = f"ignoring column {at + 1}, which has no heading and holds {example}"
                 reading.leave_unused(sheet, what, warns=not is_a_count)
         if not (headed := [at for at in match.unused if match.texts[at]]):
             return {}
@@ -297,7 +302,7 @@ class Table:
             return Column(table, field, shape, heading, place, self._numbers)
 
     def _has_marks(self, field: str) -> bool:
-        """Whether a yes-or-no column has marks in some cells, and nothing in the others, which makes those no."""
+        """Whether a yes-or-no column has nothing but marks and blanks, so that a blank is no."""
         if self._shapes[field].base is not bool:
             return False
         cells = list(self._cells_of(self.match.columns[field][0]))

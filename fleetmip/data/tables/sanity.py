@@ -73,7 +73,7 @@ def odd_geography(kind: type[Instance], fields: Fields, sites: Sequence[Fields])
             ):
                 if not np.tril(half, -1).any() and np.nan_to_num(np.triu(half, 1)).any():
                     cause = f"every value {side} the diagonal is 0, as from {start} to {end}"
-                    yield f"{_place(fields, name)}: {cause}; leave those blank if the other half holds both ways"
+                    yield f"{_place(fields, name)}: {cause}; blanks there would repeat the other half"
     if _matrix(fields, "distances", sites) is None:
         yield from misplaced_sites(sites)
 
@@ -137,7 +137,8 @@ def odd_speeds(
             else:
                 continue
             how = f"if it is in km/h, give that unit, as in {flag('set', name, f'{value:g}km/h')}"
-            yield f"{places.get((id(record), name)) or _place(record, name)}: {value:g} means {meaning}; {how}"
+            place = places.get((id(record), name)) or _place(record, name)
+            yield f"{place}: {value:g} means {meaning}; {how}"
             break
 
 
@@ -184,7 +185,7 @@ def _odd_times(column: Column, unit: str, is_assumed: bool) -> Iterator[str]:
         if column.has_clock_cells and greatest >= 8 * _HOUR:
             cause = f"a stop would take {time_text(greatest, 'min')} hours"
             yield f"{column.place}: {cause}; if that is minutes and seconds, end the heading in (mm:ss)"
-        is_too_long, is_too_short = least >= 5 * _HOUR, greatest < 1
+        is_too_long, is_too_short = least >= 5 * _HOUR, greatest <= 2 and least < 1
     else:
         is_too_long, is_too_short = (
             unit == "h" and greatest > _WEEK,

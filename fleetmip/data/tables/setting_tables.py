@@ -8,6 +8,7 @@ from fleetmip.data.dimensions import TIME_OF_DAY
 from fleetmip.data.instance import Instance
 from fleetmip.data.tables.completion import Completion
 from fleetmip.data.tables.contents import FLEET, SETTINGS
+from fleetmip.data.tables.matching import match_of
 from fleetmip.data.tables.reading import Reading, flag
 from fleetmip.data.tables.records import Table, require_unique_ids
 from fleetmip.data.tables.settings import setting_shapes
@@ -19,7 +20,10 @@ from fleetmip.data.tables.times import Time
 def add_fleet(
     sheet: Sheet, titles: Sequence[str], kind: type[Instance], completion: Completion, reading: Reading
 ) -> None:
-    """A column that is a setting, such as the battery or the shift, must be the same for all vehicles."""
+    """A column that is a setting, such as the battery or the shift, must be the same for all vehicles.
+
+    The prices of the goods are no matter of the fleet.
+    """
     shapes, common = shapes_of(kind), completion.common
     is_mixed = FLEET in shapes and shapes[FLEET].is_record
     own = shapes_of(shapes[FLEET].base) if is_mixed else {"id": TEXT.optional, **COUNT}
@@ -32,7 +36,10 @@ def add_fleet(
         and (name in shapes or name in ENDS)
         and name not in (*own, counted, "format", "periods")
     }
+    settings = {name: shape for name, shape in settings.items() if shape.powers != {"money": 1, "load": -1}}
     settings = {} if reading.is_native and is_mixed else with_window(settings)
+    if is_nameless := "id" not in match_of(sheet, own | settings, reading, needs_ids=True).columns:
+        own["id"] = TEXT.optional
     table = Table(FLEET, sheet, own | settings, reading, titles=titles)
     records = table.records()
     for record in [record for record in records if record.get("count") == 0]:
@@ -46,7 +53,9 @@ def add_fleet(
         column.records, column.table = [common], SETTINGS
         reading.sources[SETTINGS] = list(dict.fromkeys([*reading.sources.get(SETTINGS, ()), sheet.label]))
     if is_mixed:
-        for record in records:
+        for number, record in enumerate(records, 1):
+            if is_nameless:
+                record["id"] = f"vehicle {number}"
             completion.vet_later(table, record, shapes[FLEET].base)
         require_unique_ids(records, reading)
         completion.document.setdefault(FLEET, []).extend(records)
@@ -86,7 +95,7 @@ def add_traffic(
     table = Table(SETTINGS, sheet, traffic_shapes(kind), reading, titles=titles)
     records, common = table.records(), completion.common
     reading.sources.setdefault(SETTINGS, []).append(sheet.label)
-    if table.refused or not records:
+    if table.refused or not records or "period_factors" not in table.columns:
         return
     for before, after in pairwise(records):
         ends = [own for own in (before.get("latest"), after.get("earliest")) if own is not None]

@@ -10,11 +10,11 @@ from fleetmip.data.tables import names, times
 from fleetmip.data.tables.columns import Column
 from fleetmip.data.tables.matching import Match, Matcher
 from fleetmip.data.tables.reading import Reading, flag
-from fleetmip.data.tables.records import note_hidden, units_in_titles
+from fleetmip.data.tables.records import note_hidden
 from fleetmip.data.tables.shapes import ENDS, TEXT, WINDOW, Shape, shapes_of, shared_fields, with_window
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
 from fleetmip.data.tables.values import Numbers, is_number, truth_of
-from fleetmip.data.units import is_known
+from fleetmip.data.units import is_known, stated_in
 from fleetmip.support.errors import InputError, quote, suggest
 
 SANITY_CHECKS, DEPOT = "sanity_checks", "depot"
@@ -80,11 +80,14 @@ def entries(sheet: Sheet, fields: Collection[str]) -> Iterator[Entry]:
             return
         else:
             has_begun |= len(texts) > 1
-            unit = "" if unit_column is None else _unit_in(own := text_of(row.at(unit_column))) or own
             cells = [cell for cell in row.cells[first + 1 : end] if cell != ""]
+            remarks = [] if end is None else row.cells[end:]
             while len(cells) > 1 and _is_value(cells[0]) and not _is_value(cells[-1]):
-                text = text_of(cells.pop())  # a unit, or a remark
-                unit = unit or _unit_in(text)
+                remarks.insert(0, cells.pop())
+            unit = "" if unit_column is None else text_of(row.at(unit_column))
+            if not unit and not stated_in(texts[0]):
+                unit = next(filter(None, map(_unit_in, remarks)), "")
+            unit = _unit_in(unit) or unit
             yield Entry(row, texts[0], cells, unit)
 
 
@@ -93,11 +96,10 @@ def _are_names(texts: list[str], fields: Collection[str]) -> bool:
     return known > 1 and 2 * known > len(texts) and not any(map(is_number, texts))
 
 
-def _unit_in(remark: str) -> str:
-    """The unit that a cell beside a value states, as "in miles" and "kg, loaded" do."""
-    if remark == "%" or (is_known(remark) and "," not in remark and not remark.startswith("in ")):
-        return remark
-    return next(iter(units_in_titles([remark])), "")
+def _unit_in(remark: Cell) -> str:
+    """The unit with which a cell beside a value begins, as "in miles" and "kg, loaded" do."""
+    text = text_of(remark).partition(",")[0].strip().removeprefix("in ")
+    return text if text == "%" or is_known(text) else ""
 
 
 def _is_value(cell: Cell) -> bool:

@@ -13,13 +13,15 @@ from fleetmip.support.errors import quote
 NOON, DAY = 720, 1440
 
 _CLOCK = re.compile(
-    r"(\d{1,4})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?|(?:\.?([0-5]\d))??(?= ?[ap]\.?m?\.?$| ?(?:uhr|o'clock)))"
+    r"(\d{1,4})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
+    r"|(?:\.?([0-5]\d))??(?= ?[ap]\.?m?\.?$| ?(?:uhr|o'clock)))"
     r" ?(?:([ap])\.?m?\.?|hrs?|h|uhr|o'clock)?"
 )
 _NAMED = {"noon": "12:00 pm", "midday": "12:00 pm", "12 noon": "12:00 pm", "midnight": "12:00 am"}
 _DURATION = re.compile(
     r"(?:(\d+) ?d(?:ays?)?,? ?)?(?:(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h(?:ou)?r?s?)?|"
-    r"(?:(\d+) ?h(?:ou)?r?s? ?)?(?:(\d+) ?(?:m(?:in(?:ute)?s?)?)? ?)?(?:(?<=[a-z ])(\d+) ?s(?:ec(?:ond)?s?)?)?)"
+    r"(?:(\d+) ?h(?:ou)?r?s? ?)?(?:(\d+) ?(?:m(?:in(?:ute)?s?)?)? ?)?"
+    r"(?:(?<=[a-z ])(\d+) ?s(?:ec(?:ond)?s?)?)?)"
 )
 _DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)(?:t|,? +)(?=\d)")
 _ZONE = re.compile(r"(?<=:\d\d:\d\d)(z|[-+]\d\d:\d\d)$")
@@ -127,7 +129,7 @@ def window_of(cell: Cell, number: Callable[[Cell], float]) -> tuple[Time | None,
         if own is not None:
             own.date = date
     if start is not None and end is not None and start.may_be_afternoon and re.search(r"p\.?m?\.?$", ends[1]):
-        # In "1-5pm" the afternoon holds for both ends, unless the start would then be the later, as in "9-5pm".
+        # In "1-5pm" the afternoon holds for both ends, but in "9-5pm" the start would then be too late.
         minutes = (start.value if start.is_clock else as_hours(start, is_dotted=True)) % NOON
         start.becomes(minutes + NOON * (minutes + NOON <= end.value))
         start.may_be_afternoon = False

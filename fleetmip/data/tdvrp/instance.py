@@ -112,10 +112,15 @@ class TdvrpInstance(RoutingInstance):
     def most_vehicles(self) -> int:
         return min(self.vehicles, len(self.customers))
 
-    def doubtful_defaults(self) -> list[str]:
-        if not self._has_real_times or self.period_factors or self.travel_times:
+    def _doubtful_defaults(self) -> list[str]:
+        if not self._has_real_times:
             return []
-        return [self._default_speed().replace("speed=", "period_factors=")]
+        doubts = []
+        if not (self.period_factors or self.travel_times):
+            doubts.append(self._default_speed("period_factors"))
+        if self.vehicles > 1 and "use_all_vehicles" not in self.model_fields_set:
+            doubts.append("every vehicle must drive a route, unless --set use_all_vehicles=false is given")
+        return doubts
 
     def items_of(self, site: int) -> range:
         return range(self.first_item[site], self.first_item[site + 1])

@@ -33,7 +33,7 @@ def save(path, sheets, touch=lambda book: None):
 
 def stops(*columns):
     """The three sites, with further columns given as (heading, depot, A, B)."""
-    return [(*row, *more) for row, *more in zip(SITES, *columns)]
+    return [(*row, *more) for row, *more in zip(SITES, *columns, strict=True)]
 
 
 def day(*columns, **sheets):

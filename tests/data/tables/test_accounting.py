@@ -322,7 +322,7 @@ def test_marks(read, marks, candidates):
 
 def test_a_fault_elsewhere_does_not_make_an_override_missing(read):
     book = siting(Roads=[*ROADS, ("West", "East", "far")], Settings=[("Stations", 1)])
-    with pytest.raises(fleetmip.InputError, match="got 'far'$"):
+    with pytest.raises(fleetmip.InputError, match=r"got 'far'$"):
         read("bifuel", book, range=160)
 
 
@@ -361,3 +361,137 @@ def test_one_error_has_the_flags_that_settle_a_workbook(tmp_path):
         *shlex.split(" ".join(flags)),
     )
     assert json.loads(done.stdout)["objective"] == pytest.approx(2 * (8 + 10) * 1.609344)
+
+
+def test_a_column_under_its_fields_own_name_is_never_displaced(read):
+    roads = [("from", "to", "length", "Height (m)"), ("West", "Mid", 40, 2.5), ("Mid", "East", 61, 3)]
+    assert read("bifuel", siting(Roads=roads)).edges[0].length == 40
+    vans = [("Id", "Capacity", "Tank (litres)", "Empty weight (kg)"), ("V", 20, 70, 1900)]
+    assert read("fuelvrp", day(Vans=vans)).vehicles[0].capacity == 20
+    with pytest.raises(fleetmip.InputError, match="could each be the demand"):
+        read("fuelvrp", day(("demand", None, 2, 3), ("Weight (kg)", None, 600, 700)))
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("Closed from", None, T(12), T(13)),
+        ("Lunch break", None, "12:00-13:00", None),
+        ("Open since", 1999, 2005, 2010),
+        ("Created", *["2026-03-04 08:15"] * 3),
+    ],
+)
+def test_other_times_are_no_window(read, column):
+    assert window(read("fuelvrp", day(column)).customers[0]) == (0, None) and column[0] in read.warnings
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("from", "to"), (T(12), T(12, 30))],
+        [("zone", "surcharge"), ("N", 5), ("S", 7)],
+        [("from", "to", "price"), ("A", "B", 5)],
+    ],
+)
+def test_a_sheet_of_something_else_is_only_named(read, rows):
+    assert read("fuelvrp", day(Other=rows)) == read("fuelvrp", day())
+
+
+@pytest.mark.parametrize(
+    ("problem", "book", "message"),
+    [
+        (
+            "fuelvrp",
+            day(("Load", None, 1, 2)) | {"Stops (2)": [("Name", "Lat", "Lon", "Load"), ("C", 53.8, -1.6, 3)]},
+            "may hold more of the customers",
+        ),
+        ("fuelvrp", day(Pricing=[("Cost per km", "£0.50")]), "--sheet Pricing=settings"),
+        (
+            "fuelvrp",
+            day(Distances=[("Drive times in minutes",), *MATRIX]),
+            "minutes is not a unit of distance",
+        ),
+        (
+            "fuelvrp",
+            day(("Window", "7am-6pm", None, None), ("Service", None, "15:30", "10:00")),
+            r"\(mm:ss\)",
+        ),
+        ("fuelvrp", day(("Unload mins per pallet", None, 3, 3)), "may be the service"),
+        ("fuelvrp", day(Vans=[("Id", "GVW (kg)"), ("V", 3500)]), "may be the capacity"),
+        (
+            "evrp",
+            electric(*RATES, Chargers=[("Name", "Lat", "Lon", "Power (kW)"), ("S", 53.9, -1.5, 50)]),
+            "--set 'charge_time=50 kw'",
+        ),
+        (
+            "tdvrp",
+            loaded(Stops=SITES, Items=[(*ITEMS[0], "Weight (kg)"), (*ITEMS[1], 400)]),
+            "add 'each' or 'total'",
+        ),
+        (
+            "bifuel",
+            siting(nodes=[("Name", "Station not allowed"), ("West", "x"), ("Mid",), ("East",)], Trips=TRIPS),
+            "the opposite marks",
+        ),
+    ],
+)
+def test_what_would_change_the_plan_is_asked(read, problem, book, message):
+    with pytest.raises(fleetmip.InputError, match=message):
+        read(problem, book)
+
+
+def test_counts_and_weights_of_items(read):
+    rows = stops(
+        ("No. of pallets", None, 3, 1), ("Pallet size (L x W, mm)", None, "1200 x 1000", "1200 x 800")
+    )
+    assert read("tdvrp", loaded(Stops=rows)).item_sizes.tolist() == [[1, 1.2]] * 3 + [[0.8, 1.2]]
+    items = [(*ITEMS[0], "Weight each (kg)"), (*ITEMS[1], 400), (*ITEMS[2], 100)]
+    assert read("tdvrp", loaded(Stops=SITES, Items=items)).demands.tolist() == [0, 800, 300]
+
+
+def test_the_vans_shift_narrows_the_depots_hours_and_a_van_may_be_off(read):
+    vans = [("Id", "Capacity", "Shift", "Available"), ("V", 9, "09:00-20:00", "Yes"), ("W", 9, None, "No")]
+    instance = read("fuelvrp", day(("Window", "07:00-18:00", None, None), Vans=vans))
+    assert (window(instance.depot), len(instance.vehicles)) == ((540, 1080), 1)
+
+
+def test_a_matrix_may_run_the_other_way_and_have_totals(read):
+    flows = [
+        ("Lorries a day",),
+        ("To \\ From", "West", "East", "Total"),
+        ("West", "-", 5, 5),
+        ("East", 7, "-", 7),
+        ("Total", 7, 5, 12),
+    ]
+    trips = read("bifuel", siting(Trips=flows)).trips
+    assert {(trip.origin, trip.flow) for trip in trips} == {("East", 5), ("West", 7)}
+
+
+def test_the_depot_may_be_on_another_sheet_or_only_in_the_matrix(read):
+    jobs = [("Job", "Lat", "Lon", "Parcels"), ("A", 53.85, -1.55, 1), ("B", 53.75, -1.45, 2)]
+    others = [
+        ("Site", "What", "Lat", "Lon"),
+        ("Hub", "Depot", 53.8, -1.5),
+        ("S", "Rapid charger", 53.9, -1.5),
+    ]
+    book = {"Base and power": others, "Jobs": jobs, "Settings": electric(*RATES)["Settings"]}
+    assert read("evrp", book).ids == ("Hub", "A", "B", "S")
+    instance = read("fuelvrp", {"Drops": [row[::3] for row in jobs], "Vans": VANS, "Distances": MATRIX})
+    assert (instance.ids, distance(instance)) == (("Yard", "A", "B"), 8)
+
+
+def test_the_first_error_also_has_what_only_the_whole_instance_shows(read):
+    book = {
+        "Warehouse options": [("Site", "x", "y", "Throughput"), ("W", 0, 0, 900)],
+        "Shops": [("Shop", "x", "y", "Q1 demand", "Q2 demand"), ("A", 3, 4, 200, 220)],
+        "Trucks": [("Capacity",), (400,)],
+        "Pricing": [("Highest price", 40)],
+    }
+    with pytest.raises(fleetmip.InputError, match=r"--sheet Pricing=settings.*slope.*is required"):
+        read("lrp", book)
+    instance = read("lrp", book, sheets={"Pricing": "settings"}, demand_model="fixed")
+    assert (instance.demands.tolist(), instance.max_price, instance.vehicles[0].id) == (
+        [[200], [220]],
+        40,
+        "vehicle 1",
+    )

@@ -1,4 +1,4 @@
-"""Ordinary workbooks that are easily misread. Each gives the right numbers, or an error that names the cure."""
+"""Ordinary workbooks that are easily misread. Each gives the right numbers, or a helpful error."""
 
 import datetime as dt
 
@@ -65,7 +65,7 @@ def test_a_heading_over_two_rows(read):
     rows = [
         ("Name", "Type", "Lat", "Lon", "Time window", None),
         (None,) * 4 + ("From", "To"),
-        *(r + (T(8), T(9)) for r in SITES[1:]),
+        *((*r, T(8), T(9)) for r in SITES[1:]),
     ]
     instance = read("fuelvrp", day(Stops=rows), lambda book: book["Stops"].merge_cells("E1:F1"))
     assert window(instance.customers[0]) == (480, 540)

@@ -321,4 +321,41 @@ def test_defaults_that_someone_with_real_units_hardly_wants_are_said(read):
     read(
         "fuelvrp", day(("Window", "7am-6pm", "8-9am", None), Vans=[("Id", "Capacity"), ("V", 9)], Settings=[])
     )
-    assert "vehicles drive at 60 km/h" in read.warnings and "late at no cost" in read.warnings
+    assert "vehicles drive at 60 km/h" in read.warnings
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("Range", 100, "in miles")],
+        [("Name", "Value", "Notes"), ("Range", 100, "miles, loaded")],
+        [("Range \uff08mi\uff09", 100)],
+    ],
+)
+def test_a_unit_beside_a_setting(read, rows):
+    assert read("bifuel", siting(Settings=rows), stations=1).range == pytest.approx(100 * MILE)
+
+
+def test_numbers_in_hours_without_any_unit_stay_as_they_are(read):
+    book = day(
+        ("Earliest", 7, 8, 9),
+        ("Latest", 18, 12, 13),
+        ("Service", None, 0.25, 0.25),
+        Vans=[("Id", "Capacity", "Speed"), ("V", 9, 40)],
+    )
+    instance = read("fuelvrp", book)
+    assert (instance.customers[0].latest, instance.services[1], instance.vehicles[0].speed) == (12, 0.25, 40)
+    assert read("tdvrp", loaded(("period_ends", 10, 20), ("period_factors", 1, 2, 1))).period_ends == (10, 20)
+
+
+def test_someone_who_gave_miles_is_told_when_a_number_is_in_kilometres(read, tmp_path):
+    book = day(
+        SHIFT, ("Load (lb)", None, 400, 1), Vans=[("Id", "Capacity (kg)", "Speed (mph)"), ("V", 100, 30)]
+    )
+    instance = read("fuelvrp", book, distance_cost=0.5)
+    assert "what is set without a unit is taken to be in" in read.warnings
+    with warnings.catch_warnings(action="ignore"):
+        assert "(these figures are in km and kg)" in fleetmip.solve(instance).message
+    fleetmip.write(instance, tmp_path / "day.json")
+    with pytest.raises(fleetmip.InputError, match=r"day\.json: speed: 30 means a speed of 1,800 km/h"):
+        fleetmip.read(tmp_path / "day.json", speed=30)
