@@ -28,8 +28,8 @@ def run(context: SolveContext, built: Formulation | None, start: Verdict | None)
     for remark in problem.remarks(instance):
         warn(remark)
     if reasons := problem.infeasibility_reasons(instance):
-        cause, remark = listing(reasons, separator="; "), units_remark(context.instance)
-        state.infeasible, stats.message = True, f"{cause} ({remark})" if remark else cause
+        cause, units = listing(reasons, separator="; "), units_remark(instance)
+        state.infeasible, stats.message = True, f"{cause} ({units})" if units else cause
         return _result(context)
     try:
         if built is None:

@@ -9,9 +9,10 @@ from fleetmip.data.instance import Instance
 from fleetmip.data.tables.columns import Column, leaves
 from fleetmip.data.tables.reading import Reading
 from fleetmip.data.tables.settings import Settings, setting_shapes, take_setting
-from fleetmip.data.tables.shapes import WINDOW, shapes_of
+from fleetmip.data.tables.shapes import ENDS, WINDOW, shapes_of
 from fleetmip.data.tables.values import Numbers, split_unit
 from fleetmip.data.units import SIZES
+from fleetmip.support.errors import InputError
 
 
 def need_reading(kind: type[Instance], overrides: Mapping[str, Any]) -> list[str]:
@@ -39,9 +40,11 @@ def bare_numbers(kind: type[Instance], overrides: Mapping[str, Any]) -> list[str
 def read_overrides(kind: type[Instance], overrides: dict[str, Any], reading: Reading) -> Settings:
     """Take those that need reading out of `overrides`."""
     values, shapes = Settings(), setting_shapes(kind)
+    if WINDOW in overrides and WINDOW in shapes and overrides.keys() & set(ENDS):
+        raise InputError("window: set either the whole window or its ends")
     for name in need_reading(kind, overrides):
         value, shape = overrides.pop(name), shapes[name]
-        if not _is_written(value):
+        if not _is_written(value) and name != WINDOW:
             values[name] = value
             continue
         if isinstance(value, str) and shape.is_list and len(entries := re.split(r" *[;,] *", value)) > 1:

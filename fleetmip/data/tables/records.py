@@ -246,6 +246,7 @@ class Table:
             ends = " and ".join(quote(match.text(end)) for end in ENDS if end in match.columns)
             cause = f"has a column for the whole window, {quote(match.text(WINDOW))}, and also {ends}"
             reading.refuse(sheet.error(f"{cause}; --column HEADING= leaves one out", row))
+            match.disputed.update(match.columns.pop(WINDOW))
 
     def _report_unused(self, keeps_details: bool) -> dict[str, int]:
         """Name the columns that are no field, and return those that go into the details."""

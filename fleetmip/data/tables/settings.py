@@ -140,8 +140,8 @@ def read_settings(
         entry, shape = given[places[0]], shapes[name]
         cells, place = [cell for at in places for cell in given[at].cells], sheet.place(entry.row)
         try:
-            if name in values:
-                raise InputError(f"{quote(entry.name)} is set twice, also in {values.place(name)}")
+            for own in (own for own in (ENDS if name == WINDOW else [name]) if own in values):
+                raise InputError(f"{quote(entry.name)} is set twice, also in {values.place(own)}")
             if len(cells) > 1 and not shape.is_list and any(map(_is_value, cells[1:])):
                 raise InputError(f"expected a name and one value, found {len(cells)} values")
             column = Column("settings", name, shape, entry.name, place, numbers, match.units[places[0]])

@@ -154,3 +154,12 @@ def test_periods_pass_midnight_and_keep_their_clock(read):
     periods = [("start_time", T(21)), ("period_ends", T(23), T(5)), ("Speeds (km/h)", 30, 60, 20)]
     instance = read("tdvrp", loaded(*periods, Items=ITEMS))
     assert (instance.start_time, instance.period_ends, instance.clock) == (1260, (1380, 1740), "min")
+
+
+def test_a_window_is_given_once(read):
+    with pytest.raises(fleetmip.InputError, match="the whole window, 'Window', and also 'Latest'"):
+        read("fuelvrp", day(("Window", DAY, None, None), ("Latest", T(17), None, None)))
+    with pytest.raises(fleetmip.InputError, match="is set twice"):
+        read("fuelvrp", day(Settings=[("window", DAY), ("latest", T(17))]))
+    with pytest.raises(fleetmip.InputError, match="either the whole window or its ends"):
+        read("fuelvrp", day(), window=DAY, latest=900)
