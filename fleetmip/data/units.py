@@ -64,7 +64,7 @@ _THOUSANDS = re.compile(
 #: Words in brackets that say nothing of the unit.
 _REMARKS = re.compile(
     r"\b(optional|required|approx\w*|est\w*|avg|average|max|gross|net|each|total|if any|local|24 ?hr?|"
-    r"h?h:?mm(:ss)?|mm:ss|(ex|inc)l?\.? vat|y(es)?/no?|(of )?co2e?)\b\.?"
+    r"h?h[:.]?mm(:ss)?|mm:ss|(ex|inc)l?\.? vat|y(es)?/no?|(of )?co2e?)\b\.?"
 )
 #: A load or a cost may be given for each of these, which no field's dimension has.
 _PERIODS = {"day", "week", "month", "year"}
@@ -165,6 +165,12 @@ def are_convertible(quantity: str, first: str, second: str) -> bool:
     return first.removesuffix("s") == second.removesuffix("s")
 
 
+def split_scale(text: str) -> tuple[float, str]:
+    """Split a unit such as "000s" or "'000 kg" into the factor and the rest."""
+    found = re.fullmatch(r"(?:in )?(?:(k|'?000'?s?|thousands?|1,?000s)|millions?)(?: (.+))?", text)
+    return (1.0, text) if found is None else (1e3 if found[1] else 1e6, found[2] or "")
+
+
 def named(text: str, quantity: str) -> str:
     """The usual name of a unit of this base quantity, as "mi" is of "Miles", or raise `ValueError`."""
     part = fitted(text, Dimension(**{quantity: 1})).parts.get(quantity)  # type: ignore[arg-type]
@@ -198,7 +204,7 @@ def stated_in(heading: str) -> str:
     """The unit that a heading or a title states: in brackets, at its end, or as one of its words."""
     heading = unicodedata.normalize("NFKC", heading[:200].replace("²", "^2")).casefold()
     pieces = [piece.strip() for inside in _BRACKETED.findall(heading) for piece in inside.split(",")]
-    pieces = [own for own in pieces if _tidied(own) and not re.fullmatch(r"(period|t|p)? ?\d+", own)]
+    pieces = [own for own in pieces if _tidied(own) and not re.fullmatch(r"(period|t|p)? ?(?!000)\d+", own)]
     inside = next(filter(is_known, pieces), next(iter(pieces), ""))
     outside = _BRACKETED.sub("", heading).strip()
     trailing = split_off(outside)[1]

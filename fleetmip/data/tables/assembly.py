@@ -47,6 +47,7 @@ class Assembly:
         assignment.find_further_settings()
         reading.sources |= {name: reading.sources.get(name, []) for name in assignment.sheets}
         self._read_tables([SETTINGS, *of_sites])
+        self._find_nodes()
         self._sites.find_depot(filter(None, map(assignment.loaded, self._book)))
         assignment.settle_the_rest()
         self._read_tables([SETTINGS, *of_sites, *marking_tables(self._kind)])
@@ -70,6 +71,17 @@ class Assembly:
             if {"format", "problem"} <= named:
                 self._reading.is_native = True
                 self._reading.is_verbatim = settings.SANITY_CHECKS not in named
+
+    def _find_nodes(self) -> None:
+        """A network without a table of nodes has those that its roads join."""
+        if "nodes" in self._shapes and "nodes" not in (*self._assignment.sheets, *self._completion.fields):
+            self._read_tables(["edges"])
+            ends = [
+                edge[end] for edge in self._document.get("edges", ()) for end in ("from", "to") if end in edge
+            ]
+            if ends:
+                self._reading.note(None, "there is no table of nodes, so they are the ends of the edges")
+                self._sites.add_by_name("nodes", dict.fromkeys(ends))
 
     def _read_tables(self, tables: Iterable[str]) -> None:
         """Read those sheets of these tables that have not been read yet."""

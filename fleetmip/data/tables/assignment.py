@@ -1,14 +1,15 @@
 """Which sheet is which table. Every sheet ends up assigned, refused, or named as unused."""
 
 from fleetmip.data.instance import Instance
-from fleetmip.data.tables import leftovers, matrices, names
+from fleetmip.data.tables import layout, leftovers, matrices, names, settings
 from fleetmip.data.tables.completion import Completion
-from fleetmip.data.tables.contents import SETTINGS, SITES, site_tables, sort_out, tables_of
+from fleetmip.data.tables.contents import FLEET, SETTINGS, SITES, site_tables, sort_out, tables_of
 from fleetmip.data.tables.files import NOT_A_TABLE
+from fleetmip.data.tables.headings import find_heading
 from fleetmip.data.tables.labels import Labels
 from fleetmip.data.tables.reading import Reading, flag, hint_for
-from fleetmip.data.tables.shapes import shapes_of
-from fleetmip.data.tables.sheet import Book, Sheet
+from fleetmip.data.tables.shapes import shapes_of, site_shapes
+from fleetmip.data.tables.sheet import Book, Sheet, SheetSource, listed_rows
 from fleetmip.support.errors import InputError, quote, suggest
 
 _OTHER_SPREADSHEETS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
@@ -51,6 +52,11 @@ class Assignment:
 
     def find_sites_and_settings(self) -> None:
         """Assign the spare sheets that can be told without knowing the sites."""
+        for title in (
+            title for title in self._book if title not in self._unused and not self._reading.is_native
+        ):
+            if (sheet := self.loaded(title)) and (heading := layout.split_coordinates(sheet)):
+                self._reading.note(sheet, f"{quote(heading)} is taken for two columns of coordinates")
         if self._roles and not self._present & {SITES, self._roles["customer"]}:
             self._find_customers()
         for title, sheet in self._spare_sheets().items():
@@ -67,6 +73,9 @@ class Assignment:
                     most = max((len(spare[own].rows) for own in fitting), default=0)
                     fitting = [own for own in fitting if len(spare[own].rows) == most]
                 self._take_one_of(fitting, name)
+        for name in (SITES, "customers", FLEET) if self._roles and not self._reading.is_native else ():
+            for title in self.sheets.get(name, ()):
+                self._cut_out_settings(title)
 
     def find_further_settings(self) -> None:
         """Assign the spare sheets with settings that the known ones lack."""
@@ -116,6 +125,19 @@ class Assignment:
             self._reading.refuse(f"sheets: there is no sheet or file {quote(name)}; {suggest(name, book)}")
         for title in (title for title, given in used.items() if given is not None and not hints[given]):
             self.leave_unused(title, "is left out, as asked", warns=False)
+
+    def _cut_out_settings(self, title: str) -> None:
+        kind, reading = self._kind, self._reading
+        if not (sheet := self.loaded(title)) or not sheet.rows:
+            return
+        shapes = settings.setting_shapes(kind) | site_shapes(kind)
+        heading = find_heading(sheet, shapes, reading).row
+        if cut := layout.cut_out_settings(
+            sheet, heading, lambda own: leftovers.settings_in(own, kind, reading)
+        ):
+            self._book[own := f"{title}/{SETTINGS}"] = SheetSource(self._book[title].label, lambda: cut)
+            self.sheets.setdefault(SETTINGS, []).append(own)
+            reading.note(sheet, f"taking {listed_rows(cut.rows, sheet.row_word)} for settings")
 
     def _find_customers(self) -> None:
         """The customers are on the spare sheet that looks most like them, or else on the first."""

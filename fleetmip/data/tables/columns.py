@@ -43,6 +43,7 @@ class Column:
         self.numbers, self._has_bare_cells = numbers, False
         self._inner = shapes_of(shape.base) if shape.is_record else {}
         self.dimension = next(iter(self._inner.values()), shape).dimension
+        self._scale, unit = units.split_scale(unit)
         self._unit = self._fitted(unit) if self._is_measured else Unit({})
         #: By base quantity, the unit of the values that `read` returns.
         self.parts, self.period = dict(self._unit.parts), self._unit.period
@@ -125,6 +126,12 @@ class Column:
             is_in_seconds = "mm:ss" in self.heading.casefold() and "h:mm" not in self.heading.casefold()
             self.has_clock_cells = True
             return self._converted(minutes / 60 if is_in_seconds else minutes, "min")
+        if self.dimension == DURATION and re.search(r"h[.:]mm", self.heading.casefold()) and not text:
+            hours = times.Time(
+                self.numbers.read(cell), ""
+            )  # 0.30 is half an hour, but 15 can only be minutes
+            if hours.value % 1:
+                return self._converted(times.as_hours(hours, is_dotted=True), "min")
         if isinstance(cell, Formatted) and not (self.dimension and units.is_unit_of(text, self.dimension)):
             return float(cell) if text == "%" else self._converted(self.numbers.read(cell), "")
         if self.dimension == PURE_NUMBER and (text == "%" or (self._is_percentage and not text)):
@@ -152,7 +159,7 @@ class Column:
 
     def _converted(self, value: float, text: str) -> float:
         """A number in the cell's own unit, or else in the heading's, as a value of the column."""
-        unit = self._fitted(text) if text else self._unit
+        unit, value = (self._fitted(text), value) if text else (self._unit, value * self._scale)
         if unit.is_inverse and not value:
             raise ValueError(f"should not be 0 in {text or next(iter(self.stated))}")
         value = 1 / value if unit.is_inverse else value
@@ -160,7 +167,7 @@ class Column:
             self._has_bare_cells |= bool(value)
             return value
         assert self.dimension is not None
-        self.stated[text] = None
+        self.stated[text], self.period = None, self.period or unit.period
         for quantity, part in unit.parts.items():
             sizes = units.SIZES.get(quantity, {})
             held = self.parts.setdefault(

@@ -268,9 +268,10 @@ class Completion:
                 absent.append(name)
             elif name not in tried:
                 role = f", nor a site of the type {name.removesuffix('s')!r}" * (name in roles)
-                self._reading.refuse(
-                    f"has no table named {name!r}{role}; found {sheets}; --sheet NAME={name} names it"
+                how = f"--sheet NAME={name} names it" + ", or --set capacity=... gives like vehicles" * (
+                    name == FLEET
                 )
+                self._reading.refuse(f"has no table named {name!r}{role}; found {sheets}; {how}")
                 tried.update(roles)
         if absent:
             self._reading.refuse(self._requiring(absent))

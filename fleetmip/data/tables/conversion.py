@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fleetmip.data import units
-from fleetmip.data.dimensions import DURATION
+from fleetmip.data.dimensions import DURATION, MONEY
 from fleetmip.data.tables.columns import Column
 from fleetmip.data.tables.reading import Reading, flag
 from fleetmip.data.units import SIZES, STANDARD, Part
@@ -96,6 +96,12 @@ class Conversion:
         if said:
             self._reading.note(None, "; ".join(said))
         self._note_mixed_objective()
+        for column in (
+            own for own in self._columns if own.powers == MONEY.powers and own.period not in ("", "day")
+        ):
+            self._reading.note(
+                None, f"{quote(column.heading)} is for a {column.period}, but counts in full in the plan"
+            )
 
     def _factor(self, column: Column, parts: Mapping[str, Part]) -> float:
         factor = 1.0

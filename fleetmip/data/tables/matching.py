@@ -183,7 +183,10 @@ class Matcher:
         match = self._match
         unnamed = [column for column in self._columns if not self._claim_by_name(column)]
         for column in unnamed if not self._reading.is_native else ():
-            if column.sample and not names.misspelling_of(column.text, self._shapes):
+            is_misspelt = not named(column.text, self._shapes) and names.misspelling_of(
+                column.text, self._shapes
+            )
+            if column.sample and not is_misspelt:
                 self._claim_by_guess(column)
         for name, claims in self._claims.items():
             self._settle(name, sorted(claims))
@@ -212,8 +215,9 @@ class Matcher:
         elif found := named(column.text, self._shapes):
             rank, name, number = found
             # "Open" may head whole windows, and "Capacity (kWh)" is a battery's.
-            is_another = not column.suits(name, self._shapes[name]) and set(self._guesses(column)) - {name}
-            if is_another and not self._reading.is_native:
+            others = [] if column.suits(name, self._shapes[name]) else self._guesses(column)
+            others = [own for own in others if own != name and (rank or self._shapes[own].is_required)]
+            if others and not self._reading.is_native:
                 return False
             self._claim(name, column, rank, number)
         else:
@@ -303,6 +307,10 @@ class Matcher:
         is_plain = self._columns[chosen[0].at].is_only_a_unit and len(self._shapes[name].powers) == 1
         if chosen[0].rank == _GUESSED and not is_plain:
             match.guessed.append(name)
+        if chosen[0].rank == _GUESSED and self._shapes[name].dimension == LOAD:  # "Pallets" are no kilograms
+            match.units[chosen[0].at] = match.units[chosen[0].at] or names.counted_in(match.text(name)) * (
+                not self._columns[chosen[0].at].unit
+            )
 
     def _strongest(self, name: str, claims: list[_Claim]) -> list[_Claim]:
         """The claims that remain when the certain reasons to prefer one have been applied."""

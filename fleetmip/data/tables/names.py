@@ -76,9 +76,8 @@ _ROLES = {
 # suit that field. A warning says so. The first field that suits is taken.
 _COST = r"(cost|rate|price|charge|hire|fee|pence)s?"
 _VEHICLES = r"(van|vehicle|truck|lorry|lorrie)s?"
-_LOAD = (
-    r"weights?|wt|mass|load|payload|qty|quantity|demand|volume|pallets|cages|cases|boxes|parcels|crates|units"
-)
+_PIECES = r"pallet|cage|case|boxe?|parcel|crate|carton|keg"
+_LOAD = r"weights?|wt|mass|load|payload|qty|quantity|demand|volume|units|(" + _PIECES + ")s"
 _PER_ROUTE = (
     rf"(fixed|day|daily|route|shift|{_VEHICLES}).* {_COST}|{_COST}.* (day|route|trip|shift|{_VEHICLES})|hire"
 )
@@ -86,13 +85,15 @@ _FLEET_SIZE = rf"(number|no|num) of {_VEHICLES}|^(max\w* )?{_VEHICLES}( availabl
 _WORDS_OF_FIELDS = {
     "lat": r"lat|latitude",
     "lon": r"lon|lng|longitude",
+    "x": r"^east(ing)?$",
+    "y": r"^north(ing)?$",
     "window": r"windows?|hours|slots?|shift|times?|day",
     "start_time": r"start\w*|depart\w*|leaves?|dispatch\w*|sets? (out|off)",
     "period_ends": r"(period|peak|rush)s?.* (ends?|until)|period\w* (boundar|break|change)\w*",
-    "earliest": r"earliest|(from|after|not before)( time)?$|^from time|open(s|ing)?|start\w*|ready|begins?"
-    r"|leaves?",
-    "latest": r"latest|(by|before|until|till|to|later than)( time)?$|clos(es?|ing)|due|ends?|finish\w*"
-    r"|deadline|cut ?off",
+    "earliest": r"earliest|(from|(?<!not )after|not before)( time)?$|^from time|open(s|ing)?|start\w*"
+    r"|ready|begins?|leaves?",
+    "latest": r"latest|(by|before|until|till|to|later than|not after)( time)?$|clos(es?|ing)|due|ends?"
+    r"|finish\w*|deadline|cut ?off",
     "max_duration": r"(max\w*|longest|limit).* (duration|route|shift|day|time|hours|driving)"
     r"|shift (length|limit)",
     "service": r"service|unload\w*|dwell|handling|on ?site|duration|(per|at|each) (stop|drop|door|site|call)"
@@ -116,21 +117,23 @@ _WORDS_OF_FIELDS = {
     "range": r"range|autonomy",
     "slope": r"slope|lost|sensitivity",
     "item_weight": r"weights?|wt|mass|kg",
-    "capacity": rf"capacity|payload|carr(y|ies)|max\w* ({_LOAD})|(load|weight) limit|throughput",
-    "count": rf"count|how many|(number|no|num) (of|off)|^{_VEHICLES}$|fleet size|pieces|pallets|qty",
+    "capacity": rf"capacity|payload|carr(y|ies)|max\w* ({_LOAD})|(load|weight) limit|throughput"
+    r"|spaces|per load",
+    "count": rf"count|how many|(number|no|num) (of|off)|^{_VEHICLES}$|fleet size|pieces|pallets|qty|^units$",
     "demand": _LOAD,
     "speed": r"speeds?",
     "period_factors": r"speeds?|pace",
     "min_price": r"(min\w*|lowest) .*price|price (floor|min\w*)",
     "max_price": r"(max\w*|highest) .*price|price (cap|ceiling|max\w*)",
-    "unit_cost": r"(unit|production|purchase|goods) (cost|price)|cost (of goods|price)",
+    "unit_cost": r"(unit|production|purchase|goods) (cost|price)|cost (of goods|price)|cogs",
     "fixed_cost": _PER_ROUTE,
     "vehicle_cost": _PER_ROUTE,
-    "opening_cost": r"costs?|rent\w*|set ?up",
+    "opening_cost": r"costs?|rent\w*|lease|set ?up",
     "station_cost": r"(build\w*|construction|capital|station|site|set ?up) costs?|^cost$|cost to build|capex",
     "clean_emission": r"clean|cng|lpg|gas|hydrogen|alternative",
     "fossil_emission": r"fossil|petrol|gasoline|diesel",
     "initial_fuel": r"(initial|start\w*) (fuel|tank)",
+    "periods": r"^(number of )?(quarters|months|weeks|years)$",
     "stations": r"stations?",
     "vehicles": _FLEET_SIZE,
     "max_vehicles": _FLEET_SIZE,
@@ -164,6 +167,7 @@ _WORDS_AGAINST = {
     "capacity": r"gvw|gross|kerb|curb|tare|unladen|empty|tank",
     "length": r"height|width|elevation",
     "charge_time": r"motor|engine",
+    "distance_cost": r"loaded|laden|full|empty",
     "stations": r"new|additional|extra|more|existing|to (build|add)",
 }
 _WORDS_OF_ROLES = {
@@ -211,7 +215,7 @@ def speaks_against(text: str, field: str) -> bool:
 
 def is_for_each(heading: str) -> bool | None:
     """Whether a weight is that of one item or of all in its row; None if the heading does not say."""
-    return True if _has_words(heading, "each|unit|per") else False if _has_words(heading, "total") else None
+    return True if is_per_piece(heading) else False if _has_words(heading, "total") else None
 
 
 def speaks_of_money(text: str) -> bool:
@@ -225,10 +229,42 @@ def has_length_first(heading: str) -> bool:
 
 def has_destinations_down(text: str) -> bool:
     """Whether the corner or the title of a matrix says that its rows are the destinations."""
-    words, to, origin = _words_of(text), r"(to|destinations?)", r"(from|origins?)"
+    to, origin = r"\b(to|destinations?)\b", r"\b(from|origins?)\b"
+    down, across = r"[ (]*(↓|down|(in )?rows)", r"[ (]*(→|->|across|along|(in )?columns)"
+    return re.search(rf"^{to} *\\ *{origin}$|{to}{down}|{origin}{across}", text[:200].casefold()) is not None
+
+
+def coordinates_named(heading: str) -> tuple[str, str] | None:
+    """The two fields of a column that has both coordinates, in its order."""
+    if _has_words(heading, r"(lon\w*|lng) lat\w*"):
+        return "lon", "lat"
     return (
-        re.search(rf"^{to} {origin}$|\b{to} (down|in rows)|\b{origin} (across|along|in columns)", words)
+        ("lat", "lon")
+        if _has_words(heading, r"gps|coord\w*|lat\w* ?(lon\w*|lng)|position|location")
+        else None
+    )
+
+
+def counted_in(heading: str) -> str:
+    """What a heading such as "Pallets" or "Max parcels" counts, or ""."""
+    found = re.search(rf"\b({_PIECES})s?\b", _words_of(heading))
+    return "" if found is None else f"{found[1]}s"
+
+
+def is_per_piece(heading: str) -> bool:
+    """Whether a weight or a time is for each piece, as under "kg/pallet" and "Weight each"."""
+    return (
+        re.search(
+            rf"(/ ?|\bper )({_PIECES}|item|piece|unit)\b|\beach\b(?! (stop|drop))|^unit w",
+            heading[:200].casefold(),
+        )
         is not None
+    )
+
+
+def counts_pieces(heading: str) -> bool:
+    return _has_words(heading, rf"({_PIECES})s|qty|quantity|count|pieces|items|units") and not is_per_piece(
+        heading
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise, zip_longest
 
 from fleetmip.data import units
+from fleetmip.data.dimensions import LOAD
 from fleetmip.data.lines import Located
 from fleetmip.data.sites import MAX_DETAILS
 from fleetmip.data.tables import names
@@ -13,11 +14,11 @@ from fleetmip.data.tables.headings import find_heading
 from fleetmip.data.tables.matching import Matcher
 from fleetmip.data.tables.reading import Reading, SpareColumn, flag
 from fleetmip.data.tables.shapes import DETAILS, ENDS, WINDOW, Shape, with_window
-from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
+from fleetmip.data.tables.sheet import Cell, Row, Sheet, listed_rows, text_of
 from fleetmip.data.tables.values import Numbers, is_blank, is_number, truth_of
 from fleetmip.support.errors import quote
 
-_NOTHING = re.compile(r"|0+([.,]0*)?|[-\u2013\u2014/]|#?n/?a", re.IGNORECASE)
+_NOTHING = re.compile(r"|0+([.,]0*)?|[-\u2013\u2014/]|#?n/?a|24/7|24 ?h(ou)?r?s?|any ?time", re.IGNORECASE)
 
 
 class Table:
@@ -49,6 +50,9 @@ class Table:
         self.rows = self._data_rows()
         texts = self._with_unit_row(self.heading.texts)
         self.match = Matcher(texts, self._cells_of, self._shapes, reading, forced).match()
+        self._take_units_beside()
+        #: By field, the column that says how many pieces there are, where its values are for each piece.
+        self._pieces = self._find_pieces()
         self._report_headings()
         self._details = self._report_unused(keeps_details)
         self._report_layout()
@@ -115,15 +119,20 @@ class Table:
     def finish(self, is_kept: bool = True) -> None:
         """If the records are kept as they are, their columns go on to the conversion of units."""
         self._reading.note(self.sheet, *self._numbers.notes.values())
-        for name, rows in self._blanks.items():
-            where = _listed(rows, self.sheet.row_word)
+        for (
+            name,
+            rows,
+        ) in self._blanks.items():  # who spells a heading as the manual does will know its default
+            where = listed_rows(rows, self.sheet.row_word)
             said = f"{quote(self.match.text(name))} is blank in {where}, and so has its default"
-            self._reading.note(self.sheet, said, warns=name == "demand" and not self._reading.is_native)
+            self._reading.note(self.sheet, said, warns=self.match.text(name) != name)
         for column in self.columns.values():
             column.records = self._records
             self._reading.columns += [column] * is_kept
             try:
                 column.require_one_unit()
+                if column.dimension == LOAD:
+                    self._numbers.require_plain_thousands(self._cells_of(self.match.columns[column.field][0]))
             except ValueError as error:
                 self._reading.refuse(f"{column.place}: {error}")
 
@@ -147,6 +156,15 @@ class Table:
             except ValueError as error:
                 self.refuse(str(error), record.row, name, entry)
                 return
+        if name in self._pieces:
+            try:
+                values = [self._numbers.read(record.row.at(self._pieces[name])) * value for value in values]
+            except ValueError as error:
+                self.refuse(
+                    f"is for each piece, and {quote(self.match.texts[self._pieces[name]])} {error}",
+                    record.row,
+                    name,
+                )
         record[name] = values if name in self.match.spread else values[0]
 
     def _cells_of(self, column: int) -> Iterator[Cell]:
@@ -215,6 +233,43 @@ class Table:
         del self.rows[0]
         return [f"{text} ({unit})" if unit and text else text for text, unit in zip_longest(texts, below)]
 
+    def _take_units_beside(self) -> None:
+        """A column of nothing but units, such as kg and t, gives those of the numbers before it."""
+        match = self.match
+        fields = {
+            own[0]: self._shapes[name] for name, own in match.columns.items() if self._shapes[name].powers
+        }
+        for at in (at for at in match.unused if at - 1 in fields and not match.units[at - 1]):
+            rows, dimension = [row for row in self.rows if row.at(at) != ""], fields[at - 1].dimension
+            are_units = all(dimension and units.is_unit_of(text_of(row.at(at)), dimension) for row in rows)
+            if rows and are_units and not any(is_number(row.at(at)) for row in rows):
+                for row in (row for row in rows if row.at(at - 1) != ""):
+                    row.cells[at - 1] = f"{text_of(row.at(at - 1))} {row.at(at)}"
+                match.disputed.add(at)
+                self._reading.note(
+                    self.sheet,
+                    f"taking {quote(match.texts[at])} for the unit of {quote(match.texts[at - 1])}",
+                )
+
+    def _find_pieces(self) -> dict[str, int]:
+        match, pieces = self.match, dict[str, int]()
+        for name in (name for name in ("demand", "service") if name in match.columns):
+            if not names.is_per_piece(heading := match.text(name)):
+                continue
+            counts = [
+                at for at, text in enumerate(match.texts) if names.counts_pieces(text) and text != heading
+            ]
+            if len(counts := [at for at in counts if any(map(is_number, self._cells_of(at)))]) == 1:
+                pieces[name] = counts[0]
+                match.disputed.add(counts[0])
+                self._reading.note(
+                    self.sheet, f"{quote(heading)} is multiplied by {quote(match.texts[counts[0]])}"
+                )
+            else:
+                cause = f"is for each piece, but no single column says how many; give the {name} of the stop"
+                self._reading.refuse(self.sheet.error(cause, self.heading.row, heading))
+        return pieces
+
     def _report_headings(self) -> None:
         sheet, match, reading, row = self.sheet, self.match, self._reading, self.heading.row
         reading.mapped |= match.mapped
@@ -282,7 +337,7 @@ class Table:
                         row.cells[at] = row.cells[first]
         if merged:
             self._reading.note(
-                sheet, f"a merged cell holds for every cell that it covers, in {_listed(merged)}"
+                sheet, f"a merged cell holds for every cell that it covers, in {listed_rows(merged)}"
             )
         note_hidden(sheet, self.rows, {at: self.match.texts[at] for at in used}, self._reading)
 
@@ -322,23 +377,11 @@ def note_hidden(sheet: Sheet, rows: Sequence[Row], columns: Mapping[int, str], r
     for word, positions in sheet.marked_rows.items():
         if marked := [row for row in rows if row.position in positions]:
             reading.note(
-                sheet, f"what is {word} is read like the rest: {_listed(marked)}; delete it to leave it out"
+                sheet,
+                f"what is {word} is read like the rest: {listed_rows(marked)}; delete it to leave it out",
             )
     if hidden := [quote(text) for at, text in sorted(columns.items()) if at in sheet.hidden_columns]:
         reading.note(sheet, f"what is hidden is read like the rest: column {', '.join(hidden)}")
-
-
-def _listed(rows: Sequence[Row], word: str = "row") -> str:
-    """Name rows of a workbook, as in "rows 3 to 9, 12"."""
-    runs: list[list[int]] = []
-    for position in sorted({row.position for row in rows if isinstance(row.position, int)}):
-        if runs and runs[-1][1] == position - 1:
-            runs[-1][1] = position
-        else:
-            runs.append([position, position])
-    text = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs)
-    text = text or ", ".join(str(row.position) for row in rows)
-    return f"{word} {text}" if len(rows) == 1 or text.isdigit() else f"{word}s {text}"
 
 
 def require_unique_ids(records: Iterable[Located], reading: Reading) -> None:

@@ -169,6 +169,14 @@ def odd_columns(
     ratio: float | None,
 ) -> Iterator[str]:
     """Columns whose numbers make no sense in the unit that was assumed. `ratio` is the `detour`."""
+    plane = {
+        own.field: list(own.values())
+        for own in columns
+        if (own, "distance") in assumed and own.field in ("x", "y")
+    }
+    if len(plane) == 2 and _look_like_degrees(plane["x"], plane["y"]):
+        how = "give --column X=lon --column Y=lat"
+        yield f"x and y are taken to be in {held['distance']}, but look like degrees; if they are, {how}"
     for column in columns:
         is_short = held.get("distance") == "km" and 0.55 < (ratio or 1) < 0.95
         if column.is_matrix and is_short and (column, "distance") in assumed:
@@ -176,6 +184,12 @@ def odd_columns(
             yield f"{column.place}: {cause}; if they are miles, give --sheet 'NAME={column.field} (mi)'"
         elif not column.is_matrix and column.powers == DURATION.powers and column.has_numbers():
             yield from _odd_times(column, held.get("time", ""), (column, "time") in assumed)
+
+
+def _look_like_degrees(xs: Sequence[float], ys: Sequence[float]) -> bool:
+    """Whether points lie close together, far from the origin, and within the range of the globe."""
+    extent, far = max(np.ptp(xs), np.ptp(ys)), max(map(abs, [*xs, *ys]))
+    return bool(0 < extent < 3 and 10 * extent < far <= 180)
 
 
 def _odd_times(column: Column, unit: str, is_assumed: bool) -> Iterator[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from fleetmip.data.dimensions import TIME_OF_DAY
 from fleetmip.data.instance import Instance
+from fleetmip.data.tables import names
 from fleetmip.data.tables.completion import Completion
 from fleetmip.data.tables.contents import FLEET, SETTINGS
 from fleetmip.data.tables.matching import match_of
@@ -15,6 +16,9 @@ from fleetmip.data.tables.settings import setting_shapes
 from fleetmip.data.tables.shapes import COUNT, ENDS, NUMBER, TEXT, WINDOW, Shape, shapes_of, with_window
 from fleetmip.data.tables.sheet import Sheet
 from fleetmip.data.tables.times import Time
+from fleetmip.support.errors import quote
+
+_MANY = 10  # vehicles of one type
 
 
 def add_fleet(
@@ -42,6 +46,13 @@ def add_fleet(
         own["id"] = TEXT.optional
     table = Table(FLEET, sheet, own | settings, reading, titles=titles)
     records = table.records()
+    if names.key_of(table.match.text("count")) == "number" and any(
+        own.get("count", 0) > _MANY for own in records
+    ):
+        how = f"if it numbers them, give {flag('column', table.match.text('count'))}"
+        reading.note(
+            sheet, f"{quote(table.match.text('count'))} is taken for the count of the vehicles; {how}"
+        )
     for record in [record for record in records if record.get("count") == 0]:
         reading.leave_unused(
             sheet, f"{sheet.row_word} {record.row.position} has no vehicle available, and is left out"

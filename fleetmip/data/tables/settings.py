@@ -32,6 +32,7 @@ class Entry(NamedTuple):
     name: str
     cells: list[Cell]
     unit: str = ""
+    remark: str = ""
 
 
 class Settings(Located):
@@ -85,10 +86,16 @@ def entries(sheet: Sheet, fields: Collection[str]) -> Iterator[Entry]:
             while len(cells) > 1 and _is_value(cells[0]) and not _is_value(cells[-1]):
                 remarks.insert(0, cells.pop())
             unit = "" if unit_column is None else text_of(row.at(unit_column))
-            if not unit and not stated_in(texts[0]):
+            if not unit and not is_known(stated_in(texts[0])):
                 unit = next(filter(None, map(_unit_in, remarks)), "")
             unit = _unit_in(unit) or unit
-            yield Entry(row, texts[0], cells, unit)
+            yield Entry(
+                row,
+                texts[0],
+                cells,
+                unit,
+                " ".join(text_of(own) for own in remarks if own != "" and not _unit_in(own)),
+            )
 
 
 def _are_names(texts: list[str], fields: Collection[str]) -> bool:
@@ -125,6 +132,9 @@ def read_settings(
         elif not names.field_called(entry.name, shapes):
             what = f"{sheet.row_word} {entry.row.position} has no value: {quote(entry.name)}"
             reading.leave_unused(sheet, what, warns=False)
+    for entry in (entry for entry in given if entry.remark and entry.remark != entry.unit):
+        what = f"{sheet.row_word} {entry.row.position} has a remark: {quote(entry.remark)}"
+        reading.leave_unused(sheet, what, warns=False)
     match = matched(given, shapes, reading)
     reading.mapped |= match.mapped
     reading.note(sheet, *match.notes)
@@ -144,14 +154,17 @@ def read_settings(
                 raise InputError(f"{quote(entry.name)} is set twice, also in {values.place(own)}")
             if len(cells) > 1 and not shape.is_list and any(map(_is_value, cells[1:])):
                 raise InputError(f"expected a name and one value, found {len(cells)} values")
+            if name == "service" and names.is_per_piece(f"{match.text(name)} {text_of(cells[0])}"):
+                raise InputError(
+                    "a time for each piece needs a column of its own, beside the number of pieces"
+                )
             column = Column("settings", name, shape, entry.name, place, numbers, match.units[places[0]])
             take_setting(column, cells if shape.is_list and len(cells) > 1 else cells[0], values, reading)
         except ValueError as error:
             values.faulty.add(name)
+            how = f"give --set {name}=VALUE in such a unit, or leave it out with {flag('column', entry.name)}"
             if name not in overridden and "is not a unit of" in str(error):
-                reading.refuse(
-                    f"{place}: {name}: {error}; correct it, or give --set {name}=VALUE with such a unit"
-                )
+                reading.refuse(f"{place}: {name}: {error}; {how}")
             elif name not in overridden:
                 reading.refuse(
                     f"{place}: {error}" if isinstance(error, InputError) else f"{place}: {name}: {error}"

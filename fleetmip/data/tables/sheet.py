@@ -94,3 +94,16 @@ Book = dict[str, SheetSource]
 def text_of(cell: Cell) -> str:
     """A spreadsheet keeps the id 7 as the number 7.0."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def listed_rows(rows: Sequence[Row], word: str = "row") -> str:
+    """Name rows of a workbook, as in "rows 3 to 9, 12"."""
+    runs: list[list[int]] = []
+    for position in sorted({row.position for row in rows if isinstance(row.position, int)}):
+        if runs and runs[-1][1] == position - 1:
+            runs[-1][1] = position
+        else:
+            runs.append([position, position])
+    text = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs)
+    text = text or ", ".join(str(row.position) for row in rows)
+    return f"{word} {text}" if len(rows) == 1 or text.isdigit() else f"{word}s {text}"

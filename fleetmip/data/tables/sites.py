@@ -119,7 +119,7 @@ class Sites:
                     self._reading.note(
                         sheet, f"{quote(depots[0])}, which has no row of its own, is taken for the depot"
                     )
-                    self._add_depot(name, depots[0])
+                    self.add_by_name(name, depots)
                     return
         if self._untyped:
             self._refuse_for_lack_of_depot()
@@ -134,11 +134,12 @@ class Sites:
                     )
                 self._document[name] = records[0]
 
-    def _add_depot(self, table: str, name: str) -> None:
-        depot = Settings()
-        depot["id"] = name
-        self._document[table] = [depot]
-        self._listed.insert(0, depot)
+    def add_by_name(self, table: str, ids: Iterable[str]) -> None:
+        """Add sites that have no row, and of which nothing but the id is known."""
+        for name in ids:
+            (site := Settings())["id"] = name
+            self._document.setdefault(table, []).append(site)
+            self._listed.append(site)
 
     def _refuse_for_lack_of_depot(self) -> None:
         table = self._untyped[0][0]

@@ -86,7 +86,8 @@ def time_of(cell: Cell, number: Callable[[Cell], float]) -> Time:
     text, date = tidy(cell), ""
     if dated := _DATE.match(text):
         text, date = _ZONE.sub("", text[dated.end() :]), dated[1]
-    if clock := _CLOCK.fullmatch(text := _NAMED.get(text, text)):
+    text = re.sub(r"^([01]?\d|2[0-4])h$", r"\1h00", _NAMED.get(text, text))
+    if clock := _CLOCK.fullmatch(text):
         hours, half = int(clock[1]), clock[5]
         minutes = 60 * (hours % 12 + 12 * (half == "p") if half and hours <= 12 else hours)
         minutes += int(clock[2] or clock[4] or 0) + float(clock[3] or 0) / 60
@@ -120,10 +121,7 @@ def window_of(cell: Cell, number: Callable[[Cell], float]) -> tuple[Time | None,
     ends += [""] * (is_from and len(ends) == 1)
     if len(ends) != 2:
         raise ValueError(f"should be one window, such as 08:00-12:00, got {quote(text_of(cell))}")
-    ends = [
-        re.sub(r"(?<=\d) ?h(?:ou)?r?s?$", "", end) if len(end) > 3 else re.sub("h$", ":00", end)
-        for end in ends
-    ]
+    ends = [re.sub(r"(?<=\d) ?h(?:ou)?r?s?$", "", end) if len(end) > 3 else end for end in ends]
     start, end = (time_of(own, number) if own else None for own in ends)
     for own, date in zip((start, end), dates[:1] + dates[-1:], strict=False):
         if own is not None:
@@ -133,6 +131,9 @@ def window_of(cell: Cell, number: Callable[[Cell], float]) -> tuple[Time | None,
         minutes = (start.value if start.is_clock else as_hours(start, is_dotted=True)) % NOON
         start.becomes(minutes + NOON * (minutes + NOON <= end.value))
         start.may_be_afternoon = False
+    elif start and end and start.may_be_afternoon and end.may_be_afternoon and end.value < start.value:
+        for own in (own for own in (start, end) if not own.is_clock):  # "9-5" can only be hours of the day
+            own.becomes(as_hours(own, is_dotted=True))
     return start, end
 
 

@@ -20,6 +20,7 @@ from fleetmip.support.errors import quote
 _FRACTIONS = "fractions of a day"
 #: A shift that begins this late and states no end may well pass midnight.
 _EVENING = 18 * 60
+_MORNING = 5 * 60
 
 #: The two ends of a site's window, or the times of one setting.
 Span = list[Time | None]
@@ -38,8 +39,15 @@ def settle_times(reading: Reading, shifts: Sequence[dict[str, Any]], real_unit: 
     ]
     records = {id(record): record for column in written for record in column.records}
     windows = [[own.get(end) for end in ENDS] for key, own in records.items() if key not in map(id, shifts)]
-    others = {column.field: written[column] for column in written if column.fields[0] not in ENDS}
+    others = {
+        column.field: written[column]
+        for column in written
+        if written[column] and column.fields[0] not in ENDS
+    }
     bare = [time for own in written if _may_be_clock(own, written[own], reading) for time in written[own]]
+    in_hours = (
+        "h" if any(own.parts.get("time") == Part("h") and not reading.is_native for own in written) else None
+    )
     notes = []
     try:
         spans = [*hours, *windows, *others.values()]
@@ -47,7 +55,7 @@ def settle_times(reading: Reading, shifts: Sequence[dict[str, Any]], real_unit: 
             map(any, [*hours, *windows])
         )  # the ends of periods are not
         notes += _settle_numbers(
-            spans, [own for own in bare if not own.is_clock], real_unit if is_telling else None
+            spans, [own for own in bare if not own.is_clock], (real_unit or in_hours) if is_telling else None
         )
         notes += _settle_dates(time for own in written.values() for time in own)
     except ValueError as error:
@@ -81,9 +89,11 @@ def _vet_and_explain(written: dict[Column, list[Time]], reading: Reading) -> Non
 def _may_be_clock(column: Column, written: Sequence[Time], reading: Reading) -> bool:
     """Whether the column's numbers may be clock times. Under "(hrs)", 8.30 may be one beside 09.00."""
     has_clock = any(time.is_clock for time in written)
-    if reading.is_verbatim and not has_clock:
+    if not has_clock and (reading.is_verbatim or (reading.is_native and column.parts)):
         return False
-    return not column.parts or (column.parts.get("time") == Part("h") and has_clock)
+    return not column.parts or (
+        column.parts.get("time") == Part("h") and (has_clock or _are_quarters(written))
+    )
 
 
 def _settle_durations(reading: Reading, among_fractions: bool) -> None:
@@ -133,7 +143,13 @@ def _settle_numbers(spans: Sequence[Span], bare: Sequence[Time], real_unit: str 
         convert(fractions, lambda time: round(DAY * time.value), _FRACTIONS)
     hours = [time for time in small if not time.is_clock]
     values = [time.value for time in hours]
-    if hours and (has_clock or large or (real_unit == "min" and min(values) >= 1 and 8 <= max(values) <= 24)):
+    is_evident = bool(real_unit) and _are_quarters(hours)
+    if hours and (
+        is_evident
+        or has_clock
+        or large
+        or (real_unit == "min" and min(values) >= 1 and 8 <= max(values) <= 24)
+    ):
         convert(hours, partial(as_hours, is_dotted=_are_dotted(hours)), "hours of the day")
     convert(large, _as_digits, "hours and minutes")
     for time in bare if has_clock or examples else ():
@@ -142,6 +158,12 @@ def _settle_numbers(spans: Sequence[Span], bare: Sequence[Time], real_unit: str 
         f"times without a colon are read as {meaning}, so {time.text} is {time_text(time.value, 'min')}"
         for time, meaning in examples
     ]
+
+
+def _are_quarters(times: Sequence[Time]) -> bool:
+    """Whether numbers such as 8.30 and 13.45 all fall on a quarter of an hour, if read as 08:30 and 13:45."""
+    hundredths = {round(100 * (time.value % 1), 4) for time in times if not time.is_clock}
+    return hundredths != {0} and bool(hundredths) and hundredths <= {0, 15, 30, 45}
 
 
 def _are_dotted(hours: Sequence[Time]) -> bool:
@@ -217,7 +239,7 @@ def _settle_days(shift: Span, windows: Sequence[Span], is_exact: bool) -> list[s
     def put_in_order(start: Time | None, end: Time | None, may_wrap: bool) -> None:
         if end is not None and end.value == 0 and not (is_exact and (start is None or start.value == 0)):
             move(end, DAY)
-        elif start is not None and end is not None and end.value < start.value:
+        elif start is not None and end is not None and end.value < start.value + (start is shift[0]):
             if end.may_be_afternoon and start.value <= min(end.value + NOON, NOON + 60):
                 move(end, NOON)
             elif may_wrap and start.value >= NOON >= end.value:
@@ -227,6 +249,10 @@ def _settle_days(shift: Span, windows: Sequence[Span], is_exact: bool) -> list[s
     opens, closes = (None if time is None or not time.is_clock else time.value for time in shift)
     is_night = (opens or 0) >= _EVENING if closes is None else closes > DAY and (opens or 0) >= NOON
     is_night &= not is_exact or bool(moved)
+    if opens is None and any(
+        time and time.is_clock and time.value > _MORNING for own in windows for time in own
+    ):
+        opens = _MORNING  # among windows by day, "1:00-3:00" is not at night
     for start, end in windows:
         put_in_order(start, end, may_wrap=is_night or closes is None)
         ends = [time for time in (start, end) if time is not None]
@@ -247,12 +273,14 @@ def _settle_days(shift: Span, windows: Sequence[Span], is_exact: bool) -> list[s
 
 
 def _settle_periods(start: Time | None, ends: Sequence[Time]) -> list[str]:
-    """Move the ends of periods that lie after midnight to the next day. Returns what was assumed."""
+    """Move the ends of periods to the afternoon or the next day, so that they rise, and say so."""
     is_night = start is not None and start.value >= _EVENING and all(end.value < NOON for end in ends)
     before, moved = start.value if start is not None and is_night else 0.0, []
     for end in ends:
-        if end.is_clock and not end.date and before >= NOON > end.value:
-            end.value += DAY
-            moved.append(f"{end.text} is {time_text(end.value, 'min')}")
+        if end.is_clock and not end.date and end.value < min(before, NOON):
+            is_afternoon = end.may_be_afternoon and before < end.value + NOON
+            if is_afternoon or before >= NOON:
+                end.value += NOON if is_afternoon else DAY
+                moved.append(f"{end.text} is {time_text(end.value, 'min')}")
         before = end.value
-    return [f"some times are taken to be on the next day, so {example}" for example in moved[:1]]
+    return [f"the periods are taken to follow each other, so {example}" for example in moved[:1]]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Literal
 
-from fleetmip.data.tables.sheet import Cell, Formatted
+from fleetmip.data.tables.sheet import Cell, Formatted, text_of
 from fleetmip.support.errors import quote
 from fleetmip.support.schema import MAX_MAGNITUDE
 
@@ -18,6 +18,7 @@ BLANK = re.compile(r"|[-\u2013\u2014]|null|none|nan|#?n/a|#na", re.IGNORECASE)
 
 # Arabic separators, dashes, primes and quotation marks, and what stands in for a degree sign.
 _SIGNS = str.maketrans("\u066b\u066c\u060c\u2212\u2013\u2019\u2032\u2033\u201d\xba\u02da", ". ,--''\"\"°°")
+_HOW = "give the decimal mark, as --decimal . or --decimal ,"
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+|[0-9]*\.(?:[0-9]{1,2}|[0-9]{4,})|0\.[0-9]+)")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN = {
@@ -118,6 +119,17 @@ class Numbers:
             raise ValueError(f"{quote(cell)} is not a {'latitude' if is_latitude else 'longitude'}")
         return math.copysign(degrees + minutes / 60 + seconds / 3600, -1 if side in ("-", "s", "w") else 1)
 
+    def require_plain_thousands(self, cells: Iterable[Cell]) -> None:
+        """Beside a load of 950, one of "1.200" is hardly 1.2."""
+        texts = [text_of(cell) for cell in cells]
+        doubtful = [text for text in texts if _EITHER.fullmatch(text) and text[-4] == "." and text[-1] == "0"]
+        has_hundreds = any(text.isdecimal() and len(text) == 3 for text in texts)
+        if doubtful and has_hundreds and self._decimal is None and self._marks_shown != {","}:
+            text = doubtful[0]
+            raise ValueError(
+                f"{quote(text)} is ambiguous: {float(text):g} or {text.replace('.', '')}; {_HOW}"
+            )
+
     def _of_text(self, cell: str) -> float:
         if not (marks := _marks(text := tidy(cell))):
             raise ValueError(f"should be a number, got {quote(cell)}")
@@ -132,7 +144,6 @@ class Numbers:
         if not _EITHER.fullmatch(text) or "\u066b" in cell:
             return marks[0]
         shown, whole = self._marks_shown, text[:-4] + text[-3:]
-        how = "give the decimal mark, as --decimal . or --decimal ,"
         if len(shown) == 1:
             [mark] = shown
             if mark != text[-4]:
@@ -141,10 +152,10 @@ class Numbers:
                 )
             return mark
         if text[-4] == "," or shown:
-            raise ValueError(f"{quote(cell)} is ambiguous: {text[:-4]}.{text[-3:]} or {whole}; {how}")
+            raise ValueError(f"{quote(cell)} is ambiguous: {text[:-4]}.{text[-3:]} or {whole}; {_HOW}")
         if self._leans_to_commas:
             self.notes.setdefault(
-                "mark", f"{quote(cell)} is read as a decimal, not as {whole}; to be sure, {how}"
+                "mark", f"{quote(cell)} is read as a decimal, not as {whole}; to be sure, {_HOW}"
             )
         return "."
 

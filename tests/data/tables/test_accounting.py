@@ -133,7 +133,6 @@ def test_a_folder_names_its_other_files_and_sheets(tmp_path):
     [
         (("Gross mass (t)", None, 0.6, 0.7), "demand", 600),
         (("Kg", None, 600, 700), "demand", 600),
-        (("Pallets", None, 2, 3), "demand", 2),
         (("Dwell (min)", None, 15, 5), "service", 15),
         (("Minutes on site", None, 15, 5), "service", 15),
         (("Time to unload (min)", None, 15, 5), "service", 15),
@@ -156,6 +155,9 @@ def test_a_column_in_other_words_is_read_and_said(read, column, field, value):
         ([("Qty", None, 2, 3), ("Unit weight (kg)", None, 60, 70)], "may be the demand, as may 'Qty'"),
         ([("Qty", None, 2, 3), ("Weight", None, 600, 700)], "'Qty' and 'Weight' could each be the demand"),
         ([("Load (t)", None, 2, 3), ("Weight (kg)", None, 600, 700)], "could each be the demand"),
+        ([("Pallets", None, 2, 3)], "'Pallets' is in pallets, but"),
+        ([("Weight (kg each)", None, 2, 3)], "no single column says how many"),
+        ([("Weight (kg)", None, "1.200", "950")], "'1.200' is ambiguous"),
         ([("Trays", None, 20, 30)], "--column Trays=demand"),
         ([("ETA", None, T(9), T(10))], "'ETA': is not used, but may be the earliest or latest"),
         ([("Service (km)", None, 1, 2)], "km is not a unit of time"),
@@ -468,7 +470,7 @@ def test_a_matrix_may_run_the_other_way_and_have_totals(read):
 
 
 def test_the_depot_may_be_on_another_sheet_or_only_in_the_matrix(read):
-    jobs = [("Job", "Lat", "Lon", "Parcels"), ("A", 53.85, -1.55, 1), ("B", 53.75, -1.45, 2)]
+    jobs = [("Job", "Lat", "Lon", "Load"), ("A", 53.85, -1.55, 1), ("B", 53.75, -1.45, 2)]
     others = [
         ("Site", "What", "Lat", "Lon"),
         ("Hub", "Depot", 53.8, -1.5),
@@ -495,3 +497,63 @@ def test_the_first_error_also_has_what_only_the_whole_instance_shows(read):
         40,
         "vehicle 1",
     )
+
+
+def test_a_value_for_each_piece_is_multiplied(read):
+    columns = [
+        ("Pallets", None, 2, 3),
+        ("Weight (kg/pallet)", None, 200, 100),
+        ("Service (min/pallet)", None, 5, 4),
+    ]
+    instance = read("fuelvrp", day(*columns))
+    assert (instance.demands.tolist(), instance.services.tolist()) == ([0, 400, 300], [0, 10, 12])
+
+
+def test_a_column_of_units_and_a_scale(read):
+    assert read("fuelvrp", day(("Weight", None, 0.4, 80), ("UoM", None, "t", "kg"))).demands.tolist() == [
+        0,
+        400,
+        80,
+    ]
+    assert (
+        read("bifuel", siting(Trips=[("From", "To", "Flow (000s)"), ("West", "East", 10)])).trips[0].flow
+        == 10_000
+    )
+
+
+@pytest.mark.parametrize(
+    ("corner", "there"),
+    [("From ↓ / To →", 1), ("To → / From ↓", 1), ("From → / To ↓", 2), ("From (across) / To (down)", 2)],
+)
+def test_the_corner_of_a_matrix_says_its_direction(read, corner, there):
+    matrix = [(corner, "Yard", "A", "B"), ("Yard", 0, 11, 9), ("A", 12, 0, 20), ("B", 9, 20, 0)]
+    assert distance(read("fuelvrp", day(Distances=matrix))) == 10 + there
+
+
+def test_one_sheet_with_settings_around_its_table_and_both_coordinates_in_a_cell(read):
+    rows = [
+        ("Tour plan",),
+        ("Speed", 60, "km/h"),
+        ("Customer", "GPS", "Kg", "Not before", "Not after"),
+        ("Depot", "48.80, 9.20", None, "7h", "18h"),
+        ("Mill", "48.85, 9.10", 100, "8h30", "12h00"),
+        (),
+        ("Payload (kg)", 1200),
+        ("Number of vans", 2),
+    ]
+    instance = read("fuelvrp", {"Plan": rows})
+    (mill,), (van,) = instance.customers, instance.vehicles
+    assert (mill.lat, mill.lon, mill.demand, window(mill)) == (48.85, 9.1, 100, (510, 720))
+    assert (van.capacity, van.count, van.speed) == (1200, 2, 1)
+
+
+def test_degrees_under_x_and_y_are_refused(read):
+    rows = [("Name", "X", "Y"), ("Depot", 5.06, 52.11), ("A", 5.2, 52.0)]
+    with pytest.raises(fleetmip.InputError, match="look like degrees"):
+        read("fuelvrp", day(Stops=rows))
+
+
+def test_a_network_needs_no_table_of_nodes(read):
+    book = {"Roads": ROADS, "Trips": TRIPS, "Candidate sites": [("City", "Build cost"), ("Mid", 5)]}
+    instance = read("bifuel", book, range=100, stations=1)
+    assert (instance.ids, instance.is_site.tolist()) == (("West", "Mid", "East"), [False, True, False])

@@ -163,3 +163,27 @@ def test_a_window_is_given_once(read):
         read("fuelvrp", day(Settings=[("window", DAY), ("latest", T(17))]))
     with pytest.raises(fleetmip.InputError, match="either the whole window or its ends"):
         read("fuelvrp", day(), window=DAY, latest=900)
+
+
+def test_afternoons_need_no_shift(read):
+    instance = read("fuelvrp", day(("Window", None, "8:00-12:00", "1:00-3:00")))
+    assert window(instance.customers[1]) == (780, 900)
+    instance = read("fuelvrp", day(("Window", "6-6", "9-5", None)))
+    assert (window(instance.depot), window(instance.customers[0])) == ((360, 1080), (540, 1020))
+    traffic = [("From", "To", "km/h"), ("6:00", "9:00", 20), ("9:00", "3:00", 40), ("3:00", "6:00", 20)]
+    assert read("tdvrp", loaded(Traffic=traffic)).period_ends == (540, 900)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        [("Window (h)", None, "8.30-12.00", "13.45-15.00")],
+        [("Open", None, 8.3, 13.45), ("Close", None, 12, 15)],
+    ],
+)
+def test_quarters_of_an_hour_after_a_dot_are_minutes(read, columns):
+    instance = read("fuelvrp", day(*columns, ("Service (h:mm)", None, 0.3, 0.15)))
+    assert ([window(own) for own in instance.customers], instance.services[1]) == (
+        [(510, 720), (825, 900)],
+        30,
+    )

@@ -328,6 +328,7 @@ def test_defaults_that_someone_with_real_units_hardly_wants_are_said(read):
     "rows",
     [
         [("Range", 100, "in miles")],
+        [("Range (loaded)", 100, "miles")],
         [("Name", "Value", "Notes"), ("Range", 100, "miles, loaded")],
         [("Range \uff08mi\uff09", 100)],
     ],
