@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from fleetmip.data.instance import Instance
-from fleetmip.data.tables import matrices, setting_tables, settings
+from fleetmip.data.tables import leftovers, matrices, setting_tables, settings
 from fleetmip.data.tables.assignment import Assignment
 from fleetmip.data.tables.completion import Completion
 from fleetmip.data.tables.contents import (
@@ -18,7 +18,8 @@ from fleetmip.data.tables.contents import (
     tables_of,
 )
 from fleetmip.data.tables.joins import Joins
-from fleetmip.data.tables.labels import Labels
+from fleetmip.data.tables.labels import Labels, end_columns
+from fleetmip.data.tables.matching import has_headings
 from fleetmip.data.tables.reading import Reading
 from fleetmip.data.tables.records import Table, require_unique_ids
 from fleetmip.data.tables.shapes import TEXT, Shape, nested_tables, shapes_of
@@ -107,7 +108,7 @@ class Assembly:
             self._assignment.titles_of(title),
             self._shapes.get(name, TEXT),
         )
-        if name == SETTINGS:
+        if name == SETTINGS or (name == FLEET and leftovers.lists_settings(sheet, kind, reading)):
             settings.read_settings(
                 sheet, settings.setting_shapes(kind), self._document, completion.overridden, reading
             )
@@ -138,11 +139,25 @@ class Assembly:
         """Roads and trips name their two ends, and trips may also come as a matrix."""
         schema, reading, sites = self._shapes[name].base, self._reading, self._completion.sites()
         shapes, labels = shapes_of(schema), Labels.used_in(sheet, sites)
-        ends = {end: shape for end, shape in shapes.items() if sites and end != "id" and shape == TEXT}
+        ends = {
+            end: shape
+            for end, shape in shapes.items()
+            if "nodes" in self._shapes and end != "id" and shape == TEXT
+        }
         if "flow" in shapes and not matrices.is_a_list(sheet, labels, ends, reading):
             records = matrices.flows(sheet, labels, name, shapes, reading)
         else:
-            records = (table := Table(name, sheet, shapes, reading, titles=titles)).records()
+            forced = (
+                {}
+                if has_headings(sheet, ends, reading)
+                else dict(zip(end_columns(sheet, labels), ends, strict=False))
+            )
+            records = (table := Table(name, sheet, shapes, reading, forced=forced, titles=titles)).records()
+            if forced:
+                reading.note(
+                    sheet,
+                    f"taking {' and '.join(quote(table.match.text(end)) for end in ends)} for the two ends",
+                )
             for record in records:
                 self._completion.vet_later(table, record, schema)
             require_unique_ids(records, reading)

@@ -43,7 +43,7 @@ class Completion:
         #: The name of the site that is the depot.
         self.depot: str | None = None
         #: What must wait until the units are converted.
-        self.after_conversion: list[Callable[[], None]] = []
+        self.after_conversion: list[Callable[[], object]] = []
         if site_tables(kind) and isinstance(overrides.get(DEPOT), str | int) and DEPOT not in plain:
             self.depot = str(overrides.pop(DEPOT))
         self._bare = bare_numbers(kind, overrides)
@@ -99,7 +99,7 @@ class Completion:
         self._count_periods()
         self._vet()
         if sheets is not None:
-            self._require_fields(tried, sheets)
+            self._require_fields(tried, sheets, conversion.held)
         self._question_spare_columns(has_load_unit="load" in conversion.held)
         if is_checked:
             self._check_sanity(conversion, has_tables=sheets is not None)
@@ -251,7 +251,7 @@ class Completion:
             if steps and steps[0] in single:
                 reading.refuse(f"{document.place(steps[0])}: {cause}")
 
-    def _require_fields(self, tried: Collection[str], sheets: str) -> None:
+    def _require_fields(self, tried: Collection[str], sheets: str, held: Mapping[str, str]) -> None:
         known = (
             self.fields.keys()
             | self.document.faulty
@@ -274,9 +274,9 @@ class Completion:
                 self._reading.refuse(f"has no table named {name!r}{role}; found {sheets}; {how}")
                 tried.update(roles)
         if absent:
-            self._reading.refuse(self._requiring(absent))
+            self._reading.refuse(self._requiring(absent, held))
 
-    def _requiring(self, absent: Sequence[str]) -> str:
+    def _requiring(self, absent: Sequence[str], held: Mapping[str, str]) -> str:
         """The fault of settings that are missing, with an example of each in a fitting unit."""
         causes, examples = [], []
         for name in absent:
@@ -284,7 +284,7 @@ class Completion:
                 own for group in self._kind._ALTERNATIVES if name in group for own in sorted(group - {name})
             ]
             causes.append(f"{name}: is required" + "".join(f", unless {own} is given" for own in others))
-            unit = units.name_of(self._shapes[name].dimension or PURE_NUMBER, units.STANDARD)
+            unit = units.name_of(self._shapes[name].dimension or PURE_NUMBER, {**units.STANDARD, **held})
             examples.append(f"--set {name}=...{unit}")
         return f"{'; '.join(causes)}; add a row to the settings, or give it with {' '.join(examples)}"
 

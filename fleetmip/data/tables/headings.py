@@ -59,7 +59,9 @@ def find_heading(sheet: Sheet, shapes: Mapping[str, Shape], reading: Reading) ->
         return len(fields) + (required <= fields) / 2 + lists / 100 - min(numbers, len(fields) / 2)
 
     top = [[text_of(cell) for cell in row.cells] for row in sheet.rows[:HEADING_ROWS]]
-    at = max(range(len(top)), key=lambda at: merit(top[at]))
+    # Where no row names a field, as in another language, the headings are the first full row of text.
+    words = [sum(bool(text) and not is_number(text) for text in texts) for texts in top]
+    at = max(range(len(top)), key=lambda at: (own := merit(top[at]), words[at] * (own < 1)))
     options = [Heading(sheet.rows[at], top[at], at, at + 1)]
     for upper in (at - 1, at):
         if 0 <= upper < len(top) - 1 and (texts := _stacked(top[upper], top[upper + 1], shapes)):
@@ -77,7 +79,8 @@ def _stacked(upper: list[str], lower: list[str], shapes: Mapping[str, Shape]) ->
     is_data = any(is_number(text) and not re.fullmatch(r"\d\d?", text) for text in lower) or (
         lower[first] and upper[first] and lower[first] != upper[first] and any(map(is_number, lower))
     )
-    if is_title or is_data or not spans or any(map(times.is_clock_time, lower)):
+    has_values = any(map(is_number, upper)) or any(map(times.is_clock_time, lower))
+    if is_title or is_data or has_values or not spans:
         return None
     texts, above = [], ""
     for own, below in zip(upper, lower, strict=True):

@@ -2,15 +2,17 @@
 
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from itertools import combinations, islice
 from typing import Any
 
 from fleetmip.data.tables.shapes import DETAILS
 from fleetmip.data.tables.sheet import Cell, Sheet, text_of
+from fleetmip.data.tables.values import is_number
 from fleetmip.support.errors import quote, suggest
 
 _SUGGESTED_AMONG = 2000
 _SAMPLE = 20_000  # cells
+_SAMPLED_COLUMNS = 20
 
 
 def _folded(text: str) -> str:
@@ -65,3 +67,19 @@ class Labels:
     def unknown(self, name: str, kind: str = "site") -> str:
         advice = suggest(name, self.distinct) if len(self.distinct) <= _SUGGESTED_AMONG else ""
         return f"there is no {kind} {quote(name)}" + f"; {advice}" * advice.startswith("did")
+
+
+def end_columns(sheet: Sheet, labels: Labels) -> tuple[int, ...]:
+    """The two columns that name the ends of roads: by their labels, or by the names that they share."""
+    width = min(max((len(row.cells) for row in sheet.rows), default=0), _SAMPLED_COLUMNS)
+    texts = [
+        {cell for row in sheet.rows if isinstance(cell := row.at(at), str) and cell and not is_number(cell)}
+        for at in range(width)
+    ]
+
+    def merit(pair: tuple[int, ...]) -> int:
+        first, second = (texts[at] for at in pair)
+        return min(labels.count(first), labels.count(second)) if labels.labels else len(first & second)
+
+    best = max(combinations(range(width), 2), key=merit, default=())
+    return best if best and merit(best) else ()

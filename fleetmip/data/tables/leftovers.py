@@ -96,6 +96,14 @@ def settings_in(sheet: Sheet, kind: type[Instance], reading: Reading) -> set[str
     return known if numbers and 4 * len(known) >= len(given) else set()
 
 
+def lists_settings(sheet: Sheet, kind: type[Instance], reading: Reading) -> bool:
+    """Whether a sheet has a name and a value on each row, and not a row for each vehicle."""
+    shapes = settings.setting_shapes(kind)
+    given = [entry for entry in settings.entries(sheet, shapes) if len(entry.cells) == 1][:HEADING_ROWS]
+    columns = settings.matched(given, shapes, reading).columns
+    return len({given[own[0]].row.position for name, own in columns.items() if shapes[name].powers}) > 1
+
+
 class Leftover:
     """A spare sheet, once the sites are known. `absent` are the tables that no other sheet gives."""
 

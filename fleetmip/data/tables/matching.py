@@ -190,7 +190,7 @@ class Matcher:
                 self._claim_by_guess(column)
         for name, claims in self._claims.items():
             self._settle(name, sorted(claims))
-        if needs_ids and match.columns:
+        if needs_ids and (match.columns or any(map(units.is_known, match.units))):
             self._take_names()
         for at in match.unused:
             self._question(self._columns[at])
@@ -373,7 +373,10 @@ class Matcher:
             match.faults.append(
                 (column.at, f"is not used, but may be the {' or '.join(likely)}{rival}; {how}; {leave_out}")
             )
-            match.disputed |= {column.at, *(name for name in likely[:1] if shapes[name].is_required)}
+            match.disputed |= {
+                column.at,
+                *(name for name in likely[:1] if shapes[name].is_required or name in ENDS),
+            }
         elif "demand" in wanted and all(map(is_number, column.sample)) and not column.unit:
             match.may_be_loads += [] if names.names_a_code(column.text) else [column.at]
 

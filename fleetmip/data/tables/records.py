@@ -57,7 +57,12 @@ class Table:
         self._details = self._report_unused(keeps_details)
         self._report_layout()
         used = self.match.columns
-        numeric = [at for field, own in used.items() if self._shapes[field].is_number for at in own]
+        numeric = [
+            at
+            for field, own in used.items()
+            if self._shapes[field].is_number and not self._shapes[field].is_time_of_day
+            for at in own
+        ]
         self._numbers = Numbers(
             lambda: (row.at(at) for row in self.rows for at in numeric),
             reading.hints.decimal,

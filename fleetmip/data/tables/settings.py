@@ -194,7 +194,12 @@ def _report_unknown(
 
     def refuse_unknown(entry: Entry) -> None:
         how = f"--column NAME=FIELD names its field, and {flag('column', entry.name)} leaves it out"
-        cause = f"unknown field {quote(entry.name)}; {suggest(entry.name, known)} ({how})"
+        advice = suggest(entry.name, known)
+        for name in (
+            name for name in names.fields_hinted(entry.name, known) if names.speaks_against(entry.name, name)
+        ):
+            advice = f"it is not taken for {name!r}, which may mean something else; see the problem's page"
+        cause = f"unknown field {quote(entry.name)}; {advice} ({how})"
         reading.refuse(sheet.error(cause, entry.row), is_a_question=True)
 
     for at, cause in match.faults:

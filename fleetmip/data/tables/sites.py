@@ -1,6 +1,7 @@
 """The tables of sites: telling the depots from the customers and the stations."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import Located
@@ -15,7 +16,7 @@ from fleetmip.data.tables.matching import match_of
 from fleetmip.data.tables.reading import Reading, flag
 from fleetmip.data.tables.records import Table
 from fleetmip.data.tables.settings import Settings
-from fleetmip.data.tables.shapes import TEXT, shapes_of, site_shapes
+from fleetmip.data.tables.shapes import DETAILS, TEXT, shapes_of, site_shapes
 from fleetmip.data.tables.sheet import Row, Sheet, text_of
 from fleetmip.data.tables.values import is_blank, is_number
 from fleetmip.support.errors import quote, suggest
@@ -92,6 +93,8 @@ class Sites:
             self._listed.append(record)
             self._document.setdefault(own, []).append(record)
             self._untyped += [(table, record)] * (may_have_depot and name == SITES)
+            if not self._tables:
+                self._lend_names(table, record)
             if extra:
                 self._joins.take_items_later(table, record, record)
             self._completion.vet_later(table, record, self._shapes[own].base)
@@ -140,6 +143,11 @@ class Sites:
             (site := Settings())["id"] = name
             self._document.setdefault(table, []).append(site)
             self._listed.append(site)
+
+    def _lend_names(self, table: Table, node: Located) -> None:
+        """Roads and trips may name a node by another of its columns, which it keeps until they are read."""
+        node[DETAILS] = {table.match.texts[at]: text_of(node.row.at(at)) for at in table.match.unused}
+        self._completion.after_conversion.append(partial(node.pop, DETAILS))
 
     def _refuse_for_lack_of_depot(self) -> None:
         table = self._untyped[0][0]

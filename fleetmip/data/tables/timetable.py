@@ -17,6 +17,7 @@ from fleetmip.data.tables.times import DAY, NOON, Time, as_hours
 from fleetmip.data.units import Part
 from fleetmip.support.errors import quote
 
+_HOW = "write times with a colon, or end their heading in (min) or (h)"
 _FRACTIONS = "fractions of a day"
 #: A shift that begins this late and states no end may well pass midnight.
 _EVENING = 18 * 60
@@ -130,6 +131,11 @@ def _settle_numbers(spans: Sequence[Span], bare: Sequence[Time], real_unit: str 
     numbers = [time for time in bare if time.value]
     small, large = [t for t in numbers if 0 < t.value <= 48], [t for t in numbers if t.value > 48]
     if not (has_clock or real_unit) or (large and not _are_digits(spans, large, has_clock)):
+        for hour in (time for time in small if has_clock and 1 <= time.value <= 24):
+            minutes = next((time for time in large if time.value % 100 >= 60), large[0])
+            raise ValueError(
+                f"{hour.text} looks like an hour of the day, but {minutes.text} like minutes; {_HOW}"
+            )
         small = large = []  # they count minutes, or some unit of the user's
     examples: list[tuple[Time, str]] = []
 
@@ -174,8 +180,7 @@ def _are_dotted(hours: Sequence[Time]) -> bool:
     dotted += [time for time in hours if re.fullmatch(r"\d+[.,][1-5]0", time.text)]
     if decimal and dotted and any(time.text.endswith("0") for time in dotted):
         raise ValueError(
-            f"{dotted[0].text} looks like hours and minutes, but {decimal[0].text} like decimal hours; "
-            "write times with a colon, or end their heading in (h)"
+            f"{dotted[0].text} looks like hours and minutes, but {decimal[0].text} like decimal hours; {_HOW}"
         )
     return not decimal and (bool(dotted) or not hundredths.keys() & {25, 50})
 

@@ -557,3 +557,37 @@ def test_a_network_needs_no_table_of_nodes(read):
     book = {"Roads": ROADS, "Trips": TRIPS, "Candidate sites": [("City", "Build cost"), ("Mid", 5)]}
     instance = read("bifuel", book, range=100, stations=1)
     assert (instance.ids, instance.is_site.tolist()) == (("West", "Mid", "East"), [False, True, False])
+
+
+def test_a_fleet_may_be_written_as_names_and_values(read):
+    fleet = [("Number of vans", 2), ("Battery", "68 kWh"), ("Consumption", "30 kWh/100km"), ("Capacity", 60)]
+    instance = read("evrp", electric() | {"Settings": [("load_rate", 0)], "Fleet": fleet})
+    assert (instance.max_vehicles, instance.battery, instance.empty_rate, instance.capacity) == (
+        2,
+        68,
+        0.3,
+        60,
+    )
+
+
+def test_roads_name_their_ends_in_any_columns_and_by_any_name(read):
+    roads = [("Highway", "City A", "City B", "Km"), ("A1", "West", "Mid", 40), ("A2", "Mid", "East", 61)]
+    nodes = [("Code", "City"), ("W", "West"), ("M", "Mid"), ("E", "East")]
+    instance = read("bifuel", siting(nodes=nodes, Roads=roads, Trips=[TRIPS[0], ("W", "E", 9)]))
+    assert (instance.edges[0].from_, instance.edges[1].to, instance.nodes[0].details) == ("W", "E", None)
+    assert read("bifuel", {"Roads": roads, "Trips": TRIPS}, range=99, stations=1).ids == (
+        "West",
+        "Mid",
+        "East",
+    )
+
+
+def test_headings_in_another_language_are_found_below_their_title(read):
+    rows = [
+        ("Tourenplan",),
+        ("Kunde", "Gewicht (kg)", "von", "bis"),
+        ("Yard", None, T(7), T(18)),
+        ("A", 5, T(8), T(9)),
+    ]
+    with pytest.raises(fleetmip.InputError, match="row 2"):
+        read("fuelvrp", day(Stops=rows))

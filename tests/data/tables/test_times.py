@@ -108,6 +108,7 @@ def test_durations(read, cells, minutes):
         ([("Window", DAY, None, None), ("Service", None, 0.25, 0.5)], "'Service' has no unit.* 0.5 min"),
         ([("Service", None, 15, 10)], r"'Service' has no unit, and would be 15 h.*'Service=service \(min\)'"),
         ([("Window", DAY, "8.30-12.00", "8.75-12")], "looks like hours and minutes, but 8.75 like decimal"),
+        ([("Latest", T(17), 13, 570)], "13 looks like an hour of the day, but 570 like minutes"),
         ([("Window", DAY, "8-10, 14-16", None)], "row 3, column 'Window': should be one window"),
         ([("Window", DAY, "14:00-09:00", None)], "is before earliest"),
         ([("Due", None, dt.date(2026, 3, 4), dt.date(2026, 3, 4))], "has dates, but no times"),
