@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise, zip_longest
 
 from fleetmip.data import units
-from fleetmip.data.dimensions import LOAD
 from fleetmip.data.lines import Located
 from fleetmip.data.sites import MAX_DETAILS
 from fleetmip.data.tables import names
@@ -136,7 +135,7 @@ class Table:
             self._reading.columns += [column] * is_kept
             try:
                 column.require_one_unit()
-                if column.dimension == LOAD:
+                if column.shape.is_number and column.field not in ("x", "y", "lat", "lon"):
                     self._numbers.require_plain_thousands(self._cells_of(self.match.columns[column.field][0]))
             except ValueError as error:
                 self._reading.refuse(f"{column.place}: {error}")

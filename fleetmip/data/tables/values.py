@@ -120,11 +120,11 @@ class Numbers:
         return math.copysign(degrees + minutes / 60 + seconds / 3600, -1 if side in ("-", "s", "w") else 1)
 
     def require_plain_thousands(self, cells: Iterable[Cell]) -> None:
-        """Beside a load of 950, one of "1.200" is hardly 1.2."""
+        """In one column with 950, "1.200" is hardly 1.2."""
         texts = [text_of(cell) for cell in cells]
         doubtful = [text for text in texts if _EITHER.fullmatch(text) and text[-4] == "." and text[-1] == "0"]
-        has_hundreds = any(text.isdecimal() and len(text) == 3 for text in texts)
-        if doubtful and has_hundreds and self._decimal is None and self._marks_shown != {","}:
+        has_whole = any(text.isdecimal() and len(text) in (2, 3) for text in texts)
+        if doubtful and has_whole and self._decimal is None and self._marks_shown != {","}:
             text = doubtful[0]
             raise ValueError(
                 f"{quote(text)} is ambiguous: {float(text):g} or {text.replace('.', '')}; {_HOW}"

@@ -51,7 +51,7 @@ def _opened(path: PathLike, prefix: str, with_values: bool) -> Any:
 
 
 def _worksheet(opened: Callable[[bool], Any], name: str, label: str) -> Sheet:
-    sheet = Sheet(label)
+    sheet = Sheet(label, leans_to_commas=True)  # a number stays text if its marks are foreign to the program
     values, formulas = opened(True)[name], opened(False)[name]
 
     def rows() -> Iterator[tuple[int, list[Cell]]]:

@@ -591,3 +591,10 @@ def test_headings_in_another_language_are_found_below_their_title(read):
     ]
     with pytest.raises(fleetmip.InputError, match="row 2"):
         read("fuelvrp", day(Stops=rows))
+
+
+def test_thousands_with_a_point_are_never_a_silent_decimal(read):
+    with pytest.raises(fleetmip.InputError, match=r"'8\.000' is ambiguous"):
+        read("bifuel", siting(nodes=[TOWNS[0], ("West", "8.000"), *TOWNS[2:]]))
+    read("fuelvrp", day(Vans=[("Id", "Capacity"), ("V", "1.200")]))
+    assert "'1.200' is read as a decimal, not as 1200" in read.warnings
