@@ -131,6 +131,21 @@ def instance_from(path: str, config: "Config") -> "Instance":
     return read(path, config.problem, **hints, **config.set)
 
 
+def instance_by_flags(
+    path: str,
+    problem: str | None,
+    overrides: list[str] | None,
+    file: str | None,
+    columns: list[str] | None,
+    sheets: list[str] | None,
+    decimal: str | None,
+    sanity_checks: bool | None,
+) -> "Instance":
+    """For the commands that need nothing else of their config."""
+    flags = {"problem": problem, "decimal": decimal, "sanity_checks": sanity_checks}
+    return instance_from(path, config_from(file, overrides, columns, sheets, **flags))
+
+
 def require_log(config: "Config", *others: str | None) -> None:
     if config.log != STANDARD_ERROR:
         require_output(config.log, *others)

@@ -73,17 +73,8 @@ def check(
     from fleetmip.reports.text import findings
 
     outputs.require_outputs(out, plot, report, path, plan, config_file)
-    instance = shared.instance_from(
-        path,
-        shared.config_from(
-            config_file,
-            overrides,
-            columns,
-            sheets,
-            decimal=decimal,
-            sanity_checks=sanity_checks,
-            problem=problem,
-        ),
+    instance = shared.instance_by_flags(
+        path, problem, overrides, config_file, columns, sheets, decimal, sanity_checks
     )
     outputs.require_suitable(out, instance)
     verdict = fleetmip.check(instance, plan)
@@ -180,11 +171,11 @@ def read(
     from fleetmip.data.documents import render
     from fleetmip.reports.explanation import as_lines
 
-    config = shared.config_from(
-        config_file, overrides, columns, sheets, decimal=decimal, sanity_checks=sanity_checks, problem=problem
-    )
     with warnings.catch_warnings(record=True) as said:
-        explanation = fleetmip.explain(shared.instance_from(path, config))
+        instance = shared.instance_by_flags(
+            path, problem, overrides, config_file, columns, sheets, decimal, sanity_checks
+        )
+    explanation = fleetmip.explain(instance)
     shown = (*explanation["assumed"], *explanation["unused"])
     others = (str(warning.message).removeprefix(f"{path}: ") for warning in said)
     explanation["assumed"] += [text for text in others if text not in shown]
@@ -205,17 +196,8 @@ def convert(
 ) -> None:
     """Write any readable instance in the native layout. A workbook also serves as a template."""
 
-    instance = shared.instance_from(
-        path,
-        shared.config_from(
-            config_file,
-            overrides,
-            columns,
-            sheets,
-            decimal=decimal,
-            sanity_checks=sanity_checks,
-            problem=problem,
-        ),
+    instance = shared.instance_by_flags(
+        path, problem, overrides, config_file, columns, sheets, decimal, sanity_checks
     )
     fleetmip.write(instance, target)
     print(f"{target}: written")

@@ -1,7 +1,7 @@
 """Why no vehicle can serve a customer within the working day, and what would change that."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from fleetmip.data.plan_tables import SECONDS, time_text
@@ -102,3 +102,11 @@ def day_to_add(instance: DayInstance, site: int) -> float | None:
         if (0 if is_stated else day / 2) <= depot.earliest <= day and customer.earliest + day < end:
             return day
     return None
+
+
+def texts_by_id(
+    instance: DayInstance, names: Iterable[str], causes_of: Callable[[list[int]], Mapping[int, Cause]]
+) -> dict[str, str]:
+    """The cause for each of the named customers that has one. `causes_of` takes the numbers of sites."""
+    site = {name: number for number, name in enumerate(instance.ids)}
+    return {instance.ids[at]: cause.text for at, cause in causes_of([site[name] for name in names]).items()}

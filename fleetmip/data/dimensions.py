@@ -1,6 +1,7 @@
 """What a numeric field measures, declared beside its definition: `speed: Annotated[Positive, SPEED]`."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Literal
 
 #: `size` is a length of the load, which need not be in the unit of the roads. `fuel` may be stated as money
@@ -36,7 +37,7 @@ class Dimension:
     emission: int = 0
     is_time_of_day: bool = False
 
-    @property
+    @cached_property
     def powers(self) -> dict[str, int]:
         """The base quantities whose power is not 0."""
         own = {field.name: getattr(self, field.name) for field in fields(self)}

@@ -15,6 +15,7 @@ from fleetmip.support.errors import quote
 from fleetmip.support.schema import Number, Record
 
 MAX_DETAILS = 100
+MAX_DETAIL_LENGTH = 2000
 
 
 class Site(Record):
@@ -25,7 +26,10 @@ class Site(Record):
     lon: Annotated[Annotated[Number, Field(ge=-180, le=360)] | None, PURE_NUMBER] = None
     #: What no model uses, such as an address. It travels into the plan's tables.
     details: (
-        Annotated[dict[Id, Annotated[str, Field(max_length=2000)]], Field(max_length=MAX_DETAILS)] | None
+        Annotated[
+            dict[Id, Annotated[str, Field(max_length=MAX_DETAIL_LENGTH)]], Field(max_length=MAX_DETAILS)
+        ]
+        | None
     ) = None
 
     @model_validator(mode="after")

@@ -84,7 +84,11 @@ _TRAILING = re.compile(
 _WITHIN = re.compile(
     rf"(?<![^\W_])(?<!per )(?!(?:min|second|[a-z])(?![^\W_]))(?:{_WORD})(?:{_PER}(?:{_WORD}))*(?![^\W_])"
 )
-_BRACKETED = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+BRACKETED = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+
+
+class WrongDimension(ValueError):
+    """A unit that measures something else than its field does."""
 
 
 class Part(NamedTuple):
@@ -119,13 +123,13 @@ class _Factor(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def fitted(text: str, dimension: Dimension) -> Unit:
-    """Match a unit with a dimension or its inverse, or raise `ValueError`."""
+    """Match a unit with a dimension or its inverse, or raise `WrongDimension`."""
     text = _tidied(text)
     for factors in _readings(text):
         for sign in (1, -1) if len(dimension.powers) > 1 and len(factors) > 1 else (1,):
             if (unit := _assigned(factors, dimension.powers, sign)) is not None:
                 return unit
-    raise ValueError(f"{text} is not a unit of {described(dimension)}")
+    raise WrongDimension(f"{text} is not a unit of {described(dimension)}")
 
 
 def fits(text: str, dimension: Dimension) -> bool:
@@ -203,10 +207,10 @@ def split_off(heading: str) -> tuple[str, str]:
 def stated_in(heading: str) -> str:
     """The unit that a heading or a title states: in brackets, at its end, or as one of its words."""
     heading = unicodedata.normalize("NFKC", heading[:200].replace("²", "^2")).casefold()
-    pieces = [piece.strip() for inside in _BRACKETED.findall(heading) for piece in inside.split(",")]
+    pieces = [piece.strip() for inside in BRACKETED.findall(heading) for piece in inside.split(",")]
     pieces = [own for own in pieces if _tidied(own) and not re.fullmatch(r"(period|t|p)? ?(?!000)\d+", own)]
     inside = next(filter(is_known, pieces), next(iter(pieces), ""))
-    outside = _BRACKETED.sub("", heading).strip()
+    outside = BRACKETED.sub("", heading).strip()
     trailing = split_off(outside)[1]
     if trailing.startswith(("per", "/")) and not (is_known(inside) and re.search(r"/|per ", inside)):
         return f"{inside} {trailing}".strip()

@@ -1,6 +1,7 @@
 """Quick proofs that an instance of electric routing has no plan, each with its cause."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -32,9 +33,7 @@ def infeasibility_reasons(instance: EvrpInstance) -> list[str]:
 
 def why_left_out(instance: EvrpInstance, names: Iterable[str]) -> dict[str, str]:
     """The cause for each of these customers that no vehicle could serve, even alone."""
-    site = {name: number for number, name in enumerate(instance.ids)}
-    causes = _causes(instance, [site[name] for name in names])
-    return {instance.ids[at]: cause.text for at, cause in causes.items()}
+    return day_causes.texts_by_id(instance, names, partial(_causes, instance))
 
 
 def relaxations(instance: EvrpInstance) -> list[str]:

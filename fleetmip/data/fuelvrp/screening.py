@@ -1,6 +1,7 @@
 """Causes of infeasibility that need no solver."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -28,9 +29,7 @@ def infeasibility_reasons(instance: FuelvrpInstance) -> list[str]:
 
 def why_left_out(instance: FuelvrpInstance, names: Iterable[str]) -> dict[str, str]:
     """The cause for each of these customers that no vehicle could serve, even alone."""
-    site = {name: number for number, name in enumerate(instance.ids)}
-    causes = _causes(Terms(instance), [site[name] for name in names])
-    return {instance.ids[at]: cause.text for at, cause in causes.items()}
+    return day_causes.texts_by_id(instance, names, partial(_causes, Terms(instance)))
 
 
 def relaxations(instance: FuelvrpInstance) -> list[str]:

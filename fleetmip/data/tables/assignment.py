@@ -91,13 +91,22 @@ class Assignment:
         """Now that the sites are known, refuse each spare sheet for which a default would stand in."""
         for title in self._spare_titles():
             table = self._likely_table(title)
-            is_needed = table in self._shapes and self._shapes[table].is_required
             if table is None:
                 self._pass_over(title)
-            elif is_needed and table not in self._completion.fields and not self._book[title].set_aside:
-                self._take(title, table) if self._shapes[table].is_table else self._question(title, table)
+            elif self._is_lacking(table) and not self._book[title].set_aside:
+                self._take(title, table)
             else:
                 self._question(title, table)
+
+    def _is_lacking(self, table: str) -> bool:
+        """Whether the problem requires this table, and nothing has given it."""
+        shape = self._shapes.get(table)
+        return (
+            shape is not None
+            and shape.is_required
+            and shape.is_table
+            and table not in self._completion.fields
+        )
 
     @property
     def _present(self) -> set[str]:

@@ -48,6 +48,10 @@ class Column:
         #: By base quantity, the unit of the values that `read` returns.
         self.parts, self.period = dict(self._unit.parts), self._unit.period
         self._is_percentage = unit == "%"
+        words = heading.casefold()
+        self._is_west_or_south = bool(re.search(r"[(\[] ?(°|deg\w* )? ?(w|west|s|south) ?[)\]]", words))
+        self._has_minutes_first = "mm:ss" in words and "h:mm" not in words
+        self._has_hours_first = bool(re.search(r"h[.:]mm", words))
         if shape.base is int and units.is_known(unit) and not re.search("/|per", unit):
             raise ValueError(f"should be a count, and not in {unit}")
 
@@ -112,8 +116,7 @@ class Column:
     def number(self, cell: Cell) -> float:
         if self.field in _ANGLES:
             angle = self.numbers.angle(cell, is_latitude=self.field == "lat")
-            is_reversed = re.search(r"[(\[] ?(°|deg\w* )? ?(w|west|s|south) ?[)\]]", self.heading.casefold())
-            return -abs(angle) if is_reversed else angle
+            return -abs(angle) if self._is_west_or_south else angle
         if (
             self.field == "count"
             and isinstance(cell, str | bool)
@@ -122,16 +125,8 @@ class Column:
         ):
             return float(bool(truth_of(cell)))  # under such a heading as "Available"
         written, text = split_unit(cell)
-        if self.dimension == DURATION and (minutes := times.duration_of(cell)) is not None:
-            is_in_seconds = "mm:ss" in self.heading.casefold() and "h:mm" not in self.heading.casefold()
-            self.has_clock_cells = True
-            return self._converted(minutes / 60 if is_in_seconds else minutes, "min")
-        if self.dimension == DURATION and re.search(r"h[.:]mm", self.heading.casefold()) and not text:
-            hours = times.Time(
-                self.numbers.read(cell), ""
-            )  # 0.30 is half an hour, but 15 can only be minutes
-            if hours.value % 1:
-                return self._converted(times.as_hours(hours, is_dotted=True), "min")
+        if self.dimension == DURATION and (minutes := self._minutes(cell, has_unit=bool(text))) is not None:
+            return self._converted(minutes, "min")
         if isinstance(cell, Formatted) and not (self.dimension and units.is_unit_of(text, self.dimension)):
             return float(cell) if text == "%" else self._converted(self.numbers.read(cell), "")
         if self.dimension == PURE_NUMBER and (text == "%" or (self._is_percentage and not text)):
@@ -150,6 +145,16 @@ class Column:
                 raise ValueError(
                     f"some cells are in {part}, and some have no unit; put a unit in the heading"
                 )
+
+    def _minutes(self, cell: Cell, has_unit: bool) -> float | None:
+        """The minutes of a duration that is written in two parts, as 1:30 is; None for any other cell."""
+        if (minutes := times.duration_of(cell)) is not None:
+            self.has_clock_cells = True
+            return minutes / 60 if self._has_minutes_first else minutes
+        # Under "(h:mm)", 0.30 is half an hour, but 15 can only be minutes.
+        if self._has_hours_first and not has_unit and (hours := self.numbers.read(cell)) % 1:
+            return times.as_hours(times.Time(hours, ""), is_dotted=True)
+        return None
 
     def _fitted(self, text: str) -> Unit:
         assert self.dimension is not None

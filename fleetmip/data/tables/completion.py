@@ -20,7 +20,7 @@ from fleetmip.data.tables.overrides import bare_numbers, read_overrides
 from fleetmip.data.tables.reading import Reading, flag
 from fleetmip.data.tables.records import Table
 from fleetmip.data.tables.settings import DEPOT, SANITY_CHECKS, UNIT_SETTINGS, Settings
-from fleetmip.data.tables.shapes import ENDS, TEXT, shapes_of, shared_fields
+from fleetmip.data.tables.shapes import ENDS, TEXT, records_in, shapes_of, shared_fields, sites_in
 from fleetmip.data.tables.timetable import settle_times
 from fleetmip.support.errors import InputError, quote
 from fleetmip.support.schema import Record, faults_in
@@ -69,14 +69,7 @@ class Completion:
         }
 
     def sites(self) -> list[Mapping[str, Any]]:
-        """The sites in the order of the instance: depots, customers, stations."""
-        fields = self.fields
-        return [
-            site
-            for name, shape in self._shapes.items()
-            if shape.is_site
-            for site in _records(fields.get(name))
-        ]
+        return sites_in(self._kind, self.fields)
 
     def vet_later(self, table: Table, record: Located, schema: type[Record]) -> None:
         if len(self._to_vet) < _MOST_VETTED:
@@ -200,11 +193,11 @@ class Completion:
         """A table's records, to be changed. Those that the caller gave as plain data are copied first."""
         given = self.fields.get(table)
         if table in self.given_tables:
-            copies = [dict(record) for record in _records(given)]
+            copies = [dict(record) for record in records_in(given)]
             if len(copies) == (len(given) if isinstance(given, list | tuple) else 1):
                 given = copies if isinstance(given, list | tuple) else copies[0]
                 (self._overrides if table in self._overrides else self.document)[table] = given
-        return _records(given)
+        return records_in(given)
 
     def _fill(self, records: Sequence[dict[str, Any]], name: str, value: Any, place: str) -> None:
         for record in records:
@@ -340,8 +333,3 @@ class Completion:
                 self._kind.from_dict(document, self._overrides, "")
         except InputError as error:
             self._reading.refuse(with_lines(str(error), document, self._overrides).partition(": ")[2])
-
-
-def _records(table: Any) -> list[dict[str, Any]]:
-    """The records of a table, which may be a single one."""
-    return [own for own in (table if isinstance(table, list | tuple) else [table]) if isinstance(own, dict)]

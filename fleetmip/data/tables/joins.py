@@ -9,6 +9,7 @@ import numpy as np
 from fleetmip.data.dimensions import LOAD
 from fleetmip.data.instance import Instance
 from fleetmip.data.lines import Located
+from fleetmip.data.sites import MAX_DETAIL_LENGTH
 from fleetmip.data.tables import names
 from fleetmip.data.tables.completion import Completion
 from fleetmip.data.tables.contents import site_tables
@@ -35,7 +36,6 @@ from fleetmip.support.errors import quote
 
 _MOST_COPIES = 20_000  # of an item
 _SAMPLED_ROWS, _SAMPLED_COLUMNS = 300, 50
-_LONGEST_DETAIL = 2000
 _WEIGHT = "item_weight"
 
 
@@ -177,7 +177,7 @@ class Joins:
         for heading, text in record.pop(DETAILS, {}).items():
             details = site.setdefault(DETAILS, {})
             texts = dict.fromkeys(filter(None, [details.get(heading), text]))
-            details[heading] = "; ".join(texts)[:_LONGEST_DETAIL]
+            details[heading] = "; ".join(texts)[:MAX_DETAIL_LENGTH]
         for field, value in record.items():
             if (id(site), field) in self._summed:
                 site[field] = np.add(site[field], value).tolist()

@@ -19,6 +19,7 @@ from fleetmip.data.tables.headings import HEADING_ROWS
 from fleetmip.data.tables.joins import key_column
 from fleetmip.data.tables.labels import Labels
 from fleetmip.data.tables.matching import has_headings, match_of
+from fleetmip.data.tables.matrices import is_empty_diagonal
 from fleetmip.data.tables.reading import Reading
 from fleetmip.data.tables.setting_tables import traffic_shapes
 from fleetmip.data.tables.shapes import (
@@ -63,8 +64,7 @@ def merit_as_customers(title: str, sheet: Sheet, kind: type[Instance], reading: 
     """0 for a sheet that has neither coordinates nor orders, and less for one of depots or stations."""
     if table_of_sites(title, sheet, kind, reading) is not None:
         return -1
-    found = match_of(sheet, with_window(site_shapes(kind)), reading)
-    has_orders = bool((found.columns.keys() | found.disputed) & {"demand", "service"})
+    has_orders = bool(match_of(sheet, with_window(site_shapes(kind)), reading).found & {"demand", "service"})
     return 2 * has_coordinates(sheet, reading) + has_orders
 
 
@@ -90,8 +90,7 @@ def settings_in(sheet: Sheet, kind: type[Instance], reading: Reading) -> set[str
     """The settings of a sheet of names and values; or none, if it does not look like that."""
     shapes = settings.setting_shapes(kind)
     given = [entry for entry in settings.entries(sheet, shapes) if entry.cells][:HEADING_ROWS]
-    match = settings.matched(given, shapes, reading)
-    known = {name for name in (*match.columns, *match.disputed) if isinstance(name, str)}
+    known = settings.matched(given, shapes, reading).found
     numbers = {name for name in known if shapes[name].is_number and name not in ENDS}
     return known if numbers and 4 * len(known) >= len(given) else set()
 
@@ -160,13 +159,11 @@ class Leftover:
         if count < 3 or full < min(count, _SAMPLED_ROWS - HEADING_ROWS):
             return False
         diagonals = (
-            [text_of(row.at(at + left)) for at, row in enumerate(rows[top:][:count])]
+            [row.at(at + left) for at, row in enumerate(rows[top:][:count])]
             for top in range(4)
             for left in range(3)
         )
-        return any(
-            len(own) > 2 and not any(names.key_of(text).strip("0") for text in own) for own in diagonals
-        )
+        return any(len(own) > 2 and is_empty_diagonal(own) for own in diagonals)
 
     def _pairs_sites(self) -> bool:
         """Whether there are numbers for pairs of sites, in a labelled matrix or in a list."""
@@ -224,7 +221,7 @@ class Leftover:
             if name in marking:
                 return name
         match = match_of(sheet, with_window(site_shapes(kind)), reading)
-        new = {name for name in (*match.columns, *match.disputed) if isinstance(name, str)} - given
+        new = match.found - given
         is_a_shortlist = len(sheet.rows) <= len(self._sites) and not new & {"weight", "candidate"}
         if "candidates" in marking and is_a_shortlist and (new or not numbers):
             return "candidates"

@@ -7,23 +7,21 @@ words of its heading, its unit and its cells. A column that may be a field is ne
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
-from itertools import islice
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from fleetmip.data import units
 from fleetmip.data.dimensions import DURATION, LOAD
-from fleetmip.data.tables import names, times
+from fleetmip.data.tables import names
+from fleetmip.data.tables.evidence import Evidence
 from fleetmip.data.tables.headings import find_heading, named, unit_of
 from fleetmip.data.tables.reading import Reading, flag, hint_for
 from fleetmip.data.tables.shapes import ENDS, WINDOW, Shape
 from fleetmip.data.tables.sheet import Cell, Sheet, text_of
-from fleetmip.data.tables.values import is_blank, is_number, split_unit, truth_of
+from fleetmip.data.tables.values import is_number
 from fleetmip.support.errors import quote
 
-_SAMPLE = 40  # cells that tell what a column holds
 _BY_THE_USER, _OWN_NAME, _GUESSED = -1, 0, 1000
-_LONGEST_STOP = 240  # minutes; a longer time cell is more likely a time of day
 
 
 @dataclass
@@ -48,12 +46,19 @@ class Match:
     may_be_loads: list[int] = field(default_factory=list)
     #: Each cause, with its column or None.
     faults: list[tuple[int | None, str]] = field(default_factory=list)
-    #: The fields and the columns of which a fault speaks.
-    disputed: set[str | int] = field(default_factory=set)
+    #: The fields of which a fault speaks.
+    disputed: set[str] = field(default_factory=set)
+    #: The columns that are no field, but not unused either: a fault speaks of them, or they serve another.
+    accounted: set[int] = field(default_factory=set)
+
+    @property
+    def found(self) -> set[str]:
+        """The fields that the table has, even if it is not yet certain in which column."""
+        return self.columns.keys() | self.disputed
 
     @property
     def unused(self) -> list[int]:
-        taken = {at for own in self.columns.values() for at in own} | self.left_out | self.disputed
+        taken = {at for own in self.columns.values() for at in own} | self.left_out | self.accounted
         return [at for at in range(len(self.texts)) if at not in taken]
 
     @property
@@ -64,90 +69,6 @@ class Match:
     def text(self, name: str, entry: int = 0) -> str:
         own = self.columns.get(name)
         return self.texts[own[min(entry, len(own) - 1)]] if own else name
-
-
-@dataclass
-class _Evidence:
-    """What a column shows of its field: its heading, its unit and its first cells."""
-
-    at: int
-    text: str
-    stated: str
-    cells: Callable[[], Iterator[Cell]]
-
-    @cached_property
-    def sample(self) -> list[Cell]:
-        return list(islice((cell for cell in self.cells() if not is_blank(cell)), _SAMPLE))
-
-    @property
-    def unit(self) -> str:
-        """The unit of the heading, or else a known one that a cell states."""
-        return self.stated or next(filter(units.is_known, (split_unit(cell)[1] for cell in self.sample)), "")
-
-    @property
-    def is_only_a_unit(self) -> bool:
-        """Whether the heading is nothing but a unit, as "Miles" is."""
-        return len(self.text) > 1 and not names.key_of(units.split_off(self.text)[0])
-
-    @property
-    def has_clock_times(self) -> bool:
-        """Whether all cells are times of day. Dates and time stamps are not."""
-        return all(times.is_clock_time(cell) and not times.time_of(cell, float).date for cell in self.sample)
-
-    @property
-    def has_roles(self) -> bool:
-        """Whether the cells tell the depot from stations, as "Depot" and "Rapid charger" do."""
-        texts = [text_of(cell) for cell in self.sample]
-        is_a_name = any(re.search(r"\d", text) for text in texts)
-        return not is_a_name and set(map(names.role_hinted, texts)) == {"depot", "station"}
-
-    @property
-    def is_unique(self) -> bool:
-        texts = [text_of(cell) for cell in self.cells()]
-        return len(set(texts) - {""}) == len(texts)
-
-    def has_unit_of(self, shape: Shape) -> bool:
-        return shape.dimension is not None and units.is_unit_of(self.unit, shape.dimension)
-
-    def suits(self, name: str, shape: Shape, is_guess: bool = False) -> bool:
-        """Whether the unit and most cells are of the field's kind. A guess must suit more closely."""
-        cells = self.sample
-        if name != WINDOW and not self._unit_suits(shape, is_guess):
-            return False
-        if shape.base is bool:
-            return all(truth_of(cell) is not None for cell in cells)
-        if shape.base is Literal:
-            return not any(map(is_number, cells))
-        if shape.is_record:
-            return not is_guess or all(
-                re.search(r"\d ?[x*\u00d7] ?\d", text_of(cell).lower()) for cell in cells
-            )
-        if name == WINDOW:
-            return 2 * sum(map(times.is_window, cells)) >= len(cells)
-        if not shape.is_number:
-            return not (is_guess and units.is_known(self.unit))
-        return 2 * sum(self._is_value(cell, name, shape, is_guess) for cell in cells) >= len(cells)
-
-    def _unit_suits(self, shape: Shape, is_guess: bool) -> bool:
-        unit, powers = self.unit, shape.powers
-        if shape.dimension is None or not units.is_known(unit):
-            return not (is_guess and powers and unit == "%")
-        if not powers:  # a flow may be for each hour
-            return bool(re.search("/|per", unit)) or not (is_guess or shape.base is int)
-        is_partial = len(powers) > 1 and not self.has_unit_of(shape) and not re.search("/|per", unit)
-        is_doubtful = is_partial and not units.is_currency(unit)
-        return units.fits(unit, shape.dimension) and not (is_guess and is_doubtful)
-
-    def _is_value(self, cell: Cell, name: str, shape: Shape, is_guess: bool) -> bool:
-        if isinstance(cell, list):
-            return all(self._is_value(entry, name, shape, is_guess) for entry in cell)
-        if shape.is_time_of_day and times.is_clock_time(cell):
-            return not (is_guess and times.is_a_date(cell))
-        if shape.dimension == DURATION and (minutes := times.duration_of(cell)) is not None:
-            return not is_guess or name == "max_duration" or minutes < _LONGEST_STOP
-        if is_guess and shape.is_time_of_day and self.has_unit_of(shape):
-            return False  # "Time to unload (min)" is no time of day
-        return is_number(cell) or (name in ("lat", "lon") and "°" in text_of(cell))
 
 
 class _Claim(NamedTuple):
@@ -173,7 +94,7 @@ class Matcher:
     ) -> None:
         self._shapes, self._reading, self._forced = shapes, reading, forced or {}
         self._columns = [
-            _Evidence(at, text, unit_of(text), partial(cells_of, at)) for at, text in enumerate(texts)
+            Evidence(at, text, unit_of(text), partial(cells_of, at)) for at, text in enumerate(texts)
         ]
         self._claims: dict[str, list[_Claim]] = {}
         self._match = Match(texts, [column.stated for column in self._columns])
@@ -196,10 +117,10 @@ class Matcher:
             self._question(self._columns[at])
         return match
 
-    def _claim(self, name: str, column: _Evidence, rank: int, number: int = 0) -> None:
+    def _claim(self, name: str, column: Evidence, rank: int, number: int = 0) -> None:
         self._claims.setdefault(name, []).append(_Claim(rank, number, column.at))
 
-    def _claim_by_name(self, column: _Evidence) -> bool:
+    def _claim_by_name(self, column: Evidence) -> bool:
         """Return whether the user's hints or the heading settle what the column is."""
         match, hints = self._match, self._reading.hints.columns
         given = hint_for(column.text, hints, match.texts)
@@ -224,7 +145,7 @@ class Matcher:
             return False
         return True
 
-    def _measured_in(self, column: _Evidence) -> list[str]:
+    def _measured_in(self, column: Evidence) -> list[str]:
         """The fields that have the column's unit, apart from coordinates and times of day."""
         return [
             name
@@ -235,7 +156,7 @@ class Matcher:
             and column.has_unit_of(shape)
         ]
 
-    def _guesses(self, column: _Evidence) -> list[str]:
+    def _guesses(self, column: Evidence) -> list[str]:
         """The fields that the words of the heading, its cells or its unit speak for, the likeliest first."""
         shapes, guesses = self._shapes, names.fields_hinted(column.text, self._shapes)
         if WINDOW in shapes and any(
@@ -257,7 +178,7 @@ class Matcher:
             if not names.speaks_against(column.text, name) and column.suits(name, shapes[name], is_guess=True)
         ]
 
-    def _claim_by_guess(self, column: _Evidence) -> None:
+    def _claim_by_guess(self, column: Evidence) -> None:
         """Claim the likeliest field, unless another column has it by name.
 
         A column under a synonym may still be rivalled: by a second load, or by a column that states the unit.
@@ -300,7 +221,8 @@ class Matcher:
             if len(set(texts)) < len(texts):
                 cause = f"there are {len(texts)} columns named {quote(texts[0])}; rename all but one"
             match.faults.append((None, cause))
-            match.disputed |= {name, *(claim.at for claim in chosen)}
+            match.disputed.add(name)
+            match.accounted.update(claim.at for claim in chosen)
             return
         match.columns[name] = [claim.at for claim in chosen]
         match.outranked |= {claim.at for claim in claims if claim not in chosen}
@@ -316,7 +238,7 @@ class Matcher:
         """The claims that remain when the certain reasons to prefer one have been applied."""
         shape, columns = self._shapes[name], self._columns
 
-        def narrowed(is_kept: Callable[[_Evidence], object]) -> list[_Claim]:
+        def narrowed(is_kept: Callable[[Evidence], object]) -> list[_Claim]:
             return [claim for claim in claims if len(claims) == 1 or is_kept(columns[claim.at])] or claims
 
         claims = [claim for claim in claims if claim.rank == _BY_THE_USER] or claims
@@ -349,9 +271,9 @@ class Matcher:
                     break
 
     def _is_absent(self, name: str) -> bool:
-        return not _kin(name) & (self._match.columns.keys() | self._match.disputed)
+        return not _kin(name) & self._match.found
 
-    def _question(self, column: _Evidence) -> None:
+    def _question(self, column: Evidence) -> None:
         """Refuse an unused column that may well hold a field for which a default would stand in."""
         match, shapes = self._match, self._shapes
         absent = [name for name in shapes if self._is_absent(name)]
@@ -360,7 +282,8 @@ class Matcher:
             match.faults.append(
                 (column.at, f"is not known; did you mean {meant!r}? If so rename it; {leave_out}")
             )
-            match.disputed |= {meant, column.at}
+            match.disputed.add(meant)
+            match.accounted.add(column.at)
             return
         if not column.sample or self._reading.is_native or column.at in match.outranked:
             return
@@ -373,14 +296,13 @@ class Matcher:
             match.faults.append(
                 (column.at, f"is not used, but may be the {' or '.join(likely)}{rival}; {how}; {leave_out}")
             )
-            match.disputed |= {
-                column.at,
-                *(name for name in likely[:1] if shapes[name].is_required or name in ENDS),
-            }
+            match.accounted.add(column.at)
+            if shapes[likely[0]].is_required or likely[0] in ENDS:
+                match.disputed.add(likely[0])
         elif "demand" in wanted and all(map(is_number, column.sample)) and not column.unit:
             match.may_be_loads += [] if names.names_a_code(column.text) else [column.at]
 
-    def _likely_fields(self, column: _Evidence, wanted: list[str]) -> list[str]:
+    def _likely_fields(self, column: Evidence, wanted: list[str]) -> list[str]:
         shapes, measured = self._shapes, self._measured_in(column)
         likely = [name for name in measured if name in wanted and column.suits(name, shapes[name])]
         if column.has_clock_times and not names.speaks_against(column.text, WINDOW):
@@ -414,5 +336,6 @@ def has_headings(
     sheet: Sheet, shapes: Mapping[str, Shape], reading: Reading, needs_ids: bool = False
 ) -> bool:
     match = match_of(sheet, shapes, reading, needs_ids)
-    found = match.columns.keys() | match.disputed
-    return bool(match.columns) and all(name in found for name, shape in shapes.items() if shape.is_required)
+    return bool(match.columns) and all(
+        name in match.found for name, shape in shapes.items() if shape.is_required
+    )

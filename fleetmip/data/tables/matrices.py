@@ -1,7 +1,7 @@
 """A value for each pair of sites: from a labelled table, a bare one, or a list of from, to and value."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -177,7 +177,7 @@ def list_shapes(sheet: Sheet, sites: Labels, reading: Reading, dimension: object
     both = _ENDS | {"length": _LENGTH, "duration": _DURATION} | _PERIOD
     match = match_of(sheet, both, reading)
     own = "length" if dimension == DISTANCE else "duration"
-    found = (match.columns.keys() | match.disputed) & {"length", "duration"}
+    found = match.found & {"length", "duration"}
     if len(found) == 2 or (found == {own} and own == "length"):
         return {
             name: shape for name, shape in both.items() if name in found or name not in ("length", "duration")
@@ -246,6 +246,11 @@ def matrices(
     }
 
 
+def is_empty_diagonal(cells: Iterable[Cell]) -> bool:
+    """Whether the cells hold nothing but zeros, dashes and blanks."""
+    return not any(names.key_of(text_of(cell)).strip("0") for cell in cells)
+
+
 def _bare(sheet: Sheet, listed: Sequence[str]) -> _Grid | None:
     """Read a table of nothing but numbers, in a square of the right size whose diagonal shows that none is a
     label.
@@ -253,7 +258,7 @@ def _bare(sheet: Sheet, listed: Sequence[str]) -> _Grid | None:
     count = len(listed)
     if len(sheet.rows) != count or max(len(row.cells) for row in sheet.rows) != count:
         return None
-    if any(names.key_of(text_of(row.at(at))).strip("0") for at, row in enumerate(sheet.rows)):
+    if not is_empty_diagonal(row.at(at) for at, row in enumerate(sheet.rows)):
         return None
     if sheet.rows[0].cells[0] == "" and all(text_of(cell) in listed for cell in sheet.rows[0].cells[1:]):
         return None  # a labelled table that lacks a site

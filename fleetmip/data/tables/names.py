@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Collection
 from functools import cache, lru_cache
 
-from fleetmip.data.units import split_off
+from fleetmip.data.units import BRACKETED, split_off
 
 # These names are read without a word. Of two columns that could be the id, the earlier one here is taken.
 _FIELDS = {
@@ -180,7 +180,6 @@ _OWN = r"main|central|our|the|home base"
 #: Other words for the values of settings.
 VALUES = {"hard": "start", "strict": "start"}
 TOTALS = ("total", "totals", "grandtotal", "sum", "جمع")
-_BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _NUMBERED = re.compile(r"(.+?)(period|quarter|week|month|year|t|p|q)?(\d{1,4})")
 _ARABIC_FORMS = str.maketrans("يك", "یک")
 
@@ -189,13 +188,13 @@ _ARABIC_FORMS = str.maketrans("يك", "یک")
 def key_of(text: str) -> str:
     """A name without letter case, spaces, punctuation, or a unit in brackets. A bracketed number stays."""
     text = unicodedata.normalize("NFKC", text[:200]).casefold().translate(_ARABIC_FORMS)
-    text = _BRACKETS.sub(lambda found: found[1] if re.fullmatch(r"(period|t)?\s*\d+", found[1]) else "", text)
+    text = BRACKETED.sub(lambda found: found[1] if re.fullmatch(r"(period|t)?\s*\d+", found[1]) else "", text)
     return "".join(str(unicodedata.decimal(c, c)) for c in text if c.isalnum())
 
 
 @lru_cache(maxsize=4096)
 def _words_of(text: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _BRACKETS.sub(" ", text[:200]))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", BRACKETED.sub(" ", text[:200]))
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 

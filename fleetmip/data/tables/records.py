@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise, zip_longest
 
 from fleetmip.data import units
 from fleetmip.data.lines import Located
-from fleetmip.data.sites import MAX_DETAILS
+from fleetmip.data.sites import MAX_DETAIL_LENGTH, MAX_DETAILS
 from fleetmip.data.tables import names
+from fleetmip.data.tables.body import body_of
 from fleetmip.data.tables.columns import Column
 from fleetmip.data.tables.headings import find_heading
 from fleetmip.data.tables.matching import Matcher
@@ -42,12 +42,10 @@ class Table:
         self._records: list[Located] = []
         #: The `id` of each row that has a fault.
         self.refused: set[int] = set()
-        self._remarks: list[str] = []
         #: By field, the rows in which a blank may be a gap, and takes the default.
         self._blanks: dict[str, list[Row]] = {}
         self.heading = find_heading(sheet, self._shapes, reading)
-        self.rows = self._data_rows()
-        texts = self._with_unit_row(self.heading.texts)
+        self.rows, texts, captions = body_of(sheet, self.heading, reading)
         self.match = Matcher(texts, self._cells_of, self._shapes, reading, forced).match()
         self._take_units_beside()
         #: By field, the column that says how many pieces there are, where its values are for each piece.
@@ -67,9 +65,7 @@ class Table:
             reading.hints.decimal,
             sheet.leans_to_commas,
         )
-        above = [*titles, *(text_of(cell) for row in sheet.rows[: self.heading.first] for cell in row.cells)]
-        above += self._remarks
-        self.columns = {field: self._column(name, field, above) for field in used}
+        self.columns = {field: self._column(name, field, [*titles, *captions]) for field in used}
         self._blank_means_no = {field for field in used if self._has_marks(field)}
 
     def cell(self, row: Row, name: str) -> Cell:
@@ -105,7 +101,9 @@ class Table:
             elif (owner, name) == ("customer", "demand") or self._shapes[name].base is bool:
                 self._blanks.setdefault(name, []).append(row)
         if details := {
-            text: text_of(row.at(at))[:2000] for text, at in self._details.items() if row.at(at) != ""
+            text: text_of(row.at(at))[:MAX_DETAIL_LENGTH]
+            for text, at in self._details.items()
+            if row.at(at) != ""
         }:
             record[DETAILS] = details
         return record
@@ -123,10 +121,8 @@ class Table:
     def finish(self, is_kept: bool = True) -> None:
         """If the records are kept as they are, their columns go on to the conversion of units."""
         self._reading.note(self.sheet, *self._numbers.notes.values())
-        for (
-            name,
-            rows,
-        ) in self._blanks.items():  # who spells a heading as the manual does will know its default
+        # Who spells a heading as the manual does will know its default, and needs no warning.
+        for name, rows in self._blanks.items():
             where = listed_rows(rows, self.sheet.row_word)
             said = f"{quote(self.match.text(name))} is blank in {where}, and so has its default"
             self._reading.note(self.sheet, said, warns=self.match.text(name) != name)
@@ -174,69 +170,6 @@ class Table:
     def _cells_of(self, column: int) -> Iterator[Cell]:
         return (row.at(column) for row in self.rows)
 
-    def _data_rows(self) -> list[Row]:
-        """The rows below the headings, without a total, remarks and headings that are repeated."""
-        sheet, heading = self.sheet, self.heading
-        rows, width = sheet.rows[heading.end :], sum(map(bool, heading.texts))
-
-        def leave_out(row: Row, meaning: str) -> None:
-            rows.remove(row)
-            self._reading.leave_unused(
-                sheet, f"{sheet.row_word} {row.position} is taken for {meaning}, and left out"
-            )
-
-        for row in sheet.rows[: heading.first]:
-            text = " ".join(text_of(cell) for cell in row.cells if cell != "")
-            has_values = len(row.cells) > 1 and any(
-                cell != "" and not is_blank(cell) and is_number(cell) for cell in row.cells
-            )
-            what = (
-                f"{sheet.row_word} {row.position} is above the headings, and taken for a title: {quote(text)}"
-            )
-            self._reading.leave_unused(sheet, what, warns=has_values)
-        if self._reading.is_verbatim:
-            width = 0
-        for row in [
-            row for row in rows if width > 2 and (row.cells == heading.row.cells or self._is_banner(row))
-        ]:
-            leave_out(row, "a heading")
-        lone = len(rows)
-        while lone > 1 and width > 2 and sum(cell != "" for cell in rows[lone - 1].cells) == 1:
-            lone -= 1
-        for before, row in pairwise(rows[lone - 1 :] if lone else []):
-            if (
-                isinstance(row.position, int)
-                and row.position - 1 != before.position
-                and sheet.row_word == "row"
-            ):
-                for remark in rows[rows.index(row) :]:
-                    self._remarks.append(" ".join(map(text_of, remark.cells)))
-                    leave_out(remark, "a remark")
-                break
-        if (
-            len(rows) > 1
-            and names.key_of(text_of(next(c for c in rows[-1].cells if c != ""))) in names.TOTALS
-        ):
-            leave_out(rows[-1], "a total")
-        return rows
-
-    def _is_banner(self, row: Row) -> bool:
-        """Whether the row is one cell that is merged across the table."""
-        spans = self.sheet.merged.get(row.position, ())
-        return any(last - first > 1 for first, last in spans) and sum(cell != "" for cell in row.cells) == 1
-
-    def _with_unit_row(self, texts: list[str]) -> list[str]:
-        """The headings, with the units of a row below them, and with a blank for a column that has none."""
-        texts = texts + [""] * (max((len(row.cells) for row in self.rows), default=0) - len(texts))
-        below = [text_of(cell).strip("()[] ") for cell in self.rows[0].cells] if self.rows else []
-        below = ["" if text == texts[at] else text for at, text in enumerate(below)]
-        stated = [at for at, text in enumerate(below) if units.is_known(text) and not is_number(text)]
-        heads_numbers = any(is_number(row.at(at)) for at in stated for row in self.rows[1:20])
-        if not heads_numbers or any(re.match(r"[-+.]?\d", text) for text in below):
-            return texts
-        del self.rows[0]
-        return [f"{text} ({unit})" if unit and text else text for text, unit in zip_longest(texts, below)]
-
     def _take_units_beside(self) -> None:
         """A column of nothing but units, such as kg and t, gives those of the numbers before it."""
         match = self.match
@@ -249,7 +182,7 @@ class Table:
             if rows and are_units and not any(is_number(row.at(at)) for row in rows):
                 for row in (row for row in rows if row.at(at - 1) != ""):
                     row.cells[at - 1] = f"{text_of(row.at(at - 1))} {row.at(at)}"
-                match.disputed.add(at)
+                match.accounted.add(at)
                 self._reading.note(
                     self.sheet,
                     f"taking {quote(match.texts[at])} for the unit of {quote(match.texts[at - 1])}",
@@ -265,7 +198,7 @@ class Table:
             ]
             if len(counts := [at for at in counts if any(map(is_number, self._cells_of(at)))]) == 1:
                 pieces[name] = counts[0]
-                match.disputed.add(counts[0])
+                match.accounted.add(counts[0])
                 self._reading.note(
                     self.sheet, f"{quote(heading)} is multiplied by {quote(match.texts[counts[0]])}"
                 )
@@ -305,7 +238,7 @@ class Table:
             ends = " and ".join(quote(match.text(end)) for end in ENDS if end in match.columns)
             cause = f"has a column for the whole window, {quote(match.text(WINDOW))}, and also {ends}"
             reading.refuse(sheet.error(f"{cause}; --column HEADING= leaves one out", row))
-            match.disputed.update(match.columns.pop(WINDOW))
+            match.accounted.update(match.columns.pop(WINDOW))
 
     def _report_unused(self, keeps_details: bool) -> dict[str, int]:
         """Name the columns that are no field, and return those that go into the details."""

@@ -1,6 +1,7 @@
 """The table of single values: a name and a value on each row, or the names above their values."""
 
 from collections.abc import Collection, Iterator, Mapping
+from functools import cache
 from typing import Any, NamedTuple, get_args
 
 from fleetmip.data.dimensions import BaseQuantity
@@ -14,7 +15,7 @@ from fleetmip.data.tables.records import note_hidden
 from fleetmip.data.tables.shapes import ENDS, TEXT, WINDOW, Shape, shapes_of, shared_fields, with_window
 from fleetmip.data.tables.sheet import Cell, Row, Sheet, text_of
 from fleetmip.data.tables.values import Numbers, is_number, truth_of
-from fleetmip.data.units import is_known, stated_in
+from fleetmip.data.units import WrongDimension, is_known, stated_in
 from fleetmip.support.errors import InputError, quote, suggest
 
 SANITY_CHECKS, DEPOT = "sanity_checks", "depot"
@@ -49,6 +50,7 @@ class Settings(Located):
         return self.places.get(name, name)
 
 
+@cache
 def setting_shapes(kind: type[Instance]) -> dict[str, Shape]:
     """What a table of settings may name: single fields, columns with one value in all rows, and units."""
     own = shapes_of(kind)
@@ -124,11 +126,13 @@ def read_settings(
 ) -> None:
     """Add a sheet's settings to `values`. One that is `overridden` may have any fault."""
     given: list[Entry] = []
+    seen: set[tuple[str, str]] = set()
     for entry in entries(sheet, shapes):
-        if any((own.name, own.unit) == (entry.name, entry.unit) for own in given) and entry.cells:
+        if (entry.name, entry.unit) in seen and entry.cells:
             reading.refuse(sheet.error(f"{quote(entry.name)} is set twice", entry.row))
         elif entry.cells not in ([], [""], ["null"]):
             given.append(entry)
+            seen.add((entry.name, entry.unit))
         elif not names.field_called(entry.name, shapes):
             what = f"{sheet.row_word} {entry.row.position} has no value: {quote(entry.name)}"
             reading.leave_unused(sheet, what, warns=False)
@@ -140,7 +144,7 @@ def read_settings(
     reading.note(sheet, *match.notes)
     note_hidden(sheet, [entry.row for entry in given], {}, reading)
     _report_unknown(sheet, given, match, shapes, reading)
-    values.faulty |= {name for name in match.disputed if isinstance(name, str)}
+    values.faulty |= match.disputed
     numbers = Numbers(
         lambda: (cell for entry in given for cell in entry.cells),
         reading.hints.decimal,
@@ -162,14 +166,17 @@ def read_settings(
             take_setting(column, cells if shape.is_list and len(cells) > 1 else cells[0], values, reading)
         except ValueError as error:
             values.faulty.add(name)
-            how = f"give --set {name}=VALUE in such a unit, or leave it out with {flag('column', entry.name)}"
-            if name not in overridden and "is not a unit of" in str(error):
-                reading.refuse(f"{place}: {name}: {error}; {how}")
-            elif name not in overridden:
-                reading.refuse(
-                    f"{place}: {error}" if isinstance(error, InputError) else f"{place}: {name}: {error}"
-                )
+            if name not in overridden:
+                reading.refuse(f"{place}: {_cause(error, name, entry)}")
     reading.note(sheet, *numbers.notes.values())
+
+
+def _cause(error: ValueError, name: str, entry: Entry) -> str:
+    """An `InputError` speaks of the whole row, and any other error of its value."""
+    if isinstance(error, WrongDimension):
+        how = f"give --set {name}=VALUE in such a unit, or leave it out with {flag('column', entry.name)}"
+        return f"{name}: {error}; {how}"
+    return str(error) if isinstance(error, InputError) else f"{name}: {error}"
 
 
 def take_setting(column: Column, cell: Cell, values: Settings, reading: Reading) -> None:

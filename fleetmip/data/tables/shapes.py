@@ -162,3 +162,14 @@ def shared_fields(instance: type[Record]) -> dict[str, tuple[str, Shape]]:
             if shape.is_number and name not in own and (table == "vehicles" or is_usual):
                 shared.setdefault(name, (table, shape.optional))
     return shared
+
+
+def records_in(table: Any) -> list[dict[str, Any]]:
+    """The records of a table, which may be a single one."""
+    return [own for own in (table if isinstance(table, list | tuple) else [table]) if isinstance(own, dict)]
+
+
+def sites_in(instance: type[Record], fields: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """The sites among an instance's fields, in its order: depots, customers, stations."""
+    tables = (name for name, shape in shapes_of(instance).items() if shape.is_site)
+    return [site for name in tables for site in records_in(fields.get(name))]

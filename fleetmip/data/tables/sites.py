@@ -82,6 +82,7 @@ class Sites:
             titles=titles,
         )
         depot_rows = set(map(id, self._depot_rows(table))) if may_have_depot else set()
+        first = len(self._listed)
         for row in table.rows:
             role = "depot" if id(row) in depot_rows else names.role_called(owner)
             if is_typed and (role := self._role(table, row)) is None:
@@ -93,12 +94,12 @@ class Sites:
             self._listed.append(record)
             self._document.setdefault(own, []).append(record)
             self._untyped += [(table, record)] * (may_have_depot and name == SITES)
-            if not self._tables:
-                self._lend_names(table, record)
             if extra:
                 self._joins.take_items_later(table, record, record)
             self._completion.vet_later(table, record, self._shapes[own].base)
         table.finish()
+        if not self._tables:
+            self._lend_names(table, self._listed[first:])
 
     def find_depot(self, sheets: Iterable[Sheet]) -> None:
         """If no row is the depot, it may be the one label of a matrix that is no customer."""
@@ -144,10 +145,12 @@ class Sites:
             self._document.setdefault(table, []).append(site)
             self._listed.append(site)
 
-    def _lend_names(self, table: Table, node: Located) -> None:
+    def _lend_names(self, table: Table, nodes: Iterable[Located]) -> None:
         """Roads and trips may name a node by another of its columns, which it keeps until they are read."""
-        node[DETAILS] = {table.match.texts[at]: text_of(node.row.at(at)) for at in table.match.unused}
-        self._completion.after_conversion.append(partial(node.pop, DETAILS))
+        columns = {table.match.texts[at]: at for at in table.match.unused}
+        for node in nodes:
+            node[DETAILS] = {text: text_of(node.row.at(at)) for text, at in columns.items()}
+            self._completion.after_conversion.append(partial(node.pop, DETAILS))
 
     def _refuse_for_lack_of_depot(self) -> None:
         table = self._untyped[0][0]

@@ -52,9 +52,8 @@ def settle_times(reading: Reading, shifts: Sequence[dict[str, Any]], real_unit: 
     notes = []
     try:
         spans = [*hours, *windows, *others.values()]
-        is_telling = "start_time" in others or any(
-            map(any, [*hours, *windows])
-        )  # the ends of periods are not
+        # The ends of periods alone do not show that they are times of day.
+        is_telling = "start_time" in others or any(map(any, [*hours, *windows]))
         notes += _settle_numbers(
             spans, [own for own in bare if not own.is_clock], (real_unit or in_hours) if is_telling else None
         )
@@ -241,16 +240,17 @@ def _settle_days(shift: Span, windows: Sequence[Span], is_exact: bool) -> list[s
             meaning = "in the afternoon" if minutes == NOON else "on the next day"
             moved.setdefault(meaning, f"{time.text} is {time_text(time.value, 'min')}")
 
-    def put_in_order(start: Time | None, end: Time | None, may_wrap: bool) -> None:
+    def put_in_order(start: Time | None, end: Time | None, may_wrap: bool, least: float = 0) -> None:
+        """`least` is the shortest length that is taken as it is written."""
         if end is not None and end.value == 0 and not (is_exact and (start is None or start.value == 0)):
             move(end, DAY)
-        elif start is not None and end is not None and end.value < start.value + (start is shift[0]):
+        elif start is not None and end is not None and end.value < start.value + least:
             if end.may_be_afternoon and start.value <= min(end.value + NOON, NOON + 60):
                 move(end, NOON)
             elif may_wrap and start.value >= NOON >= end.value:
                 move(end, DAY)
 
-    put_in_order(shift[0], shift[1], may_wrap=True)
+    put_in_order(shift[0], shift[1], may_wrap=True, least=1)  # the shift "6-6" lasts twelve hours
     opens, closes = (None if time is None or not time.is_clock else time.value for time in shift)
     is_night = (opens or 0) >= _EVENING if closes is None else closes > DAY and (opens or 0) >= NOON
     is_night &= not is_exact or bool(moved)

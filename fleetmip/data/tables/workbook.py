@@ -9,7 +9,7 @@ from fleetmip.data.plan_tables import time_text
 from fleetmip.data.tables import names, sanity
 from fleetmip.data.tables.contents import SETTINGS
 from fleetmip.data.tables.settings import SANITY_CHECKS, UNIT_SETTINGS
-from fleetmip.data.tables.shapes import DETAILS, Shape, nested_tables, shapes_of
+from fleetmip.data.tables.shapes import DETAILS, Shape, item_shapes, nested_tables, shapes_of, sites_in
 from fleetmip.data.tables.sheet import MAX_CELLS, Sheet
 from fleetmip.support.errors import InputError, printable, quote
 from fleetmip.support.files import PathLike
@@ -47,7 +47,7 @@ def _tables(instance: Instance) -> Iterator[tuple[str, Table]]:
             records = fields[name] if shape.is_list else [fields[name]]
             yield name, _records(records, shapes_of(shape.base), fields.get("clock"))
     for name, owner in nested_tables(kind).items():
-        columns = list(shapes_of(shapes_of(shapes[owner].base)[name].base))
+        columns = list(item_shapes(kind, name))
         rows = [[site["id"], *record.values()] for site in fields[owner] for record in site[name]]
         yield name, ([owner.removesuffix("s"), *columns], rows)
     for name, shape in shapes.items():
@@ -61,8 +61,7 @@ def _tables(instance: Instance) -> Iterator[tuple[str, Table]]:
 def _passes_sanity_checks(instance: Instance, fields: dict[str, Any]) -> bool:
     """A workbook must read back even if it does not, and then says so."""
     kind = type(instance)
-    tables = [fields[name] or [] for name, shape in shapes_of(kind).items() if shape.is_site]
-    sites = [site for own in tables for site in (own if isinstance(own, list) else [own])]
+    sites = sites_in(kind, fields)
     held = {"distance": "km"} if any(site["lat"] is not None for site in sites) else {}
     held |= {"time": fields["clock"]} if fields.get("clock") else {}
     held |= (fields["units"] or {}) if kind.LABELS else {}
